@@ -1,0 +1,201 @@
+//! The evaluator: the meaning of terms, written to be read against the standard.
+//!
+//! It has three outcomes. `None` means "cannot tell": a symbol has no value, or a quantifier ranges
+//! over too much. A value that it does give holds however the model's gaps are filled.
+
+mod binders;
+mod bit_vectors;
+mod floats;
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::{ArrayValue, Domain, Interpretation, Model, Op, Symbol, Term, Terms, Validity, Value, post_order};
+
+/// How many steps an evaluator spends under binders.
+const FUEL: u64 = 4_000_000;
+/// How deep binders and definitions may nest.
+const DEPTH: u32 = 256;
+
+/// Evaluates terms under one model, and remembers the results.
+pub struct Evaluator<'a> {
+    terms: &'a Terms,
+    model: &'a Model,
+    /// For an open term, this is its value under the latest values of its variables.
+    values: FxHashMap<Term, Option<Value>>,
+    /// For each body, its open terms in the order of evaluation.
+    plans: FxHashMap<Term, Rc<[Term]>>,
+    /// The symbols whose definitions are being evaluated.
+    unfolding: FxHashSet<Symbol>,
+    fuel: u64,
+    depth: u32,
+    deadline: Option<Instant>,
+    steps: u64,
+    late: bool,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(terms: &'a Terms, model: &'a Model) -> Self {
+        let (values, plans, unfolding) = Default::default();
+        Self { terms, model, values, plans, unfolding, fuel: FUEL, depth: 0, deadline: None, steps: 0, late: false }
+    }
+
+    /// Gives up at `deadline`.
+    #[must_use]
+    pub fn until(self, deadline: Option<Instant>) -> Self {
+        Self { deadline, ..self }
+    }
+
+    /// Gives up on quantifiers after this many steps under them.
+    #[must_use]
+    pub fn with_fuel(self, fuel: u64) -> Self {
+        Self { fuel, ..self }
+    }
+
+    /// The value of a closed term, if it can be told.
+    pub fn value(&mut self, root: Term) -> Option<Value> {
+        if !self.terms.free(root).is_empty() {
+            return None;
+        }
+        if !self.values.contains_key(&root) {
+            for term in self.order(root, |term| !self.values.contains_key(&term)) {
+                self.compute(term);
+            }
+        }
+        self.known(root).cloned()
+    }
+
+    /// Whether all the assertions are true.
+    pub fn check(&mut self, assertions: &[Term]) -> Validity {
+        let mut verdict = Validity::Valid;
+        for (position, &assertion) in assertions.iter().enumerate() {
+            match self.value(assertion) {
+                Some(Value::Bool(true)) => {}
+                Some(_) => return Validity::Invalid(position),
+                None => verdict = Validity::Undecided,
+            }
+        }
+        verdict
+    }
+
+    /// The `wanted` terms under `root` and outside binders, children first.
+    fn order(&self, root: Term, wanted: impl Fn(Term) -> bool) -> Vec<Term> {
+        post_order([root], |term, children| {
+            let wanted = wanted(term);
+            if wanted && !self.terms.op(term).is_binder() {
+                children.extend(self.terms.args(term));
+            }
+            wanted
+        })
+    }
+
+    fn known(&self, term: Term) -> Option<&Value> {
+        self.values.get(&term)?.as_ref()
+    }
+
+    fn truth(&self, term: Term) -> Option<bool> {
+        self.known(term)?.as_bool()
+    }
+
+    /// The value of `body` when `variables` have `values`.
+    fn under(&mut self, body: Term, variables: &[Term], values: &[Value]) -> Option<Value> {
+        if self.depth == DEPTH {
+            return None;
+        }
+        self.depth += 1;
+        let terms = self.terms;
+        let is_open = |term| !terms.free(term).is_empty();
+        let plan = self.plans.get(&body).cloned().unwrap_or_else(|| {
+            let plan: Rc<[Term]> = self.order(body, |term| is_open(term) && !matches!(terms.op(term), Op::Bound(_))).into();
+            for &closed in plan.iter().flat_map(|&term| terms.args(term)).chain([&body]).filter(|&&term| !is_open(term)) {
+                self.value(closed);
+            }
+            self.plans.insert(body, plan.clone());
+            plan
+        });
+        self.values.extend(variables.iter().copied().zip(values.iter().cloned().map(Some)));
+        plan.iter().for_each(|&term| self.compute(term));
+        self.fuel = self.fuel.saturating_sub(plan.len() as u64 + 1);
+        self.depth -= 1;
+        self.known(body).cloned()
+    }
+
+    /// Evaluates a term whose arguments have been evaluated.
+    fn compute(&mut self, term: Term) {
+        self.steps += 1;
+        if self.steps.is_multiple_of(256) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            (self.late, self.fuel) = (true, 0);
+        }
+        let value = match self.terms.op(term) {
+            _ if self.late => None,
+            Op::Apply(symbol) => self.apply(symbol, self.terms.args(term)),
+            Op::Forall | Op::Exists => self.quantifier(term).map(Value::Bool),
+            Op::Lambda => self.lambda(term),
+            _ => self.operator(term),
+        };
+        self.values.insert(term, value);
+    }
+
+    fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Option<Value> {
+        let args: Vec<Value> = args.iter().map(|&arg| self.known(arg).cloned()).collect::<Option<_>>()?;
+        match self.model.get(symbol)? {
+            Interpretation::Value(value) => Some(value.clone()),
+            Interpretation::Table(rows, default) => rows.get(&args).or(default.as_ref()).cloned(),
+            Interpretation::Definition(variables, body) => {
+                // A circular definition has no value.
+                if !self.unfolding.insert(symbol) {
+                    return None;
+                }
+                let value = self.under(*body, variables, &args);
+                self.unfolding.remove(&symbol);
+                value
+            }
+        }
+    }
+
+    fn operator(&self, term: Term) -> Option<Value> {
+        let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
+        match op {
+            Op::Literal(_) => return terms.value(term).cloned(),
+            Op::And => return any(args.iter().map(|&arg| self.truth(arg).map(|truth| !truth))).map(|any| Value::Bool(!any)),
+            Op::Or => return any(args.iter().map(|&arg| self.truth(arg))).map(Value::Bool),
+            Op::Implies => return any([self.truth(args[0]).map(|truth| !truth), self.truth(args[1])]).map(Value::Bool),
+            Op::Ite => return self.known(if self.truth(args[0])? { args[1] } else { args[2] }).cloned(),
+            _ => {}
+        }
+        let values: SmallVec<[&Value; 3]> = args.iter().map(|&arg| self.known(arg)).collect::<Option<_>>()?;
+        Some(match (op, &values[..]) {
+            (Op::Not, [a]) => Value::Bool(!a.as_bool()?),
+            (Op::Eq, [a, b]) => Value::Bool(a == b),
+            (Op::Xor | Op::Distinct, [a, b]) => Value::Bool(a != b),
+            (Op::Distinct, _) => Value::Bool(values.iter().collect::<FxHashSet<_>>().len() == values.len()),
+            (Op::Select, [array, index]) => array.as_array()?.select(index).clone(),
+            (Op::Store, &[array, index, element]) => Value::Array(array.as_array()?.store(index.clone(), element.clone())),
+            (Op::ConstArray(sort), &[default]) => {
+                let indices = Domain::new(terms, terms.array_parts(sort)?.0, &self.model.universe);
+                Value::Array(ArrayValue::constant(indices, default.clone()))
+            }
+            (Op::Fp | Op::ToFloat(..), _) => floats::assemble(terms.kind(terms.sort(term)), &values)?,
+            (_, [Value::Float(_), ..]) => floats::apply(op, terms.kind(terms.sort(args[0])), &values)?,
+            (_, [Value::BitVec(a)]) => bit_vectors::unary(op, a)?,
+            (_, [Value::BitVec(a), Value::BitVec(b)]) => bit_vectors::binary(op, a, b)?,
+            _ => return None,
+        })
+    }
+}
+
+/// Disjunction in three-valued logic.
+fn any(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+    let mut result = Some(false);
+    for truth in truths {
+        match truth {
+            Some(true) => return truth,
+            Some(false) => {}
+            None => result = None,
+        }
+    }
+    result
+}

@@ -1,0 +1,20 @@
+//! The limits on input. Anything past one is refused at once, with an error that names it.
+
+/// The widest bit-vector or floating-point sort, in bits.
+pub const WIDTH: u32 = 1 << 20;
+/// The longest input, in bytes after decompression.
+pub const INPUT_BYTES: usize = 1 << 30;
+/// The most distinct terms in a script, with definitions expanded.
+pub const TERMS: usize = 20_000_000;
+/// How deep array sorts nest.
+pub const SORT_DEPTH: u32 = 200;
+/// How many sorts one sort names when it is written out in full.
+pub const SORT_SIZE: u32 = 10_000;
+/// How deep quantifiers nest.
+pub const BINDER_DEPTH: u32 = 200;
+/// How many bound variables one term mentions.
+pub const BOUND_VARIABLES: usize = 8192;
+/// How many assertion levels are open at once.
+pub const LEVELS: usize = 1_000_000;
+/// The most digits in a decimal numeral.
+pub const DIGITS: usize = 320_000;

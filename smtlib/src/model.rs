@@ -1,0 +1,144 @@
+//! Models: what the symbols and declared sorts of a formula stand for.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Domain, Evaluator, Op, Printer, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
+
+/// What a symbol stands for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Interpretation {
+    Value(Value),
+    /// Results by arguments, and the result elsewhere if it is known.
+    Table(BTreeMap<Vec<Value>, Value>, Option<Value>),
+    /// Bound variables, and a term over them.
+    Definition(Vec<Term>, Term),
+}
+
+/// Whether a model satisfies a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Validity {
+    Valid,
+    /// The assertion at this position is false.
+    Invalid(usize),
+    Undecided,
+}
+
+/// A model. It may be partial: a symbol that it leaves out has no known value.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    symbols: FxHashMap<Symbol, Interpretation>,
+    pub universe: Universe,
+    /// Declared sorts that may have more elements than `universe` says.
+    pub(crate) open_sorts: Vec<Sort>,
+}
+
+impl Model {
+    pub fn set(&mut self, symbol: Symbol, interpretation: Interpretation) {
+        self.symbols.insert(symbol, interpretation);
+    }
+
+    pub fn unset(&mut self, symbol: Symbol) {
+        self.symbols.remove(&symbol);
+    }
+
+    pub fn get(&self, symbol: Symbol) -> Option<&Interpretation> {
+        self.symbols.get(&symbol)
+    }
+
+    /// Gives each of `symbols` the first value of its sort wherever it has none.
+    pub fn complete(&mut self, terms: &Terms, symbols: &[Symbol]) {
+        for &symbol in symbols {
+            let first = || Domain::new(terms, terms.result(symbol), &self.universe).nth(0);
+            let blank = || match terms.parameters(symbol) {
+                [] => Interpretation::Value(first()),
+                _ => Interpretation::Table(BTreeMap::new(), None),
+            };
+            if let Interpretation::Table(_, default @ None) = self.symbols.entry(symbol).or_insert_with(blank) {
+                *default = Some(first());
+            }
+        }
+    }
+
+    /// Judges the model. It is valid if one way of filling its gaps makes every assertion true, and
+    /// invalid only if an assertion is false however they are filled.
+    pub fn check(&self, terms: &Terms, assertions: &[Term], deadline: Option<Instant>) -> Validity {
+        self.check_and_complete(terms, assertions, deadline).0
+    }
+
+    /// As [`Model::check`], and gives the model with its gaps filled.
+    pub fn check_and_complete(&self, terms: &Terms, assertions: &[Term], deadline: Option<Instant>) -> (Validity, Self) {
+        const MOST_OPEN_SORTS: usize = 4;
+        let symbols = terms.symbols_in(assertions);
+        let open = &self.open_sorts[..self.open_sorts.len().min(MOST_OPEN_SORTS)];
+        let mut verdicts = Vec::new();
+        for enlarged in 0..1usize << open.len() {
+            let mut model = self.clone();
+            for (n, sort) in open.iter().enumerate() {
+                *model.universe.entry(*sort).or_insert(1) += (enlarged >> n & 1) as u32;
+            }
+            let as_given = Evaluator::new(terms, &model).until(deadline).check(assertions);
+            model.complete(terms, &symbols);
+            let completed = || Evaluator::new(terms, &model).until(deadline).check(assertions);
+            if as_given == Validity::Valid || (as_given == Validity::Undecided && completed() == Validity::Valid) {
+                return (Validity::Valid, model);
+            }
+            verdicts.push((as_given, model));
+        }
+        let all_tried = self.open_sorts.is_empty()
+            || (self.open_sorts.len() <= MOST_OPEN_SORTS && !can_count_elements(terms, assertions));
+        let refuted = all_tried && verdicts.iter().all(|(verdict, _)| *verdict != Validity::Undecided);
+        let (verdict, model) = verdicts.swap_remove(0);
+        (if refuted { verdict } else { Validity::Undecided }, model)
+    }
+
+    /// The response to `get-model` for these symbols.
+    pub fn text(&self, terms: &Terms, symbols: &[Symbol]) -> String {
+        let mut text = String::from("(\n");
+        for (&sort, &size) in &self.universe {
+            for n in 0..size {
+                let _ = writeln!(text, "  (declare-fun {} () {})", terms.element_name(sort, n), terms.sort_text(sort));
+            }
+        }
+        for &symbol in symbols {
+            let Some(interpretation) = self.get(symbol) else { continue };
+            let (sorts, result) = (terms.parameters(symbol), terms.result(symbol));
+            let mut names: Vec<String> = (0..sorts.len()).map(|n| format!("x!{n}")).collect();
+            let body = match interpretation {
+                Interpretation::Value(value) => terms.value_text(result, value),
+                Interpretation::Table(rows, default) => {
+                    let mut body = String::new();
+                    for (args, value) in rows.iter().filter(|row| Some(row.1) != default.as_ref()) {
+                        let test = |n: usize| format!("(= {} {})", names[n], terms.value_text(sorts[n], &args[n]));
+                        let tests = (0..args.len()).map(test).collect::<Vec<_>>().join(" ");
+                        let condition = if args.len() > 1 { format!("(and {tests})") } else { tests };
+                        let _ = write!(body, "(ite {condition} {} ", terms.value_text(result, value));
+                    }
+                    let shown = rows.values().filter(|value| Some(*value) != default.as_ref()).count();
+                    let last = default.clone().unwrap_or_else(|| Domain::new(terms, result, &self.universe).nth(0));
+                    body + &terms.value_text(result, &last) + &")".repeat(shown)
+                }
+                Interpretation::Definition(variables, body) => {
+                    names = variables.iter().map(|&variable| Printer::term(terms, variable)).collect();
+                    Printer::term(terms, *body)
+                }
+            };
+            let parameters: Vec<String> =
+                names.iter().zip(sorts).map(|(name, &sort)| format!("({name} {})", terms.sort_text(sort))).collect();
+            let (name, result) = (quote_symbol(terms.name(symbol)), terms.sort_text(result));
+            let _ = writeln!(text, "  (define-fun {name} ({}) {result} {body})", parameters.join(" "));
+        }
+        text + ")"
+    }
+}
+
+/// Whether a formula can tell one unnamed element of a declared sort from several.
+fn can_count_elements(terms: &Terms, assertions: &[Term]) -> bool {
+    let array_index = |sort| terms.array_parts(sort).is_some_and(|(index, _)| terms.array_parts(index).is_some());
+    terms.sorts_in(assertions).into_iter().any(array_index)
+        || terms.subterms(assertions).into_iter().any(|term| matches!(terms.op(term), Op::Bound(_)))
+}

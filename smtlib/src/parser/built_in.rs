@@ -1,0 +1,174 @@
+//! The names that SMT-LIB and common solvers define: literals, operators and commands.
+
+use num_bigint::{BigInt, BigUint};
+
+use super::{is_digits, located, numeral, sorts::named_sort};
+use crate::sexp::Sexp;
+use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
+
+const OTHER_THEORIES: &[&str] = &[
+    "+", "-", "*", "/", "<", "<=", ">", ">=", "^", "div", "mod", "rem", "abs", "to_real", "to_int", "is_int",
+    "divisible", "bv2nat", "bv2int", "ubv_to_int", "sbv_to_int", "int2bv", "nat2bv", "int_to_bv", "to_fp",
+    "to_fp_unsigned", "match", "is", "map", "default", "at-most", "at-least", "pbeq", "pble", "pbge", "eqrange",
+];
+const OTHER_PREFIXES: &[&str] = &["fp.", "str.", "re.", "seq.", "set.", "bag.", "ff.", "int."];
+
+const COMMANDS: &[&str] = &[
+    "(set-logic NAME)",
+    "(set-info :KEY VALUE)",
+    "(set-option :KEY VALUE)",
+    "(declare-const NAME SORT)",
+    "(declare-fun NAME (SORT...) SORT)",
+    "(declare-sort NAME ARITY)",
+    "(define-const NAME SORT TERM)",
+    "(define-fun NAME ((NAME SORT)...) SORT TERM)",
+    "(define-sort NAME (NAME...) SORT)",
+    "(assert TERM)",
+    "(push COUNT)",
+    "(pop COUNT)",
+    "(check-sat-assuming (TERM...))",
+    "(get-value (TERM...))",
+    "(get-info :KEY)",
+    "(get-option :KEY)",
+    "(echo STRING)",
+    "(get-model)",
+    "(get-unsat-core)",
+    "(get-unsat-assumptions)",
+    "(get-assertions)",
+    "(get-assignment)",
+    "(reset)",
+    "(reset-assertions)",
+    "(exit)",
+];
+
+/// Whether a script that is printed must not declare this name.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    operator(name).is_some()
+        || RoundingMode::named(name).is_some()
+        || named_sort(name).is_some()
+        || OTHER_THEORIES.contains(&name)
+        || matches!(name, "true" | "false" | "Array" | "Real" | "String" | "const")
+}
+
+pub(super) fn command_error(sexp: Sexp, head: &str) -> Error {
+    if let Some(form) = COMMANDS.iter().find(|form| form[1..].split([' ', ')']).next() == Some(head)) {
+        return sexp.error(format!("expected `{form}`, found `{}`", sexp.excerpt()));
+    }
+    if ["declare-", "define-", "get-", "check-", "assert-", "minimize", "maximize"].iter().any(|p| head.starts_with(p)) {
+        return Error::unsupported(sexp.span(), format!("the command `{head}`"));
+    }
+    sexp.error(format!("unknown command `{head}`"))
+}
+
+/// The error for a name that nothing defines.
+pub(super) fn unknown(sexp: Sexp, name: &str) -> Error {
+    if OTHER_THEORIES.contains(&name) || OTHER_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
+        return Error::unsupported(sexp.span(), format!("`{name}` is outside the supported theories"));
+    }
+    let hint = if name.is_ascii() { "" } else { "; it holds characters that are not ASCII" };
+    sexp.error(format!("unknown symbol `{name}`: declare it before its first use{hint}"))
+}
+
+fn operator(name: &str) -> Option<Op> {
+    Op::named(match name {
+        "implies" => "=>",
+        "iff" => "=",
+        "if" => "ite",
+        "bvudiv_i" | "bvurem_i" | "bvsdiv_i" | "bvsrem_i" | "bvsmod_i" => &name[..name.len() - 2],
+        other => other,
+    })
+}
+
+fn decimal(sexp: Sexp, digits: &str) -> Result<BigUint, Error> {
+    located(sexp, SortError::within("digits in a numeral", digits.len(), limits::DIGITS))?;
+    digits.parse().map_err(|_| sexp.error("expected a numeral"))
+}
+
+/// A numeral, or a `#b` or `#x` literal.
+pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
+    let word = sexp.text();
+    if is_digits(word) {
+        return Ok(terms.literal(Sort::INT, &Value::Int(decimal(sexp, word)?.into())));
+    }
+    for (prefix, radix, bits) in [("#b", 2, 1), ("#x", 16, 4)] {
+        if let Some(digits) = word.strip_prefix(prefix).filter(|digits| digits.chars().all(|c| c.is_digit(radix))) {
+            let width = (digits.len() as u32).saturating_mul(bits);
+            located(sexp, terms.try_sort(SortKind::BitVec(width)))?;
+            return Ok(terms.bv(width, BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default()));
+        }
+    }
+    if word.starts_with('"') || word.split_once('.').is_some_and(|(a, b)| is_digits(a) && is_digits(b)) {
+        return Err(Error::unsupported(sexp.span(), "real and string literals"));
+    }
+    Err(sexp.error(format!("expected a term, found `{}`", sexp.excerpt())))
+}
+
+/// A built-in name applied to `args`, with chains and associative lists taken apart.
+pub(super) fn apply(terms: &mut Terms, whole: Sexp, head: Sexp, name: &str, args: &[Term]) -> Result<Term, Error> {
+    use Op::*;
+    let make = |terms: &mut Terms, op, args: &[Term]| located(whole, terms.try_make(op, args));
+    let Some(op) = operator(name) else {
+        return match (name, args) {
+            ("true" | "false", []) => Ok(Term::from_bool(name == "true")),
+            ("-", &[arg]) if let Some(Value::Int(number)) = terms.value(arg) => {
+                let negated: BigInt = -number;
+                Ok(terms.literal(Sort::INT, &Value::Int(negated)))
+            }
+            ("bvredor" | "bvredand", &[arg]) if terms.width(arg) > 0 => {
+                let zero = terms.bv(terms.width(arg), 0u8);
+                let any_set = name == "bvredor";
+                let pattern = if any_set { zero } else { terms.make(BvNot, &[zero]) };
+                let same = terms.make(BvComp, &[arg, pattern]);
+                Ok(if any_set { terms.make(BvNot, &[same]) } else { same })
+            }
+            (_, []) if let Some(mode) = RoundingMode::named(name) => {
+                Ok(terms.literal(Sort::ROUNDING_MODE, &Value::RoundingMode(mode)))
+            }
+            _ => Err(unknown(head, name)),
+        };
+    };
+    match (op, args) {
+        (And | Or, []) if whole.is_list() => Ok(Term::from_bool(op == And)),
+        (And | Or, &[only]) if terms.sort(only) == Sort::BOOL => Ok(only),
+        (Concat | BvAnd | BvOr | BvXor | BvAdd | BvMul, &[only]) if terms.width(only) > 0 => Ok(only),
+        (Xor | Concat | BvAnd | BvOr | BvXor | BvXnor | BvAdd | BvSub | BvMul, [first, _, _, ..]) => {
+            args[1..].iter().try_fold(*first, |left, &right| make(terms, op, &[left, right]))
+        }
+        (Implies, [premises @ .., _, last]) if !premises.is_empty() => {
+            args[..args.len() - 1].iter().try_rfold(*last, |right, &left| make(terms, op, &[left, right]))
+        }
+        (Eq | FpEq | FpLt | FpLeq | FpGt | FpGeq, [_, _, _, ..]) => {
+            let links: Vec<Term> = args.windows(2).map(|pair| make(terms, op, pair)).collect::<Result<_, _>>()?;
+            make(terms, And, &links)
+        }
+        _ => make(terms, op, args),
+    }
+}
+
+/// `(_ name indices...)` applied to `args`.
+pub(super) fn indexed(terms: &mut Terms, whole: Sexp, name: &str, indices: &[Sexp], args: &[Term]) -> Result<Term, Error> {
+    if let (Some(digits), [width], []) = (name.strip_prefix("bv").filter(|digits| is_digits(digits)), indices, args) {
+        let width = numeral(*width)?;
+        located(whole, terms.try_sort(SortKind::BitVec(width)))?;
+        return Ok(terms.bv(width, decimal(whole, digits)?));
+    }
+    let op = match (name, indices) {
+        ("+zero" | "-zero" | "+oo" | "-oo" | "NaN", [e, s]) if args.is_empty() => {
+            let (e, s) = (numeral(*e)?, numeral(*s)?);
+            let sort = located(whole, terms.try_sort(SortKind::Float(e, s)))?;
+            let exponent = if name.ends_with("zero") { BigUint::ZERO } else { BitVec::ones(e).number() << (s - 1) };
+            let sign = BigUint::from(name.starts_with('-')) << (e + s - 1);
+            return Ok(terms.literal(sort, &Value::float(e, BitVec::new(e + s, sign | exponent | BigUint::from(name == "NaN")))));
+        }
+        ("extract", [high, low]) => Op::Extract(numeral(*high)?, numeral(*low)?),
+        ("zero_extend", [n]) => Op::ZeroExtend(numeral(*n)?),
+        ("sign_extend", [n]) => Op::SignExtend(numeral(*n)?),
+        ("repeat", [n]) => Op::Repeat(numeral(*n)?),
+        ("rotate_left", [n]) => Op::RotateLeft(numeral(*n)?),
+        ("rotate_right", [n]) => Op::RotateRight(numeral(*n)?),
+        ("to_fp", [e, s]) if args.len() == 1 => Op::ToFloat(numeral(*e)?, numeral(*s)?),
+        _ if OTHER_THEORIES.contains(&name) || name.contains('.') => return Err(unknown(whole, name)),
+        _ => return Err(whole.error(format!("no operator `{name}` takes {} index(es) here", indices.len()))),
+    };
+    located(whole, terms.try_make(op, args))
+}

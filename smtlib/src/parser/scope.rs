@@ -1,0 +1,109 @@
+//! The names in scope, across `push` and `pop`.
+
+use rustc_hash::FxHashMap;
+
+use crate::{Sort, Symbol, Term};
+
+#[derive(Clone)]
+pub(crate) enum Function {
+    Declared(Symbol),
+    /// Parameters and body.
+    Defined(Vec<Term>, Term),
+    Named(Term),
+}
+
+#[derive(Clone)]
+pub(crate) enum SortDefinition {
+    /// Placeholders for the parameters, and a sort over them.
+    Alias(Vec<Sort>, Sort),
+    /// A declared sort with this many parameters.
+    Constructor(usize),
+}
+
+enum Name {
+    Function(String),
+    Sort(String),
+}
+
+#[derive(Default)]
+pub(crate) struct Scope {
+    functions: FxHashMap<String, Function>,
+    sorts: FxHashMap<String, SortDefinition>,
+    /// The sorts made by applying a declared sort to arguments, and what each was made from.
+    pub(crate) instances: FxHashMap<(String, Vec<Sort>), Sort>,
+    trail: Vec<Name>,
+    levels: Vec<usize>,
+    /// Whether new names outlive their level.
+    pub(crate) global: bool,
+}
+
+impl Scope {
+    pub(crate) fn function(&self, name: &str) -> Option<&Function> {
+        self.functions.get(name)
+    }
+
+    pub(crate) fn sort(&self, name: &str) -> Option<&SortDefinition> {
+        self.sorts.get(name)
+    }
+
+    pub(crate) fn add_function(&mut self, name: &str, function: Function) {
+        self.functions.insert(name.to_owned(), function);
+        if !self.global {
+            self.trail.push(Name::Function(name.to_owned()));
+        }
+    }
+
+    pub(crate) fn add_sort(&mut self, name: &str, definition: SortDefinition) {
+        self.sorts.insert(name.to_owned(), definition);
+        if !self.global {
+            self.trail.push(Name::Sort(name.to_owned()));
+        }
+    }
+
+    pub(crate) fn declared(&self) -> Vec<Symbol> {
+        let declared = |function: &Function| if let Function::Declared(symbol) = function { Some(*symbol) } else { None };
+        let mut symbols: Vec<Symbol> = self.functions.values().filter_map(declared).collect();
+        symbols.sort_unstable();
+        symbols
+    }
+
+    pub(crate) fn named(&self) -> Vec<(&str, Term)> {
+        let mut named = Vec::new();
+        for (name, function) in &self.functions {
+            if let Function::Named(term) = function {
+                named.push((name.as_str(), *term));
+            }
+        }
+        named.sort_unstable();
+        named
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub(crate) fn push(&mut self, count: usize) {
+        self.levels.resize(self.levels.len() + count, self.trail.len());
+    }
+
+    pub(crate) fn pop(&mut self, count: usize) {
+        if let Some(kept) = self.levels.drain(self.levels.len() - count..).min() {
+            self.forget(kept);
+        }
+    }
+
+    /// Drops every level, and all names but the global ones.
+    pub(crate) fn clear(&mut self) {
+        self.levels.clear();
+        self.forget(0);
+    }
+
+    fn forget(&mut self, kept: usize) {
+        for name in self.trail.drain(kept..) {
+            match name {
+                Name::Function(name) => drop(self.functions.remove(&name)),
+                Name::Sort(name) => drop(self.sorts.remove(&name)),
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Scripts as lists of commands, and the queries that they pose.
+
+use std::fmt;
+
+use crate::{Error, Parser, Printer, Sort, Symbol, Term, Terms, sexp};
+
+/// Whether a formula is satisfiable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    Sat,
+    Unsat,
+}
+
+impl Status {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Sat, Self::Unsat].into_iter().find(|status| status.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Sat { "sat" } else { "unsat" }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A command. Definitions are expanded while reading, and leave only [`Command::Define`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Command {
+    SetLogic(String),
+    /// A keyword with its colon, and the value as written.
+    SetOption(String, String),
+    SetInfo(String, String),
+    Declare(Symbol),
+    /// A sort declaration, or a definition of a sort or function.
+    Define,
+    /// A formula, and its `:named` name.
+    Assert(Term, Option<String>),
+    Push(usize),
+    Pop(usize),
+    /// `check-sat`, or with assumptions `check-sat-assuming`.
+    CheckSat(Vec<Term>),
+    GetValue(Vec<Term>),
+    GetModel,
+    GetUnsatCore,
+    GetUnsatAssumptions,
+    GetAssertions,
+    GetAssignment,
+    GetInfo(String),
+    GetOption(String),
+    Echo(String),
+    Reset,
+    ResetAssertions,
+    Exit,
+}
+
+impl Command {
+    /// The terms in the command.
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Self::Assert(term, _) => std::slice::from_ref(term),
+            Self::CheckSat(terms) | Self::GetValue(terms) => terms,
+            _ => &[],
+        }
+    }
+
+    pub fn terms_mut(&mut self) -> &mut [Term] {
+        match self {
+            Self::Assert(term, _) => std::slice::from_mut(term),
+            Self::CheckSat(terms) | Self::GetValue(terms) => terms,
+            _ => &mut [],
+        }
+    }
+}
+
+/// What one `check-sat` asks.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Query {
+    /// The assertions in force, then the assumptions.
+    pub assertions: Vec<Term>,
+    /// What the script says that the answer is.
+    pub status: Option<Status>,
+}
+
+/// A script. Symbols and sorts need no declaring: the printer declares them before their first use.
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    pub terms: Terms,
+    pub commands: Vec<Command>,
+    /// The names given by `define-sort`, which a model may use.
+    pub(crate) aliases: Vec<(String, Sort)>,
+}
+
+impl Script {
+    pub fn new(terms: Terms, commands: Vec<Command>) -> Self {
+        Self { terms, commands, aliases: Vec::new() }
+    }
+
+    /// The script that asks whether `assertions` are satisfiable, under the logic `ALL`.
+    pub fn asking(terms: Terms, assertions: &[Term]) -> Self {
+        let mut commands = vec![Command::SetLogic("ALL".into())];
+        commands.extend(assertions.iter().map(|&term| Command::Assert(term, None)));
+        commands.push(Command::CheckSat(Vec::new()));
+        Self::new(terms, commands)
+    }
+
+    /// Reads a whole script, up to its `exit` if it has one.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        let (mut script, mut parser, mut reader) = (Self::default(), Parser::default(), sexp::Reader::default());
+        while script.commands.last() != Some(&Command::Exit)
+            && let Some(tree) = reader.read(text, true)?
+        {
+            script.commands.push(parser.command(&mut script.terms, tree.root(text))?);
+        }
+        script.aliases = parser.into_aliases();
+        Ok(script)
+    }
+
+    /// The terms of all commands.
+    pub fn roots(&self) -> Vec<Term> {
+        self.commands.iter().flat_map(Command::terms).copied().collect()
+    }
+
+    /// The queries, one for each `check-sat`.
+    pub fn queries(&self) -> impl Iterator<Item = Query> + use<> {
+        let (mut stack, mut levels, mut status) = (Vec::new(), Vec::new(), None);
+        self.commands.clone().into_iter().filter_map(move |command| {
+            match command {
+                Command::SetInfo(key, value) if key == ":status" => status = Status::named(&value),
+                Command::Assert(term, _) => stack.push(term),
+                Command::Push(count) => levels.resize(levels.len() + count, stack.len()),
+                Command::Pop(count) => {
+                    let kept = levels.len().saturating_sub(count);
+                    stack.truncate(levels.get(kept).copied().unwrap_or(stack.len()));
+                    levels.truncate(kept);
+                }
+                Command::Reset | Command::ResetAssertions => (stack, levels) = (Vec::new(), Vec::new()),
+                Command::CheckSat(assumptions) => {
+                    return Some(Query { assertions: [&stack[..], &assumptions].concat(), status: status.take() });
+                }
+                _ => {}
+            }
+            None
+        })
+    }
+}
+
+impl fmt::Display for Script {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Printer::script(&self.terms, &self.commands))
+    }
+}

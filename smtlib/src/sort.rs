@@ -1,0 +1,135 @@
+//! Sorts, interned so that equal sorts have equal ids.
+
+use rustc_hash::FxHashMap;
+
+use crate::{SortError, Terms, limits};
+
+/// A sort within one [`Terms`]. A sort's id is above the ids of its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Sort(u32);
+
+impl Sort {
+    pub const BOOL: Self = Self(0);
+    pub const INT: Self = Self(1);
+    pub const ROUNDING_MODE: Self = Self(2);
+}
+
+/// What a sort is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SortKind {
+    Bool,
+    Int,
+    RoundingMode,
+    BitVec(u32),
+    /// Exponent bits, and significand bits with the hidden one.
+    Float(u32, u32),
+    /// Index sort and element sort.
+    Array(Sort, Sort),
+    /// The n-th sort made by [`Terms::declare_sort`].
+    Declared(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    kind: SortKind,
+    depth: u32,
+    size: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sorts {
+    entries: Vec<Entry>,
+    ids: FxHashMap<SortKind, Sort>,
+    names: Vec<String>,
+}
+
+impl Default for Sorts {
+    fn default() -> Self {
+        let mut sorts = Self { entries: Vec::new(), ids: FxHashMap::default(), names: Vec::new() };
+        for kind in [SortKind::Bool, SortKind::Int, SortKind::RoundingMode] {
+            sorts.intern(Entry { kind, depth: 0, size: 1 });
+        }
+        sorts
+    }
+}
+
+impl Sorts {
+    fn intern(&mut self, entry: Entry) -> Sort {
+        *self.ids.entry(entry.kind).or_insert_with(|| {
+            self.entries.push(entry);
+            Sort(self.entries.len() as u32 - 1)
+        })
+    }
+}
+
+impl Terms {
+    /// The sort of this kind, if it is well-formed and within the limits.
+    pub fn try_sort(&mut self, kind: SortKind) -> Result<Sort, SortError> {
+        let (mut depth, mut size) = (0, 1);
+        match kind {
+            SortKind::BitVec(0) => return Err(SortError::ill("a bit-vector needs a width of at least 1")),
+            SortKind::Float(0..2, _) | SortKind::Float(_, 0..2) => {
+                return Err(SortError::ill("exponent and significand each need at least 2 bits"));
+            }
+            SortKind::BitVec(width) => SortError::within("bits in a sort", width, limits::WIDTH)?,
+            SortKind::Float(e, s) => SortError::within("bits in a sort", e.saturating_add(s), limits::WIDTH)?,
+            SortKind::Array(index, element) => {
+                let [index, element] = [index, element].map(|part| self.sorts.entries[part.0 as usize]);
+                (depth, size) = (index.depth.max(element.depth) + 1, index.size + element.size + 1);
+                SortError::within("nested array sorts", depth, limits::SORT_DEPTH)?;
+                SortError::within("parts in a sort", size, limits::SORT_SIZE)?;
+            }
+            SortKind::Declared(n) if n as usize >= self.sorts.names.len() => {
+                return Err(SortError::ill("no such declared sort"));
+            }
+            _ => {}
+        }
+        Ok(self.sorts.intern(Entry { kind, depth, size }))
+    }
+
+    /// `(_ BitVec width)`. Panics where [`Terms::try_sort`] fails.
+    pub fn bv_sort(&mut self, width: u32) -> Sort {
+        self.try_sort(SortKind::BitVec(width)).expect("a width within the limits")
+    }
+
+    /// `(Array index element)`. Panics where [`Terms::try_sort`] fails.
+    pub fn array_sort(&mut self, index: Sort, element: Sort) -> Sort {
+        self.try_sort(SortKind::Array(index, element)).expect("a sort within the limits")
+    }
+
+    /// A new uninterpreted sort, different from all others whatever its name.
+    pub fn declare_sort(&mut self, name: &str) -> Sort {
+        self.sorts.names.push(name.to_owned());
+        let kind = SortKind::Declared(self.sorts.names.len() as u32 - 1);
+        self.sorts.intern(Entry { kind, depth: 0, size: 1 })
+    }
+
+    pub fn kind(&self, sort: Sort) -> SortKind {
+        self.sorts.entries[sort.0 as usize].kind
+    }
+
+    /// The name of a declared sort.
+    pub fn sort_name(&self, sort: Sort) -> Option<&str> {
+        match self.kind(sort) {
+            SortKind::Declared(n) => Some(&self.sorts.names[n as usize]),
+            _ => None,
+        }
+    }
+
+    /// The index and element sorts of an array sort.
+    pub fn array_parts(&self, sort: Sort) -> Option<(Sort, Sort)> {
+        match self.kind(sort) {
+            SortKind::Array(index, element) => Some((index, element)),
+            _ => None,
+        }
+    }
+
+    /// The given sorts and all sorts within them, each once, parts first.
+    pub fn sorts_within(&self, sorts: impl IntoIterator<Item = Sort>) -> Vec<Sort> {
+        crate::post_order(sorts, |sort, parts| {
+            parts.extend(self.array_parts(sort).into_iter().flat_map(<[Sort; 2]>::from));
+            true
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! The spelling of symbols, strings, sorts and values.
+
+use std::borrow::Cow;
+
+use crate::{BitVec, Sort, SortKind, Terms, Value};
+
+const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
+    assert check-sat check-sat-assuming declare-const declare-fun declare-sort define-const define-fun \
+    define-sort echo exit get-info get-model get-option get-value pop push reset set-info set-logic set-option";
+
+/// A symbol as it must be written: between bars unless it is simple.
+pub fn quote_symbol(name: &str) -> Cow<'_, str> {
+    let simple = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
+    let has_digit = name.bytes().any(|byte| byte.is_ascii_digit());
+    let starts_well = name.bytes().next().is_some_and(|first| !first.is_ascii_digit());
+    if simple && starts_well && (has_digit || !RESERVED.split(' ').any(|word| word == name)) {
+        return name.into();
+    }
+    format!("|{}|", name.replace('|', "!")).into()
+}
+
+/// A string literal that holds `text`.
+pub fn quote_string(text: &str) -> String {
+    format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+fn binary(bits: &BitVec) -> String {
+    let digits = bits.number().to_str_radix(2);
+    format!("#b{}{digits}", "0".repeat(bits.width() as usize - digits.len()))
+}
+
+fn bit_vector(bits: &BitVec) -> String {
+    let width = bits.width() as usize;
+    if width > 32 && bits.number().bits() * 2 < width as u64 {
+        format!("(_ bv{} {width})", bits.number())
+    } else if width.is_multiple_of(4) {
+        let digits = bits.number().to_str_radix(16);
+        format!("#x{}{digits}", "0".repeat(width / 4 - digits.len()))
+    } else {
+        binary(bits)
+    }
+}
+
+impl Terms {
+    /// A sort in SMT-LIB.
+    pub fn sort_text(&self, sort: Sort) -> String {
+        self.sort_text_with(sort, &|part| self.sort_name(part).map(|name| quote_symbol(name).into_owned()))
+    }
+
+    /// A sort in SMT-LIB, with `name` asked first for it and each part.
+    pub(crate) fn sort_text_with(&self, sort: Sort, name: &dyn Fn(Sort) -> Option<String>) -> String {
+        name(sort).unwrap_or_else(|| match self.kind(sort) {
+            SortKind::Bool => "Bool".into(),
+            SortKind::Int => "Int".into(),
+            SortKind::RoundingMode => "RoundingMode".into(),
+            SortKind::BitVec(width) => format!("(_ BitVec {width})"),
+            SortKind::Float(e, s) => format!("(_ FloatingPoint {e} {s})"),
+            SortKind::Array(index, element) => {
+                format!("(Array {} {})", self.sort_text_with(index, name), self.sort_text_with(element, name))
+            }
+            SortKind::Declared(_) => self.sort_text(sort),
+        })
+    }
+
+    /// A value of `sort` in SMT-LIB.
+    pub fn value_text(&self, sort: Sort, value: &Value) -> String {
+        match (value, self.kind(sort)) {
+            (Value::Bool(truth), _) => truth.to_string(),
+            (Value::Int(number), _) if number.sign() == num_bigint::Sign::Minus => format!("(- {})", -number),
+            (Value::Int(number), _) => number.to_string(),
+            (Value::RoundingMode(mode), _) => mode.names()[0].into(),
+            (Value::Float(bits), SortKind::Float(e, s)) => {
+                let [sign, exponent, fraction] = [(e + s - 1, 1), (s - 1, e), (0, s - 1)].map(|(at, n)| bits.slice(at, n));
+                if exponent.is_ones() && !fraction.is_zero() {
+                    return format!("(_ NaN {e} {s})");
+                }
+                format!("(fp {} {} {})", binary(&sign), binary(&exponent), binary(&fraction))
+            }
+            (Value::BitVec(bits) | Value::Float(bits), _) => bit_vector(bits),
+            (Value::Element(n), _) => format!("(as {} {})", self.element_name(sort, *n), self.sort_text(sort)),
+            (Value::Array(array), _) => {
+                let (index, element) = self.array_parts(sort).expect("an array value has an array sort");
+                let mut text = "(store ".repeat(array.exceptions().len());
+                text += &format!("((as const {}) {})", self.sort_text(sort), self.value_text(element, array.default()));
+                for (i, e) in array.exceptions() {
+                    text += &format!(" {} {})", self.value_text(index, i), self.value_text(element, e));
+                }
+                text
+            }
+        }
+    }
+
+    /// The abstract value for the n-th element of a declared sort.
+    pub(crate) fn element_name(&self, sort: Sort, n: u32) -> String {
+        quote_symbol(&format!("@{}_{n}", self.sort_name(sort).unwrap_or(""))).into_owned()
+    }
+}

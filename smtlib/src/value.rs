@@ -1,0 +1,122 @@
+//! Values. Two values of one sort are equal in SMT-LIB exactly when they are equal in Rust.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, Zero};
+
+use crate::ArrayValue;
+
+/// A bit-vector of any width.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BitVec {
+    width: u32,
+    number: BigUint,
+}
+
+impl BitVec {
+    /// The low `width` bits of `number`.
+    pub fn new(width: u32, number: impl Into<BigUint>) -> Self {
+        let mut number = number.into();
+        if number.bits() > u64::from(width) {
+            number &= Self::ones(width).number;
+        }
+        Self { width, number }
+    }
+
+    pub fn ones(width: u32) -> Self {
+        Self { width, number: (BigUint::one() << width) - 1u8 }
+    }
+
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// The bits as an unsigned number.
+    pub fn number(&self) -> &BigUint {
+        &self.number
+    }
+
+    pub fn bit(&self, position: u32) -> bool {
+        self.number.bit(position.into())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.number.is_zero()
+    }
+
+    pub fn is_ones(&self) -> bool {
+        self.number.trailing_ones() == u64::from(self.width)
+    }
+
+    /// The `width` bits from position `low` up.
+    pub(crate) fn slice(&self, low: u32, width: u32) -> Self {
+        Self::new(width, &self.number >> low)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum RoundingMode {
+    NearestEven,
+    NearestAway,
+    Positive,
+    Negative,
+    Zero,
+}
+
+impl RoundingMode {
+    pub const ALL: [Self; 5] = [Self::NearestEven, Self::NearestAway, Self::Positive, Self::Negative, Self::Zero];
+
+    /// The short and the long SMT-LIB name.
+    pub(crate) fn names(self) -> [&'static str; 2] {
+        match self {
+            Self::NearestEven => ["RNE", "roundNearestTiesToEven"],
+            Self::NearestAway => ["RNA", "roundNearestTiesToAway"],
+            Self::Positive => ["RTP", "roundTowardPositive"],
+            Self::Negative => ["RTN", "roundTowardNegative"],
+            Self::Zero => ["RTZ", "roundTowardZero"],
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|mode| mode.names().contains(&name))
+    }
+}
+
+/// A value. Its sort is known from where it stands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Value {
+    Bool(bool),
+    Int(BigInt),
+    RoundingMode(RoundingMode),
+    BitVec(BitVec),
+    /// An IEEE 754 bit pattern. Make it with [`Value::float`], which leaves one NaN.
+    Float(BitVec),
+    /// The n-th element of a declared sort.
+    Element(u32),
+    Array(ArrayValue),
+}
+
+impl Value {
+    /// The float with this bit pattern and `exponent` exponent bits. Every NaN becomes the positive
+    /// one with only the lowest fraction bit set.
+    pub fn float(exponent: u32, bits: BitVec) -> Self {
+        let fraction = bits.width - 1 - exponent;
+        if bits.slice(fraction, exponent).is_ones() && !bits.slice(0, fraction).is_zero() {
+            return Self::Float(BitVec::new(bits.width, (BitVec::ones(exponent).number << fraction) + 1u8));
+        }
+        Self::Float(bits)
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Self::Bool(truth) = self { Some(*truth) } else { None }
+    }
+
+    /// The bits of a bit-vector or a float.
+    pub fn as_bits(&self) -> Option<&BitVec> {
+        if let Self::BitVec(bits) | Self::Float(bits) = self { Some(bits) } else { None }
+    }
+
+    pub fn as_array(&self) -> Option<&ArrayValue> {
+        if let Self::Array(array) = self { Some(array) } else { None }
+    }
+}
