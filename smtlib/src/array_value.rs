@@ -79,7 +79,8 @@ impl ArrayValue {
                 let exceptions = exceptions.iter().map(|(i, e)| (i.clone(), e.clone())).collect();
                 return Canonical { default: default.clone(), exceptions };
             }
-            let cells: BTreeMap<Value, &Value> = indices.values().map(|i| (i.clone(), self.select(&i))).collect();
+            let cells: BTreeMap<Value, &Value> =
+                indices.values().map(|i| (i.clone(), self.select(&i))).collect();
             let mut counts = BTreeMap::<&Value, usize>::new();
             cells.values().for_each(|element| *counts.entry(element).or_default() += 1);
             let most = counts.into_iter().min_by_key(|&(_, count)| Reverse(count));

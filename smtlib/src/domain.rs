@@ -31,7 +31,8 @@ impl Domain {
             SortKind::Float(..) | SortKind::Int => u64::MAX,
             SortKind::Declared(_) => universe.get(&sort).map_or(1, |&size| size.max(1).into()),
             SortKind::Array(index, element) => {
-                let (index, element) = (Self::new(terms, index, universe), Self::new(terms, element, universe));
+                let (index, element) =
+                    (Self::new(terms, index, universe), Self::new(terms, element, universe));
                 let size = element.size.saturating_pow(index.size.min(64) as u32);
                 parts = Some(Arc::new((index, element)));
                 size
@@ -68,9 +69,10 @@ impl Domain {
             (SortKind::RoundingMode, _) => Value::RoundingMode(RoundingMode::ALL[n as usize]),
             (SortKind::BitVec(width), _) => Value::BitVec(BitVec::new(width, n)),
             // Signs alternate, and magnitudes rise from zero through infinity to the one NaN.
-            (SortKind::Float(e, s), _) => {
-                Value::float(e, BitVec::new(e + s, BigUint::from(n % 2) << (e + s - 1) | BigUint::from(n / 2)))
-            }
+            (SortKind::Float(e, s), _) => Value::float(
+                e,
+                BitVec::new(e + s, BigUint::from(n % 2) << (e + s - 1) | BigUint::from(n / 2)),
+            ),
             _ => Value::Element(n as u32),
         }
     }

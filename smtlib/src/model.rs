@@ -42,8 +42,9 @@ impl Model {
         self.symbols.insert(symbol, interpretation);
     }
 
-    pub fn unset(&mut self, symbol: Symbol) {
-        self.symbols.remove(&symbol);
+    /// Takes away what a symbol stands for.
+    pub fn unset(&mut self, symbol: Symbol) -> Option<Interpretation> {
+        self.symbols.remove(&symbol)
     }
 
     pub fn get(&self, symbol: Symbol) -> Option<&Interpretation> {
@@ -58,7 +59,8 @@ impl Model {
                 [] => Interpretation::Value(first()),
                 _ => Interpretation::Table(BTreeMap::new(), None),
             };
-            if let Interpretation::Table(_, default @ None) = self.symbols.entry(symbol).or_insert_with(blank) {
+            if let Interpretation::Table(_, default @ None) = self.symbols.entry(symbol).or_insert_with(blank)
+            {
                 *default = Some(first());
             }
         }
@@ -71,7 +73,12 @@ impl Model {
     }
 
     /// As [`Model::check`], and gives the model with its gaps filled.
-    pub fn check_and_complete(&self, terms: &Terms, assertions: &[Term], deadline: Option<Instant>) -> (Validity, Self) {
+    pub fn check_and_complete(
+        &self,
+        terms: &Terms,
+        assertions: &[Term],
+        deadline: Option<Instant>,
+    ) -> (Validity, Self) {
         const MOST_OPEN_SORTS: usize = 4;
         let symbols = terms.symbols_in(assertions);
         let open = &self.open_sorts[..self.open_sorts.len().min(MOST_OPEN_SORTS)];
@@ -84,7 +91,9 @@ impl Model {
             let as_given = Evaluator::new(terms, &model).until(deadline).check(assertions);
             model.complete(terms, &symbols);
             let completed = || Evaluator::new(terms, &model).until(deadline).check(assertions);
-            if as_given == Validity::Valid || (as_given == Validity::Undecided && completed() == Validity::Valid) {
+            if as_given == Validity::Valid
+                || (as_given == Validity::Undecided && completed() == Validity::Valid)
+            {
                 return (Validity::Valid, model);
             }
             verdicts.push((as_given, model));
@@ -101,7 +110,12 @@ impl Model {
         let mut text = String::from("(\n");
         for (&sort, &size) in &self.universe {
             for n in 0..size {
-                let _ = writeln!(text, "  (declare-fun {} () {})", terms.element_name(sort, n), terms.sort_text(sort));
+                let _ = writeln!(
+                    text,
+                    "  (declare-fun {} () {})",
+                    terms.element_name(sort, n),
+                    terms.sort_text(sort)
+                );
             }
         }
         for &symbol in symbols {
@@ -113,13 +127,15 @@ impl Model {
                 Interpretation::Table(rows, default) => {
                     let mut body = String::new();
                     for (args, value) in rows.iter().filter(|row| Some(row.1) != default.as_ref()) {
-                        let test = |n: usize| format!("(= {} {})", names[n], terms.value_text(sorts[n], &args[n]));
+                        let test =
+                            |n: usize| format!("(= {} {})", names[n], terms.value_text(sorts[n], &args[n]));
                         let tests = (0..args.len()).map(test).collect::<Vec<_>>().join(" ");
                         let condition = if args.len() > 1 { format!("(and {tests})") } else { tests };
                         let _ = write!(body, "(ite {condition} {} ", terms.value_text(result, value));
                     }
                     let shown = rows.values().filter(|value| Some(*value) != default.as_ref()).count();
-                    let last = default.clone().unwrap_or_else(|| Domain::new(terms, result, &self.universe).nth(0));
+                    let last =
+                        default.clone().unwrap_or_else(|| Domain::new(terms, result, &self.universe).nth(0));
                     body + &terms.value_text(result, &last) + &")".repeat(shown)
                 }
                 Interpretation::Definition(variables, body) => {
@@ -127,8 +143,11 @@ impl Model {
                     Printer::term(terms, *body)
                 }
             };
-            let parameters: Vec<String> =
-                names.iter().zip(sorts).map(|(name, &sort)| format!("({name} {})", terms.sort_text(sort))).collect();
+            let parameters: Vec<String> = names
+                .iter()
+                .zip(sorts)
+                .map(|(name, &sort)| format!("({name} {})", terms.sort_text(sort)))
+                .collect();
             let (name, result) = (quote_symbol(terms.name(symbol)), terms.sort_text(result));
             let _ = writeln!(text, "  (define-fun {name} ({}) {result} {body})", parameters.join(" "));
         }
@@ -138,7 +157,8 @@ impl Model {
 
 /// Whether a formula can tell one unnamed element of a declared sort from several.
 fn can_count_elements(terms: &Terms, assertions: &[Term]) -> bool {
-    let array_index = |sort| terms.array_parts(sort).is_some_and(|(index, _)| terms.array_parts(index).is_some());
+    let array_index =
+        |sort| terms.array_parts(sort).is_some_and(|(index, _)| terms.array_parts(index).is_some());
     terms.sorts_in(assertions).into_iter().any(array_index)
         || terms.subterms(assertions).into_iter().any(|term| matches!(terms.op(term), Op::Bound(_)))
 }

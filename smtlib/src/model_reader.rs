@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use crate::parser::Function;
 use crate::sexp::{self, Sexp};
 use crate::{
-    Error, ErrorKind, Evaluator, Interpretation, Model, Op, Parser, Query, Script, Sort, Symbol, Terms, Value,
-    post_order,
+    Error, ErrorKind, Evaluator, Interpretation, Model, Op, Parser, Query, Script, Sort, Symbol, Terms,
+    Value, post_order,
 };
 
 impl Model {
@@ -20,11 +20,13 @@ impl Model {
     pub fn read(text: &str, script: &mut Script, query: &Query) -> Result<Self, Error> {
         let trees = sexp::read_all(text)?;
         let entries = entries(trees.iter().map(|tree| tree.root(text)))?;
-        let mut reader = ModelReader { terms: &mut script.terms, parser: Parser::default(), model: Self::default() };
+        let mut reader =
+            ModelReader { terms: &mut script.terms, parser: Parser::default(), model: Self::default() };
         reader.parser.allow_lambdas();
         script.aliases.iter().for_each(|(name, sort)| reader.parser.bind_sort(name, *sort));
         let symbols = reader.terms.symbols_in(&query.assertions);
-        let by_name: FxHashMap<String, Symbol> = symbols.iter().map(|&s| (reader.terms.name(s).to_owned(), s)).collect();
+        let by_name: FxHashMap<String, Symbol> =
+            symbols.iter().map(|&s| (reader.terms.name(s).to_owned(), s)).collect();
         reader.name_elements(&entries, query);
         reader.read_definitions(&entries, &by_name)?;
         for pair in entries.iter().filter(|entry| !is_command(**entry)) {
@@ -75,10 +77,13 @@ impl ModelReader<'_> {
         let defined: Vec<&str> = entries.iter().filter_map(|&entry| defined_name(entry)).collect();
         for sexp in entries.iter().flat_map(|entry| entry.descendants()) {
             let (name, sort) = match (sexp.head(), &sexp.items()[..]) {
-                (Some("declare-fun"), [_, name, _, sort]) | (Some("as"), [_, name, sort]) => (name.symbol(), sort.symbol()),
+                (Some("declare-fun"), [_, name, _, sort]) | (Some("as"), [_, name, sort]) => {
+                    (name.symbol(), sort.symbol())
+                }
                 _ => {
                     let name = sexp.symbol().unwrap_or("");
-                    let parts = name.rsplit_once("!val!").or_else(|| name.strip_prefix('@')?.rsplit_once('_'));
+                    let parts =
+                        name.rsplit_once("!val!").or_else(|| name.strip_prefix('@')?.rsplit_once('_'));
                     (Some(name), parts.map(|(sort, _)| sort))
                 }
             };
@@ -94,7 +99,11 @@ impl ModelReader<'_> {
         }
     }
 
-    fn read_definitions(&mut self, entries: &[Sexp], symbols: &FxHashMap<String, Symbol>) -> Result<(), Error> {
+    fn read_definitions(
+        &mut self,
+        entries: &[Sexp],
+        symbols: &FxHashMap<String, Symbol>,
+    ) -> Result<(), Error> {
         let mut positions: FxHashMap<&str, usize> = FxHashMap::default();
         for (position, &entry) in entries.iter().enumerate() {
             if let Some(name) = defined_name(entry)
@@ -111,7 +120,8 @@ impl ModelReader<'_> {
         let order = post_order(0..entries.len(), |position, needs| {
             let is_definition = defined_name(entries[position]).is_some();
             if is_definition {
-                needs.extend(entries[position].descendants().filter_map(|part| positions.get(part.symbol()?)));
+                needs
+                    .extend(entries[position].descendants().filter_map(|part| positions.get(part.symbol()?)));
             }
             is_definition
         });
@@ -121,7 +131,9 @@ impl ModelReader<'_> {
             match (self.parser.command(self.terms, entry), symbols.get(name)) {
                 (Ok(_), Some(&symbol)) => self.interpret(entry, name, symbol)?,
                 (Ok(_), None) => {}
-                (Err(error), Some(_)) if error.kind == ErrorKind::Invalid && !incomplete => return Err(error),
+                (Err(error), Some(_)) if error.kind == ErrorKind::Invalid && !incomplete => {
+                    return Err(error);
+                }
                 (Err(_), _) => incomplete = true,
             }
         }
@@ -129,11 +141,15 @@ impl ModelReader<'_> {
     }
 
     fn interpret(&mut self, entry: Sexp, name: &str, symbol: Symbol) -> Result<(), Error> {
-        let Some(Function::Defined(mut variables, mut body)) = self.parser.scope.function(name).cloned() else {
+        let Some(Function::Defined(mut variables, mut body)) = self.parser.scope.function(name).cloned()
+        else {
             return Ok(());
         };
         if let ([index], []) = (&variables[..], self.terms.parameters(symbol)) {
-            body = self.terms.try_make(Op::Lambda, &[*index, body]).map_err(|error| entry.error(error.to_string()))?;
+            body = self
+                .terms
+                .try_make(Op::Lambda, &[*index, body])
+                .map_err(|error| entry.error(error.to_string()))?;
             variables.clear();
         }
         let given = variables.iter().chain([&body]).map(|&term| self.terms.sort(term));
@@ -160,7 +176,8 @@ impl ModelReader<'_> {
             return Ok(());
         }
         let mut evaluator = Evaluator::new(self.terms, &self.model);
-        let args: Option<Vec<Value>> = self.terms.args(point).iter().map(|&arg| evaluator.value(arg)).collect();
+        let args: Option<Vec<Value>> =
+            self.terms.args(point).iter().map(|&arg| evaluator.value(arg)).collect();
         if let (Some(args), Some(value)) = (args, evaluator.value(value)) {
             let mut rows = match self.model.get(symbol) {
                 Some(Interpretation::Table(rows, _)) => rows.clone(),

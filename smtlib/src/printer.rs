@@ -59,7 +59,8 @@ impl<'a> Printer<'a> {
             if !terms.free(term).is_empty() {
                 printer.shared.remove(&term);
             }
-            let owner = if printer.shared.contains(&term) { roots.len() + term.index() } else { owners[&term] };
+            let owner =
+                if printer.shared.contains(&term) { roots.len() + term.index() } else { owners[&term] };
             pending.extend(terms.args(term).iter().map(|&arg| (arg, owner)));
         }
         // The input's own names come first, so that made-up ones give way to them.
@@ -155,7 +156,9 @@ impl<'a> Printer<'a> {
 
     fn follow_scope(&mut self, command: &Command) {
         let kept = match command {
-            Command::SetOption(key, value) if key == ":global-declarations" => return self.global = value == "true",
+            Command::SetOption(key, value) if key == ":global-declarations" => {
+                return self.global = value == "true";
+            }
             Command::Push(count) => return self.levels.resize(self.levels.len() + count, self.trail.len()),
             Command::Pop(count) => self.levels.drain(self.levels.len().saturating_sub(*count)..).min(),
             Command::Reset | Command::ResetAssertions => {
@@ -217,7 +220,10 @@ impl<'a> Printer<'a> {
             };
             let wish = wish.replace(['|', '\\'], "!");
             let mut name = wish.clone();
-            while taken.contains_key(&name) || is_built_in(&name) || (name == "t" && matches!(entity, Entity::Term(_))) {
+            while taken.contains_key(&name)
+                || is_built_in(&name)
+                || (name == "t" && matches!(entity, Entity::Term(_)))
+            {
                 let suffix = taken.entry(wish.clone()).or_default();
                 *suffix += 1;
                 name = format!("{wish}_{suffix}");
@@ -308,7 +314,11 @@ impl<'a> Printer<'a> {
             Op::Apply(symbol) => self.name(Entity::Symbol(symbol)).to_owned(),
             Op::ConstArray(sort) => format!("(as const {})", self.sort(sort)),
             Op::Extract(a, b) | Op::ToFloat(a, b) => format!("(_ {} {a} {b})", op.name()),
-            Op::ZeroExtend(n) | Op::SignExtend(n) | Op::Repeat(n) | Op::RotateLeft(n) | Op::RotateRight(n) => {
+            Op::ZeroExtend(n)
+            | Op::SignExtend(n)
+            | Op::Repeat(n)
+            | Op::RotateLeft(n)
+            | Op::RotateRight(n) => {
                 format!("(_ {} {n})", op.name())
             }
             _ => op.name().to_owned(),

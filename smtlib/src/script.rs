@@ -111,7 +111,8 @@ impl Script {
 
     /// Reads a whole script, up to its `exit` if it has one.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        let (mut script, mut parser, mut reader) = (Self::default(), Parser::default(), sexp::Reader::default());
+        let (mut script, mut parser, mut reader) =
+            (Self::default(), Parser::default(), sexp::Reader::default());
         while script.commands.last() != Some(&Command::Exit)
             && let Some(tree) = reader.read(text, true)?
         {
@@ -141,7 +142,10 @@ impl Script {
                 }
                 Command::Reset | Command::ResetAssertions => (stack, levels) = (Vec::new(), Vec::new()),
                 Command::CheckSat(assumptions) => {
-                    return Some(Query { assertions: [&stack[..], &assumptions].concat(), status: status.take() });
+                    return Some(Query {
+                        assertions: [&stack[..], &assumptions].concat(),
+                        status: status.take(),
+                    });
                 }
                 _ => {}
             }

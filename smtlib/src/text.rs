@@ -10,7 +10,8 @@ const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL
 
 /// A symbol as it must be written: between bars unless it is simple.
 pub fn quote_symbol(name: &str) -> Cow<'_, str> {
-    let simple = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
+    let simple =
+        name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
     let has_digit = name.bytes().any(|byte| byte.is_ascii_digit());
     let starts_well = name.bytes().next().is_some_and(|first| !first.is_ascii_digit());
     if simple && starts_well && (has_digit || !RESERVED.split(' ').any(|word| word == name)) {
@@ -70,18 +71,25 @@ impl Terms {
             (Value::Int(number), _) => number.to_string(),
             (Value::RoundingMode(mode), _) => mode.names()[0].into(),
             (Value::Float(bits), SortKind::Float(e, s)) => {
-                let [sign, exponent, fraction] = [(e + s - 1, 1), (s - 1, e), (0, s - 1)].map(|(at, n)| bits.slice(at, n));
+                let [sign, exponent, fraction] =
+                    [(e + s - 1, 1), (s - 1, e), (0, s - 1)].map(|(at, n)| bits.slice(at, n));
                 if exponent.is_ones() && !fraction.is_zero() {
                     return format!("(_ NaN {e} {s})");
                 }
                 format!("(fp {} {} {})", binary(&sign), binary(&exponent), binary(&fraction))
             }
             (Value::BitVec(bits) | Value::Float(bits), _) => bit_vector(bits),
-            (Value::Element(n), _) => format!("(as {} {})", self.element_name(sort, *n), self.sort_text(sort)),
+            (Value::Element(n), _) => {
+                format!("(as {} {})", self.element_name(sort, *n), self.sort_text(sort))
+            }
             (Value::Array(array), _) => {
                 let (index, element) = self.array_parts(sort).expect("an array value has an array sort");
                 let mut text = "(store ".repeat(array.exceptions().len());
-                text += &format!("((as const {}) {})", self.sort_text(sort), self.value_text(element, array.default()));
+                text += &format!(
+                    "((as const {}) {})",
+                    self.sort_text(sort),
+                    self.value_text(element, array.default())
+                );
                 for (i, e) in array.exceptions() {
                     text += &format!(" {} {})", self.value_text(index, i), self.value_text(element, e));
                 }

@@ -52,7 +52,8 @@ impl Terms {
     fn check_variables(&self, args: &[Term]) -> Result<(), SortError> {
         let Some((&body, variables)) = args.split_last() else { return Ok(()) };
         let inner = self.reachable(&[body], |term| self.has_binder(term));
-        let inner = inner.into_iter().filter_map(|term| self.binder(term)).flat_map(|(variables, _)| variables);
+        let inner =
+            inner.into_iter().filter_map(|term| self.binder(term)).flat_map(|(variables, _)| variables);
         let own: rustc_hash::FxHashSet<&Term> = variables.iter().collect();
         let all_bound = variables.iter().all(|&variable| matches!(self.op(variable), Op::Bound(_)));
         if all_bound && own.len() == variables.len() && !{ inner }.any(|variable| own.contains(variable)) {
@@ -65,7 +66,8 @@ impl Terms {
     fn result_kind(&self, op: Op, args: &[Term]) -> Result<SortKind, &'static str> {
         use Op::*;
         use SortKind::{Array, BitVec, Bool, Float};
-        let kinds: smallvec::SmallVec<[SortKind; 4]> = args.iter().map(|&arg| self.kind(self.sort(arg))).collect();
+        let kinds: smallvec::SmallVec<[SortKind; 4]> =
+            args.iter().map(|&arg| self.kind(self.sort(arg))).collect();
         let sort = |position: usize| self.sort(args[position]);
         let alike = kinds.windows(2).all(|pair| pair[0] == pair[1]);
         macro_rules! rule {
@@ -104,9 +106,13 @@ impl Terms {
                 "one bit-vector with width > high >= low",
                 [BitVec(w)] if w > high && high >= low => BitVec(high - low + 1)
             ),
-            ZeroExtend(n) | SignExtend(n) => rule!("one bit-vector", [BitVec(w)] => BitVec(w.saturating_add(n))),
+            ZeroExtend(n) | SignExtend(n) => {
+                rule!("one bit-vector", [BitVec(w)] => BitVec(w.saturating_add(n)))
+            }
             Repeat(n) => rule!("one bit-vector", [BitVec(w)] => BitVec(w.saturating_mul(n))),
-            BvNot | BvNeg | RotateLeft(_) | RotateRight(_) => rule!("one bit-vector", [BitVec(w)] => BitVec(w)),
+            BvNot | BvNeg | RotateLeft(_) | RotateRight(_) => {
+                rule!("one bit-vector", [BitVec(w)] => BitVec(w))
+            }
             BvNego => rule!("one bit-vector", [BitVec(_)] => Bool),
             BvComp => rule!("two bit-vectors of one width", [BitVec(_), _] if alike => BitVec(1)),
             BvAnd | BvOr | BvXor | BvNand | BvNor | BvXnor | BvAdd | BvSub | BvMul | BvUdiv | BvUrem
@@ -117,12 +123,16 @@ impl Terms {
             | BvSsubo | BvUmulo | BvSmulo | BvSdivo => {
                 rule!("two bit-vectors of one width", [BitVec(_), _] if alike => Bool)
             }
-            Fp => rule!("a sign bit, an exponent and a fraction", [BitVec(1), BitVec(e), BitVec(f)] => Float(e, f + 1)),
+            Fp => {
+                rule!("a sign bit, an exponent and a fraction", [BitVec(1), BitVec(e), BitVec(f)] => Float(e, f + 1))
+            }
             ToFloat(e, s) => {
                 rule!("one bit-vector as wide as the float", [BitVec(w)] if w == e.saturating_add(s) => Float(e, s))
             }
             FpAbs | FpNeg => rule!("one float", [Float(e, s)] => Float(e, s)),
-            FpEq | FpLt | FpLeq | FpGt | FpGeq => rule!("two floats of one sort", [Float(..), _] if alike => Bool),
+            FpEq | FpLt | FpLeq | FpGt | FpGeq => {
+                rule!("two floats of one sort", [Float(..), _] if alike => Bool)
+            }
             FpIsNormal | FpIsSubnormal | FpIsZero | FpIsInfinite | FpIsNaN | FpIsNegative | FpIsPositive => {
                 rule!("one float", [Float(..)] => Bool)
             }

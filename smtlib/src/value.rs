@@ -63,7 +63,8 @@ pub enum RoundingMode {
 }
 
 impl RoundingMode {
-    pub const ALL: [Self; 5] = [Self::NearestEven, Self::NearestAway, Self::Positive, Self::Negative, Self::Zero];
+    pub const ALL: [Self; 5] =
+        [Self::NearestEven, Self::NearestAway, Self::Positive, Self::Negative, Self::Zero];
 
     /// The short and the long SMT-LIB name.
     pub(crate) fn names(self) -> [&'static str; 2] {

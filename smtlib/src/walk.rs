@@ -82,7 +82,8 @@ impl Terms {
     pub fn instantiate(&mut self, body: Term, variables: &[Term], values: &[Term]) -> Term {
         let mut done: FxHashMap<Term, Term> = variables.iter().copied().zip(values.iter().copied()).collect();
         let open = self.reachable(&[body], |term| !self.free(term).is_empty() && !done.contains_key(&term));
-        let inner: Vec<Term> = open.iter().filter_map(|&term| self.binder(term)).flat_map(|b| b.0).copied().collect();
+        let inner: Vec<Term> =
+            open.iter().filter_map(|&term| self.binder(term)).flat_map(|b| b.0).copied().collect();
         for variable in inner {
             let renamed = self.copy_of(variable);
             done.insert(variable, renamed);

@@ -27,7 +27,8 @@ impl Evaluator<'_> {
         }
         let mut positions = vec![0; ranges.len()];
         while self.fuel > 0 {
-            let values: Vec<Value> = ranges.iter().zip(&positions).map(|(range, &at)| range[at].clone()).collect();
+            let values: Vec<Value> =
+                ranges.iter().zip(&positions).map(|(range, &at)| range[at].clone()).collect();
             match self.under(body, variables, &values).and_then(|value| value.as_bool()) {
                 Some(truth) if truth == decisive => return Some(decisive),
                 Some(_) => {}
@@ -46,7 +47,8 @@ impl Evaluator<'_> {
         let (variables, body) = self.terms.binder(term)?;
         let mut cells = Vec::new();
         for index in self.range(variables[0], body)? {
-            let element = self.under(body, variables, std::slice::from_ref(&index)).filter(|_| self.fuel > 0)?;
+            let element =
+                self.under(body, variables, std::slice::from_ref(&index)).filter(|_| self.fuel > 0)?;
             cells.push((index, element));
         }
         let (_, default) = cells.pop()?;
@@ -81,9 +83,13 @@ impl Evaluator<'_> {
         self.fuel = self.fuel.saturating_sub(users.len() as u64);
         for user in users.into_iter().filter(|&user| terms.args(user).contains(&variable)) {
             match (terms.op(user), terms.args(user)) {
-                (Op::Eq | Op::Distinct, &[a, b]) => drop(mentioned.insert(self.value(if a == variable { b } else { a })?)),
+                (Op::Eq | Op::Distinct, &[a, b]) => {
+                    drop(mentioned.insert(self.value(if a == variable { b } else { a })?))
+                }
                 (Op::Select, &[array, _]) => {
-                    mentioned.extend(self.value(array)?.as_array()?.exceptions().iter().map(|cell| cell.0.clone()));
+                    mentioned.extend(
+                        self.value(array)?.as_array()?.exceptions().iter().map(|cell| cell.0.clone()),
+                    );
                 }
                 _ => return None,
             }

@@ -29,7 +29,9 @@ pub(super) fn apply(op: Op, kind: SortKind, values: &[&Value]) -> Option<Value> 
         if x.bit(top) { -magnitude } else { magnitude }
     };
     let order = (!is_nan(a) && !is_nan(b)).then(|| rank(a).cmp(&rank(b)));
-    let with_sign = |sign: bool| Value::float(e, BitVec::new(e + s, BigUint::from(sign) << top | a.slice(0, top).number()));
+    let with_sign = |sign: bool| {
+        Value::float(e, BitVec::new(e + s, BigUint::from(sign) << top | a.slice(0, top).number()))
+    };
     Some(Value::Bool(match op {
         Op::FpAbs => return Some(with_sign(false)),
         Op::FpNeg => return Some(with_sign(!a.bit(top))),

@@ -13,7 +13,9 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::{ArrayValue, Domain, Interpretation, Model, Op, Symbol, Term, Terms, Validity, Value, post_order};
+use crate::{
+    ArrayValue, Domain, Interpretation, Model, Op, Symbol, Term, Terms, Validity, Value, post_order,
+};
 
 /// How many steps an evaluator spends under binders.
 const FUEL: u64 = 4_000_000;
@@ -40,7 +42,18 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model) -> Self {
         let (values, plans, unfolding) = Default::default();
-        Self { terms, model, values, plans, unfolding, fuel: FUEL, depth: 0, deadline: None, steps: 0, late: false }
+        Self {
+            terms,
+            model,
+            values,
+            plans,
+            unfolding,
+            fuel: FUEL,
+            depth: 0,
+            deadline: None,
+            steps: 0,
+            late: false,
+        }
     }
 
     /// Gives up at `deadline`.
@@ -109,8 +122,11 @@ impl<'a> Evaluator<'a> {
         let terms = self.terms;
         let is_open = |term| !terms.free(term).is_empty();
         let plan = self.plans.get(&body).cloned().unwrap_or_else(|| {
-            let plan: Rc<[Term]> = self.order(body, |term| is_open(term) && !matches!(terms.op(term), Op::Bound(_))).into();
-            for &closed in plan.iter().flat_map(|&term| terms.args(term)).chain([&body]).filter(|&&term| !is_open(term)) {
+            let plan: Rc<[Term]> =
+                self.order(body, |term| is_open(term) && !matches!(terms.op(term), Op::Bound(_))).into();
+            for &closed in
+                plan.iter().flat_map(|&term| terms.args(term)).chain([&body]).filter(|&&term| !is_open(term))
+            {
                 self.value(closed);
             }
             self.plans.insert(body, plan.clone());
@@ -126,7 +142,8 @@ impl<'a> Evaluator<'a> {
     /// Evaluates a term whose arguments have been evaluated.
     fn compute(&mut self, term: Term) {
         self.steps += 1;
-        if self.steps.is_multiple_of(256) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.steps.is_multiple_of(256) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
             (self.late, self.fuel) = (true, 0);
         }
         let value = match self.terms.op(term) {
@@ -160,9 +177,14 @@ impl<'a> Evaluator<'a> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
         match op {
             Op::Literal(_) => return terms.value(term).cloned(),
-            Op::And => return any(args.iter().map(|&arg| self.truth(arg).map(|truth| !truth))).map(|any| Value::Bool(!any)),
+            Op::And => {
+                return any(args.iter().map(|&arg| self.truth(arg).map(|truth| !truth)))
+                    .map(|any| Value::Bool(!any));
+            }
             Op::Or => return any(args.iter().map(|&arg| self.truth(arg))).map(Value::Bool),
-            Op::Implies => return any([self.truth(args[0]).map(|truth| !truth), self.truth(args[1])]).map(Value::Bool),
+            Op::Implies => {
+                return any([self.truth(args[0]).map(|truth| !truth), self.truth(args[1])]).map(Value::Bool);
+            }
             Op::Ite => return self.known(if self.truth(args[0])? { args[1] } else { args[2] }).cloned(),
             _ => {}
         }
@@ -173,7 +195,9 @@ impl<'a> Evaluator<'a> {
             (Op::Xor | Op::Distinct, [a, b]) => Value::Bool(a != b),
             (Op::Distinct, _) => Value::Bool(values.iter().collect::<FxHashSet<_>>().len() == values.len()),
             (Op::Select, [array, index]) => array.as_array()?.select(index).clone(),
-            (Op::Store, &[array, index, element]) => Value::Array(array.as_array()?.store(index.clone(), element.clone())),
+            (Op::Store, &[array, index, element]) => {
+                Value::Array(array.as_array()?.store(index.clone(), element.clone()))
+            }
             (Op::ConstArray(sort), &[default]) => {
                 let indices = Domain::new(terms, terms.array_parts(sort)?.0, &self.model.universe);
                 Value::Array(ArrayValue::constant(indices, default.clone()))

@@ -7,9 +7,42 @@ use crate::sexp::Sexp;
 use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
 
 const OTHER_THEORIES: &[&str] = &[
-    "+", "-", "*", "/", "<", "<=", ">", ">=", "^", "div", "mod", "rem", "abs", "to_real", "to_int", "is_int",
-    "divisible", "bv2nat", "bv2int", "ubv_to_int", "sbv_to_int", "int2bv", "nat2bv", "int_to_bv", "to_fp",
-    "to_fp_unsigned", "match", "is", "map", "default", "at-most", "at-least", "pbeq", "pble", "pbge", "eqrange",
+    "+",
+    "-",
+    "*",
+    "/",
+    "<",
+    "<=",
+    ">",
+    ">=",
+    "^",
+    "div",
+    "mod",
+    "rem",
+    "abs",
+    "to_real",
+    "to_int",
+    "is_int",
+    "divisible",
+    "bv2nat",
+    "bv2int",
+    "ubv_to_int",
+    "sbv_to_int",
+    "int2bv",
+    "nat2bv",
+    "int_to_bv",
+    "to_fp",
+    "to_fp_unsigned",
+    "match",
+    "is",
+    "map",
+    "default",
+    "at-most",
+    "at-least",
+    "pbeq",
+    "pble",
+    "pbge",
+    "eqrange",
 ];
 const OTHER_PREFIXES: &[&str] = &["fp.", "str.", "re.", "seq.", "set.", "bag.", "ff.", "int."];
 
@@ -54,7 +87,10 @@ pub(super) fn command_error(sexp: Sexp, head: &str) -> Error {
     if let Some(form) = COMMANDS.iter().find(|form| form[1..].split([' ', ')']).next() == Some(head)) {
         return sexp.error(format!("expected `{form}`, found `{}`", sexp.excerpt()));
     }
-    if ["declare-", "define-", "get-", "check-", "assert-", "minimize", "maximize"].iter().any(|p| head.starts_with(p)) {
+    if ["declare-", "define-", "get-", "check-", "assert-", "minimize", "maximize"]
+        .iter()
+        .any(|p| head.starts_with(p))
+    {
         return Error::unsupported(sexp.span(), format!("the command `{head}`"));
     }
     sexp.error(format!("unknown command `{head}`"))
@@ -91,7 +127,9 @@ pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
         return Ok(terms.literal(Sort::INT, &Value::Int(decimal(sexp, word)?.into())));
     }
     for (prefix, radix, bits) in [("#b", 2, 1), ("#x", 16, 4)] {
-        if let Some(digits) = word.strip_prefix(prefix).filter(|digits| digits.chars().all(|c| c.is_digit(radix))) {
+        if let Some(digits) =
+            word.strip_prefix(prefix).filter(|digits| digits.chars().all(|c| c.is_digit(radix)))
+        {
             let width = (digits.len() as u32).saturating_mul(bits);
             located(sexp, terms.try_sort(SortKind::BitVec(width)))?;
             return Ok(terms.bv(width, BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default()));
@@ -104,7 +142,13 @@ pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
 }
 
 /// A built-in name applied to `args`, with chains and associative lists taken apart.
-pub(super) fn apply(terms: &mut Terms, whole: Sexp, head: Sexp, name: &str, args: &[Term]) -> Result<Term, Error> {
+pub(super) fn apply(
+    terms: &mut Terms,
+    whole: Sexp,
+    head: Sexp,
+    name: &str,
+    args: &[Term],
+) -> Result<Term, Error> {
     use Op::*;
     let make = |terms: &mut Terms, op, args: &[Term]| located(whole, terms.try_make(op, args));
     let Some(op) = operator(name) else {
@@ -138,7 +182,8 @@ pub(super) fn apply(terms: &mut Terms, whole: Sexp, head: Sexp, name: &str, args
             args[..args.len() - 1].iter().try_rfold(*last, |right, &left| make(terms, op, &[left, right]))
         }
         (Eq | FpEq | FpLt | FpLeq | FpGt | FpGeq, [_, _, _, ..]) => {
-            let links: Vec<Term> = args.windows(2).map(|pair| make(terms, op, pair)).collect::<Result<_, _>>()?;
+            let links: Vec<Term> =
+                args.windows(2).map(|pair| make(terms, op, pair)).collect::<Result<_, _>>()?;
             make(terms, And, &links)
         }
         _ => make(terms, op, args),
@@ -146,8 +191,16 @@ pub(super) fn apply(terms: &mut Terms, whole: Sexp, head: Sexp, name: &str, args
 }
 
 /// `(_ name indices...)` applied to `args`.
-pub(super) fn indexed(terms: &mut Terms, whole: Sexp, name: &str, indices: &[Sexp], args: &[Term]) -> Result<Term, Error> {
-    if let (Some(digits), [width], []) = (name.strip_prefix("bv").filter(|digits| is_digits(digits)), indices, args) {
+pub(super) fn indexed(
+    terms: &mut Terms,
+    whole: Sexp,
+    name: &str,
+    indices: &[Sexp],
+    args: &[Term],
+) -> Result<Term, Error> {
+    if let (Some(digits), [width], []) =
+        (name.strip_prefix("bv").filter(|digits| is_digits(digits)), indices, args)
+    {
         let width = numeral(*width)?;
         located(whole, terms.try_sort(SortKind::BitVec(width)))?;
         return Ok(terms.bv(width, decimal(whole, digits)?));
@@ -156,9 +209,13 @@ pub(super) fn indexed(terms: &mut Terms, whole: Sexp, name: &str, indices: &[Sex
         ("+zero" | "-zero" | "+oo" | "-oo" | "NaN", [e, s]) if args.is_empty() => {
             let (e, s) = (numeral(*e)?, numeral(*s)?);
             let sort = located(whole, terms.try_sort(SortKind::Float(e, s)))?;
-            let exponent = if name.ends_with("zero") { BigUint::ZERO } else { BitVec::ones(e).number() << (s - 1) };
+            let exponent =
+                if name.ends_with("zero") { BigUint::ZERO } else { BitVec::ones(e).number() << (s - 1) };
             let sign = BigUint::from(name.starts_with('-')) << (e + s - 1);
-            return Ok(terms.literal(sort, &Value::float(e, BitVec::new(e + s, sign | exponent | BigUint::from(name == "NaN")))));
+            return Ok(terms.literal(
+                sort,
+                &Value::float(e, BitVec::new(e + s, sign | exponent | BigUint::from(name == "NaN"))),
+            ));
         }
         ("extract", [high, low]) => Op::Extract(numeral(*high)?, numeral(*low)?),
         ("zero_extend", [n]) => Op::ZeroExtend(numeral(*n)?),

@@ -62,7 +62,9 @@ impl Parser {
     pub fn command(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Command, Error> {
         let items = sexp.items();
         let Some(head) = sexp.head() else {
-            return Err(sexp.error(format!("expected a command such as `(assert ...)`, found `{}`", sexp.excerpt())));
+            return Err(
+                sexp.error(format!("expected a command such as `(assert ...)`, found `{}`", sexp.excerpt()))
+            );
         };
         let keyword = |key: &Sexp| {
             let word = key.word().filter(|word| word.starts_with(':'));
@@ -79,18 +81,25 @@ impl Parser {
                 Command::SetOption(keyword(key)?, joined(value))
             }
             ("declare-const", [name, sort]) => self.declare(terms, *name, &[], *sort)?,
-            ("declare-fun", [name, parameters, sort]) => self.declare(terms, *name, &list(*parameters)?, *sort)?,
+            ("declare-fun", [name, parameters, sort]) => {
+                self.declare(terms, *name, &list(*parameters)?, *sort)?
+            }
             ("define-const", [name, sort, body]) => self.define(terms, *name, &[], *sort, *body)?,
             ("define-fun", [name, parameters, sort, body]) => {
                 self.define(terms, *name, &list(*parameters)?, *sort, *body)?
             }
             ("declare-sort", [name]) => self.declare_sort(terms, *name, 0)?,
             ("declare-sort", [name, arity]) => self.declare_sort(terms, *name, numeral(*arity)?)?,
-            ("define-sort", [name, parameters, body]) => self.define_sort(terms, *name, &list(*parameters)?, *body)?,
+            ("define-sort", [name, parameters, body]) => {
+                self.define_sort(terms, *name, &list(*parameters)?, *body)?
+            }
             ("assert", [body]) => {
                 let term = self.formula(terms, *body)?;
                 let parts = if body.head() == Some("!") { body.items() } else { Default::default() };
-                let name = parts.windows(2).find(|pair| pair[0].text() == ":named").and_then(|pair| pair[1].symbol());
+                let name = parts
+                    .windows(2)
+                    .find(|pair| pair[0].text() == ":named")
+                    .and_then(|pair| pair[1].symbol());
                 Command::Assert(term, name.map(str::to_owned))
             }
             ("push" | "pop", count @ ([] | [_])) => {
@@ -99,9 +108,9 @@ impl Parser {
             }
             ("check-sat", assumptions) => self.check_sat(terms, assumptions)?,
             ("check-sat-assuming", [assumptions]) => self.check_sat(terms, &list(*assumptions)?)?,
-            ("get-value", [values]) if !values.items().is_empty() => {
-                Command::GetValue(values.items().iter().map(|&item| self.term(terms, item)).collect::<Result<_, _>>()?)
-            }
+            ("get-value", [values]) if !values.items().is_empty() => Command::GetValue(
+                values.items().iter().map(|&item| self.term(terms, item)).collect::<Result<_, _>>()?,
+            ),
             ("get-model", []) => Command::GetModel,
             ("get-unsat-core", []) => Command::GetUnsatCore,
             ("get-unsat-assumptions", []) => Command::GetUnsatAssumptions,
@@ -124,7 +133,9 @@ impl Parser {
     }
 
     fn check_sat(&mut self, terms: &mut Terms, assumptions: &[Sexp]) -> Result<Command, Error> {
-        Ok(Command::CheckSat(assumptions.iter().map(|&item| self.formula(terms, item)).collect::<Result<_, _>>()?))
+        Ok(Command::CheckSat(
+            assumptions.iter().map(|&item| self.formula(terms, item)).collect::<Result<_, _>>()?,
+        ))
     }
 
     fn change_level(&mut self, sexp: Sexp, push: bool, count: usize) -> Result<Command, Error> {
@@ -154,9 +165,16 @@ impl Parser {
         Ok(text)
     }
 
-    fn declare(&mut self, terms: &mut Terms, name: Sexp, parameters: &[Sexp], result: Sexp) -> Result<Command, Error> {
+    fn declare(
+        &mut self,
+        terms: &mut Terms,
+        name: Sexp,
+        parameters: &[Sexp],
+        result: Sexp,
+    ) -> Result<Command, Error> {
         let name = self.new_name(name)?;
-        let parameters = parameters.iter().map(|&sort| self.sort(terms, sort)).collect::<Result<Vec<_>, _>>()?;
+        let parameters =
+            parameters.iter().map(|&sort| self.sort(terms, sort)).collect::<Result<Vec<_>, _>>()?;
         let result = self.sort(terms, result)?;
         let symbol = terms.declare_function(name, &parameters, result);
         self.bind_symbol(terms, symbol);
@@ -180,9 +198,16 @@ impl Parser {
     }
 
     /// New bound variables for a list such as `((x Bool) (y Int))`.
-    fn variables<'a>(&mut self, terms: &mut Terms, pairs: &[Sexp<'a>]) -> Result<Vec<(&'a str, Term)>, Error> {
+    fn variables<'a>(
+        &mut self,
+        terms: &mut Terms,
+        pairs: &[Sexp<'a>],
+    ) -> Result<Vec<(&'a str, Term)>, Error> {
         let pairs = bindings(pairs, "(name sort)")?;
-        pairs.into_iter().map(|(name, sort)| self.sort(terms, sort).map(|sort| (name, terms.bound(name, sort)))).collect()
+        pairs
+            .into_iter()
+            .map(|(name, sort)| self.sort(terms, sort).map(|sort| (name, terms.bound(name, sort))))
+            .collect()
     }
 }
 
@@ -208,7 +233,9 @@ fn expect_sort(terms: &Terms, sexp: Sexp, term: Term, sort: Sort) -> Result<Term
 }
 
 fn located<T>(sexp: Sexp, result: Result<T, SortError>) -> Result<T, Error> {
-    result.map_err(|error| if error.past_limit { Error::unsupported(sexp.span(), error) } else { sexp.error(error.to_string()) })
+    result.map_err(|error| {
+        if error.past_limit { Error::unsupported(sexp.span(), error) } else { sexp.error(error.to_string()) }
+    })
 }
 
 fn symbol<'a>(sexp: Sexp<'a>) -> Result<&'a str, Error> {
@@ -216,7 +243,9 @@ fn symbol<'a>(sexp: Sexp<'a>) -> Result<&'a str, Error> {
 }
 
 fn list<'a>(sexp: Sexp<'a>) -> Result<smallvec::SmallVec<[Sexp<'a>; 4]>, Error> {
-    sexp.is_list().then(|| sexp.items()).ok_or_else(|| sexp.error(format!("expected a list, found `{}`", sexp.excerpt())))
+    sexp.is_list()
+        .then(|| sexp.items())
+        .ok_or_else(|| sexp.error(format!("expected a list, found `{}`", sexp.excerpt())))
 }
 
 fn is_digits(word: &str) -> bool {
@@ -227,6 +256,8 @@ fn numeral(sexp: Sexp) -> Result<u32, Error> {
     let Some(word) = sexp.word().filter(|word| is_digits(word)) else {
         return Err(sexp.error(format!("expected a numeral, found `{}`", sexp.excerpt())));
     };
-    let too_large = |_| Error::unsupported(sexp.span(), format!("`{}` is past the limit of {}", sexp.excerpt(), u32::MAX));
+    let too_large = |_| {
+        Error::unsupported(sexp.span(), format!("`{}` is past the limit of {}", sexp.excerpt(), u32::MAX))
+    };
     word.parse().map_err(too_large)
 }

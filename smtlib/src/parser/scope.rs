@@ -61,7 +61,9 @@ impl Scope {
     }
 
     pub(crate) fn declared(&self) -> Vec<Symbol> {
-        let declared = |function: &Function| if let Function::Declared(symbol) = function { Some(*symbol) } else { None };
+        let declared = |function: &Function| {
+            if let Function::Declared(symbol) = function { Some(*symbol) } else { None }
+        };
         let mut symbols: Vec<Symbol> = self.functions.values().filter_map(declared).collect();
         symbols.sort_unstable();
         symbols

@@ -23,7 +23,13 @@ impl Parser {
         self.sort_under(terms, sexp, &[], 0)
     }
 
-    fn sort_under(&mut self, terms: &mut Terms, sexp: Sexp, locals: &[(&str, Sort)], depth: u32) -> Result<Sort, Error> {
+    fn sort_under(
+        &mut self,
+        terms: &mut Terms,
+        sexp: Sexp,
+        locals: &[(&str, Sort)],
+        depth: u32,
+    ) -> Result<Sort, Error> {
         located(sexp, SortError::within("nested sorts", depth, limits::SORT_DEPTH))?;
         let items = sexp.items();
         if sexp.head() == Some("_") {
@@ -48,14 +54,20 @@ impl Parser {
             (Some(SortDefinition::Constructor(arity)), _) if arity == args.len() => {
                 located(sexp, self.instance(terms, name, args))
             }
-            (Some(_), _) => Err(sexp.error(format!("the sort `{name}` does not take {} argument(s)", args.len()))),
-            (None, &[index, element]) if name == "Array" => located(sexp, terms.try_sort(SortKind::Array(index, element))),
+            (Some(_), _) => {
+                Err(sexp.error(format!("the sort `{name}` does not take {} argument(s)", args.len())))
+            }
+            (None, &[index, element]) if name == "Array" => {
+                located(sexp, terms.try_sort(SortKind::Array(index, element)))
+            }
             (None, _) => match (named_sort(name), name) {
                 (Some(kind), _) if args.is_empty() => located(sexp, terms.try_sort(kind)),
                 (_, "Array") if args.len() < 2 => Err(sexp.error("expected `(Array index element)`")),
-                (_, "Array" | "Real" | "String" | "RegLan" | "RegEx" | "Seq" | "Set" | "Bag" | "List" | "Tuple" | "->") => {
-                    Err(Error::unsupported(sexp.span(), format!("the sort `{}`", sexp.excerpt())))
-                }
+                (
+                    _,
+                    "Array" | "Real" | "String" | "RegLan" | "RegEx" | "Seq" | "Set" | "Bag" | "List"
+                    | "Tuple" | "->",
+                ) => Err(Error::unsupported(sexp.span(), format!("the sort `{}`", sexp.excerpt()))),
                 _ => Err(sexp.error(format!("unknown sort `{}`", sexp.excerpt()))),
             },
         }
@@ -69,7 +81,13 @@ impl Parser {
         Ok(*self.scope.instances.entry((name.to_owned(), args)).or_insert_with(|| terms.declare_sort(&text)))
     }
 
-    fn substitute(&mut self, terms: &mut Terms, sort: Sort, from: &[Sort], to: &[Sort]) -> Result<Sort, SortError> {
+    fn substitute(
+        &mut self,
+        terms: &mut Terms,
+        sort: Sort,
+        from: &[Sort],
+        to: &[Sort],
+    ) -> Result<Sort, SortError> {
         if from.is_empty() {
             return Ok(sort);
         }
@@ -77,12 +95,14 @@ impl Parser {
             return Ok(to[position]);
         }
         if let Some((index, element)) = terms.array_parts(sort) {
-            let (index, element) = (self.substitute(terms, index, from, to)?, self.substitute(terms, element, from, to)?);
+            let (index, element) =
+                (self.substitute(terms, index, from, to)?, self.substitute(terms, element, from, to)?);
             return terms.try_sort(SortKind::Array(index, element));
         }
         let made_from = self.scope.instances.iter().find(|(_, instance)| **instance == sort);
         let Some((name, args)) = made_from.map(|(key, _)| key.clone()) else { return Ok(sort) };
-        let args = args.into_iter().map(|arg| self.substitute(terms, arg, from, to)).collect::<Result<_, _>>()?;
+        let args =
+            args.into_iter().map(|arg| self.substitute(terms, arg, from, to)).collect::<Result<_, _>>()?;
         self.instance(terms, &name, args)
     }
 
@@ -94,7 +114,12 @@ impl Parser {
         Ok(text)
     }
 
-    pub(super) fn declare_sort(&mut self, terms: &mut Terms, name: Sexp, arity: u32) -> Result<Command, Error> {
+    pub(super) fn declare_sort(
+        &mut self,
+        terms: &mut Terms,
+        name: Sexp,
+        arity: u32,
+    ) -> Result<Command, Error> {
         let name = self.new_sort_name(name)?;
         match arity {
             0 => self.bind_sort(name, terms.declare_sort(name)),
@@ -103,7 +128,13 @@ impl Parser {
         Ok(Command::Define)
     }
 
-    pub(super) fn define_sort(&mut self, terms: &mut Terms, name: Sexp, parameters: &[Sexp], body: Sexp) -> Result<Command, Error> {
+    pub(super) fn define_sort(
+        &mut self,
+        terms: &mut Terms,
+        name: Sexp,
+        parameters: &[Sexp],
+        body: Sexp,
+    ) -> Result<Command, Error> {
         let name = self.new_sort_name(name)?;
         let placeholder = |&parameter| symbol(parameter).map(|name| (name, terms.declare_sort(name)));
         let locals: Vec<(&str, Sort)> = parameters.iter().map(placeholder).collect::<Result<_, _>>()?;

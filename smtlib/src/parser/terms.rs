@@ -11,13 +11,21 @@ use crate::{Error, ErrorKind, Op, SortError, Term, Terms, limits};
 enum Task<'a> {
     Read(Sexp<'a>),
     /// Applies `head` to the last `count` results.
-    Apply { whole: Sexp<'a>, head: Sexp<'a>, count: usize },
+    Apply {
+        whole: Sexp<'a>,
+        head: Sexp<'a>,
+        count: usize,
+    },
     /// Gives the last results these names.
     Bind(Vec<&'a str>),
     /// Drops this many local names.
     Unbind(usize),
     /// Closes a binder over the last `count` results.
-    Quantify { whole: Sexp<'a>, op: Op, count: usize },
+    Quantify {
+        whole: Sexp<'a>,
+        op: Op,
+        count: usize,
+    },
     Annotate(Sexp<'a>),
 }
 
@@ -109,15 +117,18 @@ impl Parser {
     ) -> Result<(), Error> {
         match (sexp.head(), &sexp.items()[..]) {
             (Some("let"), &[_, pairs, body]) => {
-                let (names, values): (Vec<_>, Vec<_>) = bindings(&list(pairs)?, "(name term)")?.into_iter().unzip();
+                let (names, values): (Vec<_>, Vec<_>) =
+                    bindings(&list(pairs)?, "(name term)")?.into_iter().unzip();
                 tasks.extend([Task::Unbind(names.len()), Task::Read(body), Task::Bind(names)]);
                 tasks.extend(values.into_iter().rev().map(Task::Read));
             }
             (Some("lambda"), _) if !self.lambdas => return Err(Error::unsupported(sexp.span(), "`lambda`")),
             (Some("match"), _) => return Err(Error::unsupported(sexp.span(), "`match`")),
             (Some(binder @ ("forall" | "exists" | "lambda")), &[_, pairs, body]) => {
-                let op = [Op::Forall, Op::Exists].into_iter().find(|op| op.name() == binder).unwrap_or(Op::Lambda);
-                let (names, variables): (Vec<_>, Vec<_>) = self.variables(terms, &list(pairs)?)?.into_iter().unzip();
+                let op =
+                    [Op::Forall, Op::Exists].into_iter().find(|op| op.name() == binder).unwrap_or(Op::Lambda);
+                let (names, variables): (Vec<_>, Vec<_>) =
+                    self.variables(terms, &list(pairs)?)?.into_iter().unzip();
                 // One copy for `Bind` to take, and one for `Quantify`.
                 results.extend(variables.repeat(2));
                 tasks.push(Task::Quantify { whole: sexp, op, count: names.len() + 1 });
@@ -127,7 +138,9 @@ impl Parser {
                 return Err(sexp.error(format!("expected `({binder} (bindings...) term)`")));
             }
             (Some("!"), &[_, term, ..]) => tasks.extend([Task::Annotate(sexp), Task::Read(term)]),
-            (Some("as"), &[_, name, _]) if !name.is_list() => tasks.extend([Task::Annotate(sexp), Task::Read(name)]),
+            (Some("as"), &[_, name, _]) if !name.is_list() => {
+                tasks.extend([Task::Annotate(sexp), Task::Read(name)])
+            }
             (Some("_"), _) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
             (_, [head, args @ ..]) => {
                 tasks.push(Task::Apply { whole: sexp, head: *head, count: args.len() });
@@ -166,7 +179,9 @@ impl Parser {
                 let body = self.apply(terms, whole, function, &[index])?;
                 located(whole, terms.try_make(Op::Lambda, &[index, body]))
             }
-            (Some("_"), [_, name, indices @ ..]) => built_in::indexed(terms, whole, symbol(*name)?, indices, args),
+            (Some("_"), [_, name, indices @ ..]) => {
+                built_in::indexed(terms, whole, symbol(*name)?, indices, args)
+            }
             (Some("as"), &[_, name, sort]) if !name.is_list() => {
                 let sort = self.sort(terms, sort)?;
                 if name.symbol() == Some("const") {
@@ -178,8 +193,12 @@ impl Parser {
             _ => {
                 let name = symbol(head)?;
                 match self.scope.function(name) {
-                    Some(&Function::Declared(symbol)) => located(whole, terms.try_make(Op::Apply(symbol), args)),
-                    Some(Function::Defined(parameters, body)) => expand(terms, whole, name, (parameters, *body), args),
+                    Some(&Function::Declared(symbol)) => {
+                        located(whole, terms.try_make(Op::Apply(symbol), args))
+                    }
+                    Some(Function::Defined(parameters, body)) => {
+                        expand(terms, whole, name, (parameters, *body), args)
+                    }
                     Some(&Function::Named(term)) => expand(terms, whole, name, (&[], term), args),
                     None => built_in::apply(terms, whole, head, name, args),
                 }
@@ -189,12 +208,18 @@ impl Parser {
 }
 
 /// The body of a definition, with `args` for its parameters.
-fn expand(terms: &mut Terms, whole: Sexp, name: &str, definition: (&[Term], Term), args: &[Term]) -> Result<Term, Error> {
+fn expand(
+    terms: &mut Terms,
+    whole: Sexp,
+    name: &str,
+    definition: (&[Term], Term),
+    args: &[Term],
+) -> Result<Term, Error> {
     let (parameters, body) = definition;
     let sorts = |list: &[Term]| list.iter().map(|&term| terms.sort(term)).collect::<Vec<_>>();
     if sorts(parameters) != sorts(args) {
-        let [expected, given] =
-            [parameters, args].map(|list| sorts(list).iter().map(|&sort| terms.sort_text(sort)).collect::<Vec<_>>().join(" "));
+        let [expected, given] = [parameters, args]
+            .map(|list| sorts(list).iter().map(|&sort| terms.sort_text(sort)).collect::<Vec<_>>().join(" "));
         return Err(whole.error(format!("`{name}` expects ({expected}), but is given ({given})")));
     }
     let term = if args.is_empty() { body } else { terms.instantiate(body, parameters, args) };

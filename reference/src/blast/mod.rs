@@ -1,0 +1,166 @@
+//! Bit-blasting: a word of literals for each term that is not an array.
+//!
+//! This is the paper's abstraction. Reads, applications, array equalities and quantifiers become
+//! free inputs, and lemmas give them their meaning. So do wide multiplications and long `distinct`s.
+
+mod codes;
+mod floats;
+
+use std::rc::Rc;
+
+use caext_smtlib::{Op, SortKind, Term, Universe};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::circuit::{Circuit, Lit, Word};
+use crate::context::{Context, Step};
+use crate::faults::Fault;
+use crate::{arithmetic, lower};
+use codes::Codes;
+
+#[derive(Default)]
+pub(crate) struct Blaster {
+    pub circuit: Circuit,
+    codes: Codes,
+    /// Arrays have the empty word.
+    words: FxHashMap<Term, Rc<[Lit]>>,
+    /// Terms that stand for another term.
+    definitions: FxHashMap<Term, Term>,
+    array_equalities: FxHashMap<(Term, Term), Lit>,
+    /// The arithmetic terms that have no circuit yet.
+    pub abstracted: FxHashSet<Term>,
+}
+
+impl Blaster {
+    /// A blaster for which the declared sorts in `sizes` have exactly those sizes.
+    pub fn new(sizes: Universe) -> Self {
+        Self { codes: Codes::new(sizes), ..Self::default() }
+    }
+
+    pub fn knows(&self, term: Term) -> bool {
+        self.words.contains_key(&term)
+    }
+
+    /// The word of a term that has been blasted.
+    pub fn word(&self, term: Term) -> Rc<[Lit]> {
+        self.words[&term].clone()
+    }
+
+    pub fn lit(&self, formula: Term) -> Lit {
+        self.words[&formula][0]
+    }
+
+    /// The current truth value of a formula that has been blasted.
+    pub fn truth(&mut self, formula: Term) -> bool {
+        self.circuit.value(self.lit(formula))
+    }
+
+    pub fn definition(&self, term: Term) -> Option<Term> {
+        self.definitions.get(&term).copied()
+    }
+
+    pub fn blast_formula(&mut self, cx: &mut Context, formula: Term) -> Step<Lit> {
+        self.blast(cx, formula).map(|()| self.lit(formula))
+    }
+
+    pub fn blast(&mut self, cx: &mut Context, root: Term) -> Step<()> {
+        self.circuit.deadline = cx.deadline;
+        let order = caext_smtlib::post_order([root], |term, needs| {
+            if self.words.contains_key(&term) {
+                return false;
+            }
+            let (op, args) = (cx.terms.op(term), caext_smtlib::Args::from(cx.terms.args(term)));
+            if let Some(definition) = lower::lower(&mut cx.terms, op, &args) {
+                self.definitions.insert(term, definition);
+                needs.push(definition);
+            } else if !op.is_binder() {
+                needs.extend(args);
+            }
+            true
+        });
+        let mut checked = self.circuit.size();
+        for (step, term) in order.into_iter().enumerate() {
+            let word = match self.definition(term) {
+                Some(definition) => self.word(definition),
+                None => self.encode(cx, term)?.into(),
+            };
+            self.words.insert(term, word);
+            if step % 1024 == 1023 || self.circuit.size() > checked + 4096 {
+                self.circuit.check()?;
+                checked = self.circuit.size();
+            }
+        }
+        Ok(())
+    }
+
+    fn encode(&mut self, cx: &Context, term: Term) -> Step<Word> {
+        let terms = &cx.terms;
+        let (sort, args) = (terms.sort(term), terms.args(term));
+        if terms.is_array(term) {
+            return Ok(Word::new());
+        }
+        if let Some(value) = terms.value(term) {
+            return Ok(self.codes.literal(terms, sort, value));
+        }
+        match terms.op(term) {
+            Op::Eq if args[0] == args[1] => Ok(vec![Lit::TRUE]),
+            Op::Eq if terms.is_array(args[0]) => {
+                let sides = (args[0].min(args[1]), args[0].max(args[1]));
+                Ok(vec![*self.array_equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
+            }
+            Op::Apply(_) | Op::Select | Op::Forall | Op::Exists | Op::Distinct => {
+                Ok(self.codes.unknown(&mut self.circuit, terms, sort, args.is_empty()))
+            }
+            op if !cx.options.plain
+                && arithmetic::is_costly(op, args.iter().map(|arg| &*self.words[arg])) =>
+            {
+                self.abstracted.insert(term);
+                Ok(self.circuit.inputs(terms.width(term), 0))
+            }
+            _ => self.operator(cx, term),
+        }
+    }
+
+    /// The exact circuit of an operator whose arguments have been blasted.
+    pub fn operator(&mut self, cx: &Context, term: Term) -> Step<Word> {
+        let (op, args, circuit) = (cx.terms.op(term), cx.terms.args(term), &mut self.circuit);
+        let words: smallvec::SmallVec<[&[Lit]; 3]> = args.iter().map(|arg| &*self.words[arg]).collect();
+        let (a, b) = (words[0], words[words.len() - 1]);
+        let sign = a[a.len() - 1];
+        let reversed = |word: &[Lit]| word.iter().rev().copied().collect::<Word>();
+        Ok(match op {
+            Op::Not | Op::BvNot => a.iter().map(|&lit| !lit).collect(),
+            Op::And => vec![circuit.all(words.iter().map(|word| word[0]))],
+            Op::Or => vec![circuit.any(words.iter().map(|word| word[0]))],
+            Op::Eq => vec![circuit.equal(a, b)],
+            Op::Ite => circuit.choose(a[0], words[1], b),
+            Op::Concat => [b, a].concat(),
+            Op::Extract(high, low) => a[low as usize..=high as usize].to_vec(),
+            Op::SignExtend(extra) => [a, &vec![sign; extra as usize]].concat(),
+            Op::Repeat(count) => a.repeat(count as usize),
+            Op::BvAnd => circuit.zip(a, b, Circuit::and),
+            Op::BvOr => circuit.zip(a, b, Circuit::or),
+            Op::BvXor => circuit.zip(a, b, Circuit::xor),
+            Op::BvNeg => circuit.subtract(&vec![Lit::FALSE; a.len()], a).0,
+            Op::BvAdd => circuit.add(a, b.iter().copied(), Lit::FALSE).0,
+            Op::BvSub => circuit.subtract(a, b).0,
+            Op::BvMul => circuit.multiply(a, b)?,
+            Op::BvUdiv => circuit.divide(a, b)?.0,
+            Op::BvUrem => circuit.divide(a, b)?.1,
+            Op::BvShl => reversed(&circuit.shift_right(&reversed(a), b, Lit::FALSE)?),
+            Op::BvLshr => circuit.shift_right(a, b, Lit::FALSE)?,
+            Op::BvAshr => {
+                circuit.shift_right(a, b, if Fault::BlastShift.is_on() { Lit::FALSE } else { sign })?
+            }
+            Op::BvUlt => vec![circuit.less(a, b)],
+            Op::BvSlt => vec![circuit.signed_less(a, b)],
+            Op::BvUmulo => vec![circuit.product_overflows(a, b)?],
+            Op::BvSmulo => vec![circuit.signed_product_overflows(a, b)?],
+            _ => match [term, args[0]].map(|part| cx.terms.kind(cx.terms.sort(part))) {
+                [SortKind::Float(exponent, _), _] | [_, SortKind::Float(exponent, _)] => {
+                    floats::operator(circuit, op, exponent as usize, &words)?
+                }
+                _ => return Err(crate::Unknown::Incomplete),
+            },
+        })
+    }
+}

@@ -1,0 +1,212 @@
+//! The solver as its users see it. No `sat` leaves here before the evaluator has checked its model.
+
+use std::time::Instant;
+
+use caext_smtlib::{Model, Printer, Sort, Status, Term, Terms, Universe, Validity};
+
+use crate::context::{Context, Deadline, Lemma};
+use crate::search::Found;
+use crate::stack::Stack;
+use crate::{Engine, Options, Stats, engines};
+
+/// Why there is no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unknown {
+    Timeout,
+    /// The formula needs more gates or terms than the limits allow.
+    TooLarge,
+    /// The engine does not decide this formula, or not within [`Options::effort`].
+    Incomplete,
+}
+
+/// The result of a check.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// A model, with a value for every symbol in the assertions and assumptions.
+    Sat(Model),
+    /// The assumptions that the refutation needs; not always the fewest.
+    Unsat(Vec<Term>),
+    Unknown(Unknown),
+}
+
+impl Answer {
+    pub fn status(&self) -> Option<Status> {
+        match self {
+            Self::Sat(_) => Some(Status::Sat),
+            Self::Unsat(_) => Some(Status::Unsat),
+            Self::Unknown(_) => None,
+        }
+    }
+}
+
+/// Why a call failed.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("only a Boolean term without free bound variables or lambdas can be asserted or assumed")]
+    NotAFormula,
+    #[error("there is no level to pop")]
+    NoLevel,
+    /// A bug in this solver.
+    #[error("internal error: the model found makes this assertion false; please report it: {0}")]
+    InvalidModel(String),
+}
+
+/// An incremental solver for bit-vectors, arrays, functions and quantifiers.
+pub struct Solver {
+    cx: Context,
+    stack: Stack,
+}
+
+impl Solver {
+    /// A solver that works on `terms`.
+    pub fn new(terms: Terms, options: Options) -> Self {
+        Self { cx: Context { terms, options, ..Context::default() }, stack: Stack::new(Universe::new()) }
+    }
+
+    /// Decides `assertions` on their own. `terms` may gain terms, and keeps those it has.
+    pub fn solve(terms: &mut Terms, assertions: &[Term], options: Options) -> Result<Answer, Error> {
+        Self::new(std::mem::take(terms), options).finish(assertions, terms).0
+    }
+
+    /// Decides `assertions`, and hands back the terms and the rest of the context.
+    fn finish(mut self, assertions: &[Term], terms: &mut Terms) -> (Result<Answer, Error>, Context) {
+        let answer =
+            assertions.iter().try_for_each(|&formula| self.assert(formula)).and_then(|()| self.check(&[]));
+        std::mem::swap(terms, &mut self.cx.terms);
+        (answer, self.cx)
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.cx.terms
+    }
+
+    /// The terms, to make more of them.
+    pub fn terms_mut(&mut self) -> &mut Terms {
+        &mut self.cx.terms
+    }
+
+    pub fn into_terms(self) -> Terms {
+        self.cx.terms
+    }
+
+    pub fn assert(&mut self, formula: Term) -> Result<(), Error> {
+        self.expect_formula(formula).map(|()| self.stack.assert(formula))
+    }
+
+    pub fn push(&mut self) {
+        self.stack.push();
+    }
+
+    /// Retracts what was asserted since the matching [`Solver::push`]. What was learnt stays.
+    pub fn pop(&mut self) -> Result<(), Error> {
+        (self.stack.depth() > 0).then(|| self.stack.pop()).ok_or(Error::NoLevel)
+    }
+
+    /// Decides the assertions together with `assumptions`.
+    pub fn check(&mut self, assumptions: &[Term]) -> Result<Answer, Error> {
+        self.check_until(
+            assumptions,
+            self.cx.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+        )
+    }
+
+    pub(crate) fn check_until(
+        &mut self,
+        assumptions: &[Term],
+        deadline: Option<Instant>,
+    ) -> Result<Answer, Error> {
+        assumptions.iter().try_for_each(|&formula| self.expect_formula(formula))?;
+        let formulas: Vec<Term> = self.stack.assertions().chain(assumptions.iter().copied()).collect();
+        let cx = &mut self.cx;
+        (cx.deadline, cx.rounds) = (Deadline(deadline), 0);
+        let without_core = |model: Option<Model>| {
+            model.map_or_else(|| Found::Refutation((0..assumptions.len()).collect()), Found::Model)
+        };
+        let found = match cx.options.engine {
+            Engine::Caext => self.stack.check(cx, assumptions),
+            Engine::Expand => engines::expand::decide(cx, &formulas).map(without_core),
+            Engine::Enumerate => engines::enumerate::decide(cx, &formulas).map(without_core),
+        };
+        match found {
+            Ok(Found::Model(model)) => self.confirm(model, &formulas),
+            Ok(Found::Refutation(needed)) => {
+                Ok(Answer::Unsat(needed.into_iter().map(|position| assumptions[position]).collect()))
+            }
+            Err(reason) => Ok(Answer::Unknown(reason)),
+        }
+    }
+
+    /// The evaluator may leave a quantifier over a large sort undecided. The answer then rests on the
+    /// search that found no counterexample to it.
+    fn confirm(&self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
+        const FUEL: u64 = 300_000;
+        let terms = &self.cx.terms;
+        model.complete(terms, &terms.symbols_in(formulas));
+        let verdict = caext_smtlib::Evaluator::new(terms, &model)
+            .with_fuel(FUEL)
+            .until(self.cx.deadline.0)
+            .check(formulas);
+        Ok(match (verdict, self.cx.deadline.check()) {
+            (Validity::Invalid(position), _) => {
+                return Err(Error::InvalidModel(
+                    Printer::term(terms, formulas[position]).chars().take(300).collect(),
+                ));
+            }
+            (Validity::Undecided, Err(reason)) => Answer::Unknown(reason),
+            (Validity::Undecided, _) if !formulas.iter().any(|&formula| terms.has_binder(formula)) => {
+                Answer::Unknown(Unknown::Incomplete)
+            }
+            _ => Answer::Sat(model),
+        })
+    }
+
+    fn expect_formula(&self, formula: Term) -> Result<(), Error> {
+        let terms = &self.cx.terms;
+        let is_lambda = |term| terms.op(term) == caext_smtlib::Op::Lambda;
+        let fits = formula.index() < terms.count()
+            && terms.sort(formula) == Sort::BOOL
+            && terms.free(formula).is_empty()
+            && !terms.reachable(&[formula], |term| terms.has_binder(term)).into_iter().any(is_lambda);
+        fits.then_some(()).ok_or(Error::NotAFormula)
+    }
+
+    pub fn stats(&self) -> &Stats {
+        &self.cx.stats
+    }
+
+    /// The steps of the derivation since the last call, if [`Options::trace`] is set.
+    pub fn take_trace(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.cx.trace)
+    }
+
+    /// Retracts everything, and keeps the terms and counters.
+    pub(crate) fn clear(&mut self) {
+        self.stack = Stack::new(Universe::new());
+    }
+}
+
+/// Decides `assertions` without rewriting them, and gives the lemmas that were needed on the way.
+pub fn solve_with_lemmas(
+    terms: &mut Terms,
+    assertions: &[Term],
+    options: Options,
+) -> Result<(Answer, Vec<Lemma>), Error> {
+    let mut solver = Solver::new(std::mem::take(terms), options);
+    solver.cx.lemmas = Some(Vec::new());
+    let (answer, cx) = solver.finish(assertions, terms);
+    Ok((answer?, cx.lemmas.unwrap_or_default()))
+}
+
+/// Decides `assertions`, and gives the formulas that were solved in search of counterexamples.
+pub fn solve_with_subqueries(
+    terms: &mut Terms,
+    assertions: &[Term],
+    options: Options,
+) -> Result<(Answer, Vec<Term>), Error> {
+    let mut solver = Solver::new(std::mem::take(terms), options);
+    solver.cx.subqueries = Some(Vec::new());
+    let (answer, cx) = solver.finish(assertions, terms);
+    Ok((answer?, cx.subqueries.unwrap_or_default()))
+}

@@ -1,0 +1,124 @@
+//! `caext solve`: the reference solver on standard input or a file.
+
+use std::io::{IsTerminal, Read, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use caext_reference::internal::Session;
+use caext_reference::{Engine, Options};
+use caext_smtlib::sexp::Reader;
+use caext_smtlib::source::Stream;
+use caext_smtlib::{Error, quote_string};
+
+use crate::common;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum EngineName {
+    /// The CAEXT calculus
+    Caext,
+    /// Arrays over small index sorts, written out element by element
+    Expand,
+    /// All assignments, without a SAT solver
+    Enumerate,
+}
+
+/// Solve an SMT-LIB script with the reference solver
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  caext solve formula.smt2 --timeout 10 --stats")]
+pub struct Args {
+    /// The script; standard input if left out or `-`
+    file: Option<PathBuf>,
+    /// Answer `unknown` after this many seconds for one check-sat, reading included
+    #[arg(long, value_name = "SECS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    #[arg(long, value_enum, default_value = "caext")]
+    engine: EngineName,
+    /// Print how often each rule was applied, on standard error
+    #[arg(long)]
+    stats: bool,
+    /// Print the derivation by the paper's rule names, on standard error
+    #[arg(long)]
+    trace: bool,
+    /// Turn off rewriting, abstraction, counting and guessing, leaving the plain calculus
+    #[arg(long)]
+    plain: bool,
+    /// Instantiate the read-over-constant axiom like any other quantifier
+    #[arg(long)]
+    no_roc_recognition: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let mut options = Options::with_engine(match args.engine {
+        EngineName::Caext => Engine::Caext,
+        EngineName::Expand => Engine::Expand,
+        EngineName::Enumerate => Engine::Enumerate,
+    });
+    (options.timeout, options.trace) = (args.timeout, args.trace);
+    (options.plain, options.no_roc_recognition) = (args.plain, args.no_roc_recognition);
+    let path = args.file.filter(|path| path.as_os_str() != "-");
+    let name = path.as_ref().map_or("<stdin>".into(), |path| path.display().to_string());
+    let mut dialogue = Dialogue { session: Session::new(options), name, text: String::new(), failed: false };
+    let outcome = match path {
+        Some(path) => std::fs::File::open(path).and_then(|file| dialogue.converse(file)),
+        None => dialogue.converse(std::io::stdin()),
+    };
+    if let Err(error) = outcome {
+        dialogue.complain(&format!("{}: {error}", dialogue.name))?;
+    }
+    if args.stats {
+        writeln!(std::io::stderr(), "{}", dialogue.session.solver().stats())?;
+    }
+    // Freeing a large solver can take seconds, and the process ends anyway.
+    std::mem::forget(dialogue.session);
+    Ok(ExitCode::from(u8::from(dialogue.failed)))
+}
+
+struct Dialogue {
+    session: Session,
+    name: String,
+    text: String,
+    failed: bool,
+}
+
+impl Dialogue {
+    fn converse(&mut self, input: impl Read) -> std::io::Result<()> {
+        let (mut stream, mut reader, mut more) = (Stream::new(input), Reader::default(), true);
+        while !self.session.has_exited() {
+            match reader.read(&self.text, !more) {
+                Ok(Some(tree)) => {
+                    let response = self.session.run(tree.root(&self.text));
+                    self.session
+                        .solver()
+                        .take_trace()
+                        .iter()
+                        .try_for_each(|line| writeln!(std::io::stderr(), "{line}"))?;
+                    match response {
+                        Ok(response) => {
+                            response.iter().try_for_each(|text| writeln!(std::io::stdout(), "{text}"))?
+                        }
+                        Err(error) => self.report(&error)?,
+                    }
+                }
+                Ok(None) if more => more = stream.read_more(&mut self.text)?,
+                Ok(None) => break,
+                // Where the next command starts is anyone's guess.
+                Err(error) => return self.report(&error),
+            }
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, error: &Error) -> std::io::Result<()> {
+        self.complain(&error.located(&self.name, &self.text))?;
+        if std::io::stderr().is_terminal() {
+            writeln!(std::io::stderr(), "{}", common::snippet(&self.name, &self.text, error))?;
+        }
+        Ok(())
+    }
+
+    fn complain(&mut self, message: &str) -> std::io::Result<()> {
+        self.failed = true;
+        writeln!(std::io::stdout(), "(error {})", quote_string(&message.replace('\n', " ")))
+    }
+}
