@@ -202,7 +202,7 @@ impl Session {
                 self.damage = self.damage.filter(|&(depth, _)| depth <= self.depth);
             }
             Command::Reset | Command::ResetAssertions => {
-                self.solver.clear();
+                self.solver.clear(command == Command::ResetAssertions);
                 (self.assertions, self.depth, self.damage) = (Vec::new(), 0, None);
                 self.options.retain(|_, _| command == Command::ResetAssertions);
             }

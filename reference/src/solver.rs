@@ -181,9 +181,12 @@ impl Solver {
         std::mem::take(&mut self.cx.trace)
     }
 
-    /// Retracts everything, and keeps the terms and counters.
-    pub(crate) fn clear(&mut self) {
+    /// Retracts everything, and forgets the terms too unless `keep_terms`.
+    pub(crate) fn clear(&mut self, keep_terms: bool) {
         self.stack = Stack::new(Universe::new());
+        if !keep_terms {
+            (self.cx.terms, self.cx.rewriting) = Default::default();
+        }
     }
 }
 

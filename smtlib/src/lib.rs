@@ -39,7 +39,7 @@ pub use error::{Error, ErrorKind};
 pub use eval::Evaluator;
 pub use model::{Interpretation, Model, Validity};
 pub use op::Op;
-pub use parser::Parser;
+pub use parser::{Parser, is_built_in};
 pub use printer::Printer;
 pub use roc::roc_axiom;
 pub use script::{Command, Query, Script, Status};

@@ -127,6 +127,16 @@ impl Script {
         self.commands.iter().flat_map(Command::terms).copied().collect()
     }
 
+    /// Rebuilds the terms of all commands, as [`Terms::rebuild`] does.
+    pub fn rebuild(&mut self, step: impl FnMut(&mut Terms, Term, &[Term]) -> Term) {
+        let rebuilt = self.terms.rebuild(&self.roots(), &mut Default::default(), step);
+        self.commands
+            .iter_mut()
+            .flat_map(Command::terms_mut)
+            .zip(rebuilt)
+            .for_each(|(term, new)| *term = new);
+    }
+
     /// The queries, one for each `check-sat`.
     pub fn queries(&self) -> impl Iterator<Item = Query> + use<> {
         let (mut stack, mut levels, mut status) = (Vec::new(), Vec::new(), None);

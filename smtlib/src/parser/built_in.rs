@@ -75,7 +75,7 @@ const COMMANDS: &[&str] = &[
 ];
 
 /// Whether a script that is printed must not declare this name.
-pub(crate) fn is_built_in(name: &str) -> bool {
+pub fn is_built_in(name: &str) -> bool {
     operator(name).is_some()
         || RoundingMode::named(name).is_some()
         || named_sort(name).is_some()

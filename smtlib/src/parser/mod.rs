@@ -7,7 +7,7 @@ mod terms;
 
 use std::time::Instant;
 
-pub(crate) use built_in::is_built_in;
+pub use built_in::is_built_in;
 pub(crate) use scope::{Function, Scope, SortDefinition};
 
 use crate::sexp::Sexp;

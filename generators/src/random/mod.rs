@@ -1,0 +1,166 @@
+//! Random well-sorted scripts, aimed at the boundaries of the theory.
+//!
+//! Each script draws its own few features and sorts, so that no feature crowds out the others.
+
+mod boundary;
+mod sorts;
+mod terms;
+
+use std::collections::BTreeMap;
+
+use caext_smtlib::{Command, Script, Sort, Symbol, Term, Terms};
+
+use crate::Dice;
+
+bitflags::bitflags! {
+    /// What a script may use. A solver's profile is the set of features that it accepts.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Features: u32 {
+        const CONSTANTS = 1;
+        /// Defaults that are not values.
+        const SYMBOLIC_DEFAULTS = 1 << 1;
+        /// More than one constant array of a sort.
+        const SEVERAL_DEFAULTS = 1 << 2;
+        /// `Bool` as an index or element.
+        const BOOL_ARRAYS = 1 << 3;
+        const NESTED_ELEMENTS = 1 << 4;
+        const ARRAY_INDICES = 1 << 5;
+        const FUNCTIONS = 1 << 6;
+        /// Functions that take or give arrays.
+        const ARRAY_FUNCTIONS = 1 << 7;
+        const DECLARED_SORTS = 1 << 8;
+        const INTEGERS = 1 << 9;
+        const ROUNDING_MODES = 1 << 10;
+        /// The standard floating-point formats.
+        const FLOATS = 1 << 11;
+        const SMALL_FLOATS = 1 << 12;
+        /// Bit-vectors of 8 to 64 bits.
+        const WIDE = 1 << 13;
+        const OVERFLOW_PREDICATES = 1 << 14;
+        const QUANTIFIERS = 1 << 15;
+        const INCREMENTAL = 1 << 16;
+    }
+}
+
+impl Features {
+    /// Those with which every sort stays small enough for the `expand` and `enumerate` engines.
+    pub const SMALL: Self =
+        Self::all().difference(Self::INTEGERS).difference(Self::FLOATS).difference(Self::WIDE);
+
+    /// The features of one script: the theory's own nearly always, and a few others.
+    pub fn draw(self, dice: &mut Dice) -> Self {
+        let usual = Self::CONSTANTS | Self::SYMBOLIC_DEFAULTS | Self::SEVERAL_DEFAULTS | Self::BOOL_ARRAYS;
+        self.iter()
+            .filter(|&feature| if usual.contains(feature) { !dice.one_in(12) } else { dice.one_in(5) })
+            .collect()
+    }
+}
+
+/// Makes terms, and remembers them so that later ones share them.
+pub struct Maker<'a, 'b> {
+    dice: &'a mut Dice<'b>,
+    terms: Terms,
+    features: Features,
+    scalars: Vec<Sort>,
+    arrays: Vec<Sort>,
+    /// Closed terms without binders, by sort.
+    pool: BTreeMap<Sort, Vec<Term>>,
+    /// The one constant array of each sort, where only one is allowed.
+    only_constants: BTreeMap<Sort, Term>,
+    functions: Vec<Symbol>,
+    bound: Vec<Term>,
+    names: usize,
+}
+
+/// A script that uses no more than `features`.
+pub fn script(dice: &mut Dice, features: Features) -> Script {
+    let mut maker = Maker::new(dice, Terms::new(), features);
+    maker.draw_sorts();
+    let mut formulas = if maker.dice.one_in(3) { Vec::new() } else { maker.boundary() };
+    let extra = if formulas.is_empty() { 2 + maker.dice.below(4) } else { maker.dice.below(3) };
+    for _ in 0..extra {
+        let depth = 1 + maker.dice.below(3);
+        formulas.push(maker.formula(depth));
+    }
+    if !features.contains(Features::INCREMENTAL) {
+        return Script::asking(maker.terms, &formulas);
+    }
+    let commands = maker.dialogue(formulas);
+    Script::new(maker.terms, commands)
+}
+
+impl<'a, 'b> Maker<'a, 'b> {
+    fn new(dice: &'a mut Dice<'b>, terms: Terms, features: Features) -> Self {
+        let (scalars, arrays, pool, only_constants, functions, bound) = Default::default();
+        Self { dice, terms, features, scalars, arrays, pool, only_constants, functions, bound, names: 0 }
+    }
+
+    /// A maker that draws on the sorts and terms of an existing formula.
+    pub(crate) fn around(
+        dice: &'a mut Dice<'b>,
+        terms: Terms,
+        subterms: &[Term],
+        features: Features,
+    ) -> Self {
+        let mut maker = Self::new(dice, terms, features - Features::QUANTIFIERS);
+        subterms.iter().for_each(|&term| _ = maker.remember(term));
+        let sorts = maker.terms.sorts_within(maker.pool.keys().copied().chain([Sort::BOOL]));
+        (maker.arrays, maker.scalars) =
+            sorts.into_iter().partition(|&sort| maker.terms.array_parts(sort).is_some());
+        maker
+    }
+
+    pub(crate) fn into_terms(self) -> Terms {
+        self.terms
+    }
+
+    fn has(&self, feature: Features) -> bool {
+        self.features.contains(feature)
+    }
+
+    /// The formulas, asserted among pushes, pops, checks and formulas that come and go.
+    fn dialogue(&mut self, mut formulas: Vec<Term>) -> Vec<Command> {
+        self.dice.shuffle(&mut formulas);
+        let (mut commands, mut depth) = (vec![Command::SetLogic("ALL".into())], 0);
+        for (position, &formula) in formulas.iter().enumerate() {
+            if self.dice.one_in(3) {
+                depth += 1;
+                commands.push(Command::Push(1));
+            }
+            commands.push(Command::Assert(formula, None));
+            match self.dice.below(7) {
+                1 => commands.push(Command::CheckSat(Vec::new())),
+                2 => {
+                    let (switch, body) = (self.fresh(Sort::BOOL), self.formula(2));
+                    let assumption = if self.dice.one_in(2) { self.terms.not(switch) } else { switch };
+                    commands.extend([
+                        Command::Assert(self.terms.equal(switch, body), None),
+                        Command::CheckSat(vec![assumption]),
+                    ]);
+                }
+                3 => {
+                    let passing = if self.dice.one_in(2) { self.terms.not(formula) } else { self.formula(2) };
+                    commands.extend([
+                        Command::Push(1),
+                        Command::Assert(passing, None),
+                        Command::CheckSat(Vec::new()),
+                        Command::Pop(1),
+                    ]);
+                }
+                4 if depth > 0 => {
+                    let count = 1 + self.dice.below(depth);
+                    depth -= count;
+                    let again = self.dice.pick(&formulas[..=position]);
+                    commands.extend([
+                        Command::CheckSat(Vec::new()),
+                        Command::Pop(count),
+                        Command::Assert(again, None),
+                    ]);
+                }
+                _ => {}
+            }
+        }
+        commands.push(Command::CheckSat(Vec::new()));
+        commands
+    }
+}

@@ -1,0 +1,155 @@
+//! A script under test. It is handled as s-expressions, so that any theory can be run and compared;
+//! it is also parsed, on demand, if it lies within ours.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use caext_smtlib::sexp::{self, Sexp};
+use caext_smtlib::{Error, Query, Script, Status};
+
+/// A command that solvers get to see.
+enum Part {
+    Logic(Range<usize>),
+    Check(Range<usize>),
+    Reset,
+    Other(Range<usize>),
+}
+
+pub struct Case {
+    pub text: String,
+    /// For each query, what the script says that the answer is.
+    pub statuses: Vec<Option<Status>>,
+    pub(crate) is_incremental: bool,
+    has_constants: bool,
+    has_global_declarations: bool,
+    parts: Vec<Part>,
+    parsed: OnceCell<Option<(Script, Vec<Query>)>>,
+}
+
+impl Case {
+    /// Solvers see no `set-info`, since they react to `:status`. They see no command that only prints,
+    /// and no option but `:global-declarations`, since options belong to one solver and others refuse them.
+    pub fn new(text: String) -> Result<Self, Error> {
+        let (mut reader, mut parts, mut statuses, mut status) =
+            (sexp::Reader::default(), Vec::new(), Vec::new(), None);
+        let (mut has_levels, mut has_constants, mut has_global_declarations) = (false, false, false);
+        while let Some(tree) = reader.read(&text, true)? {
+            let command = tree.root(&text);
+            let word = |position: usize| command.descendants().nth(position + 1).map_or("", Sexp::text);
+            match command
+                .head()
+                .ok_or_else(|| command.error(format!("expected a command, found `{}`", command.excerpt())))?
+            {
+                "exit" => break,
+                "set-info" if word(1) == ":status" => status = Status::named(word(2)),
+                "set-option" if word(1) == ":global-declarations" => {
+                    has_global_declarations = word(2) == "true"
+                }
+                "set-info" | "set-option" | "echo" | "eval" | "display" | "simplify" => {}
+                "set-logic" => parts.push(Part::Logic(command.span())),
+                "reset" => parts.push(Part::Reset),
+                head if head.starts_with("get-") => {}
+                head if head.starts_with("check-sat") => {
+                    has_levels |= head != "check-sat";
+                    statuses.push(status.take());
+                    parts.push(Part::Check(command.span()));
+                }
+                head => {
+                    has_levels |= matches!(head, "push" | "pop" | "reset-assertions");
+                    has_constants =
+                        has_constants || command.descendants().any(|part| part.word() == Some("const"));
+                    parts.push(Part::Other(command.span()));
+                }
+            }
+        }
+        if statuses.is_empty() {
+            return Err(Error::invalid(text.len()..text.len(), "the script has no `(check-sat)`"));
+        }
+        let is_incremental = has_levels || statuses.len() > 1;
+        Ok(Self {
+            text,
+            statuses,
+            is_incremental,
+            has_constants,
+            has_global_declarations,
+            parts,
+            parsed: OnceCell::new(),
+        })
+    }
+
+    pub fn queries(&self) -> usize {
+        self.statuses.len()
+    }
+
+    /// The commands that solvers see, one for each line, without the options that [`Case::render`] adds.
+    pub(crate) fn commands(&self) -> Vec<&str> {
+        let text = |part: &Part| match part {
+            Part::Logic(span) | Part::Check(span) | Part::Other(span) => &self.text[span.clone()],
+            Part::Reset => "(reset)",
+        };
+        let global = self.has_global_declarations.then_some("(set-option :global-declarations true)");
+        global.into_iter().chain(self.parts.iter().map(text)).collect()
+    }
+
+    /// The script as terms, if it is well-formed and within the supported theories.
+    pub(crate) fn script(&self) -> Option<&Script> {
+        self.parsed().map(|parsed| &parsed.0)
+    }
+
+    pub(crate) fn query(&self, number: usize) -> Option<(&Script, &Query)> {
+        self.parsed().and_then(|(script, queries)| Some((script, queries.get(number)?)))
+    }
+
+    fn parsed(&self) -> Option<&(Script, Vec<Query>)> {
+        let parse = || {
+            Script::parse(&self.commands().join("\n")).ok().map(|script| (script.queries().collect(), script))
+        };
+        self.parsed.get_or_init(|| parse().map(|(queries, script)| (script, queries))).as_ref()
+    }
+
+    /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
+    /// has constant arrays, so a script with them gets the logic `ALL`.
+    pub(crate) fn render(&self, needs_logic: bool, wants_model: impl Fn(usize) -> bool) -> String {
+        const ANY_LOGIC: &str = "(set-logic ALL)\n";
+        let (mut text, mut query) = (String::with_capacity(self.text.len() + 100), 0);
+        for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {
+            text += if number > 0 { "(reset)\n" } else { "" };
+            text += "(set-option :produce-models true)\n";
+            text +=
+                if self.has_global_declarations { "(set-option :global-declarations true)\n" } else { "" };
+            text += if needs_logic && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
+                ANY_LOGIC
+            } else {
+                ""
+            };
+            for part in section {
+                match part {
+                    Part::Logic(_) if self.has_constants => text += ANY_LOGIC,
+                    Part::Logic(span) | Part::Check(span) | Part::Other(span) => {
+                        text.extend([&self.text[span.clone()], "\n"])
+                    }
+                    Part::Reset => {}
+                }
+                if let Part::Check(_) = part {
+                    text += if wants_model(query) { "(get-model)\n" } else { "" };
+                    query += 1;
+                }
+            }
+        }
+        text
+    }
+
+    /// The script up to one query, without the earlier ones, and with `extra` just before it.
+    pub(crate) fn only_query(&self, query: usize, extra: &str) -> String {
+        let is_check = |command: &&str| command[1..].trim_start().starts_with("check-sat");
+        let commands = self.commands();
+        let end = commands
+            .iter()
+            .enumerate()
+            .filter(|(_, command)| is_check(command))
+            .nth(query)
+            .map_or(0, |(position, _)| position);
+        let kept = commands[..end].iter().copied().filter(|command| !is_check(command));
+        kept.chain([extra, commands[end]]).collect::<Vec<_>>().join("\n")
+    }
+}

@@ -1,0 +1,275 @@
+//! A finding: a fault that has been confirmed, reduced, and written up for a bug tracker.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use caext_smtlib::Status;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::judge::{Blame, Party};
+use crate::reduce::{Oracle, Witness, reduce};
+use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Result, certify, shape};
+
+/// The party that is blamed when a file's own status is wrong.
+pub const STATUS: &str = ":status";
+/// The longest formula or model that a report shows in full.
+const MOST_SHOWN: usize = 20_000;
+
+/// The contents of `finding.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    pub format: u32,
+    /// The same in every run for one solver, kind and shape, whatever the solver's version.
+    pub id: String,
+    pub solver: String,
+    pub version: String,
+    pub kind: Kind,
+    /// The traits of the reduced formula, or for a crash its site.
+    pub shape: String,
+    /// Where the original came from.
+    pub benchmark: String,
+    /// The query of `reduced.smt2` that shows the fault, from 1.
+    pub query: usize,
+    pub answer: Answer,
+    pub expected: Option<Answer>,
+    pub evidence: Option<Evidence>,
+    pub command: String,
+    /// The varied options without which the fault does not show.
+    pub options: Vec<String>,
+    pub reduced_bytes: usize,
+}
+
+/// A finding with the files of its folder.
+pub struct Draft {
+    pub finding: Finding,
+    pub original: String,
+    pub reduced: String,
+    /// Paragraphs of evidence, in Markdown.
+    notes: Vec<String>,
+    provenance: Option<String>,
+}
+
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A fault that one query of a script shows.
+pub struct Suspicion<'a> {
+    pub benchmark: &'a str,
+    pub case: &'a Case,
+    pub judgements: &'a [Judgement],
+    pub query: usize,
+    pub blame: &'a Blame,
+}
+
+impl Suspicion<'_> {
+    /// Reduces the script for up to `budget`. If nothing smaller shows the fault, the original stands.
+    pub fn investigate(&self, panel: &mut Panel, budget: Duration) -> Result<Draft> {
+        let reduced = match self.blame.party {
+            Party::Solver(_) if !budget.is_zero() => {
+                reduce(&mut Oracle::new(panel, self.blame, self.judgements, self.query), self.case, budget)?
+            }
+            _ => None,
+        };
+        let (case, query, judgement) = match &reduced {
+            Some(Witness { case, query, judgement }) => (case, *query, judgement),
+            None => (self.case, self.query, &self.judgements[self.query]),
+        };
+        let (kind, culprit) =
+            (self.blame.kind, if let Party::Solver(n) = self.blame.party { Some(n) } else { None });
+        let (runner, shape) = (
+            culprit.map(|n| &panel.runners[n]),
+            if kind == Kind::Crash { self.blame.site.clone() } else { shape::of(case) },
+        );
+        let (solver, options) = (
+            runner.map(|runner| &runner.solver),
+            runner.map_or(Vec::new(), |runner| runner.options().to_vec()),
+        );
+        let line = solver.map_or("status", |solver| &solver.line);
+        let key = [line, &kind.to_string(), &shape, &options.join(" ")].join("\n");
+        let finding = Finding {
+            format: crate::folder::FORMAT,
+            id: format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8]),
+            solver: solver.map_or(STATUS, |solver| &solver.name).into(),
+            version: solver.map_or("", |solver| &solver.version).into(),
+            kind,
+            shape,
+            benchmark: self.benchmark.into(),
+            query: query + 1,
+            answer: culprit
+                .map(|n| judgement.replies[n].answer)
+                .or(judgement.status.map(Answer::from))
+                .unwrap_or(Answer::Unknown),
+            expected: judgement.truth.map(|truth| truth.0.into()),
+            evidence: judgement.truth.map(|truth| truth.1),
+            command: solver
+                .map_or(String::new(), |solver| solver.shown_command("reduced.smt2", case.is_incremental)),
+            options,
+            reduced_bytes: 0,
+        };
+        let reduced = match solver {
+            Some(solver)
+                if kind == Kind::InvalidModel || (kind == Kind::Crash && finding.answer == Answer::Sat) =>
+            {
+                case.render(solver.adapter.needs_logic, |n| n == query)
+            }
+            Some(solver) => case
+                .render(solver.adapter.needs_logic, |_| false)
+                .replace("(set-option :produce-models true)\n", ""),
+            None => case.text.clone(),
+        };
+        let (notes, provenance) =
+            (notes(panel, judgement, kind, culprit), solver.and_then(|solver| solver.provenance()));
+        Ok(Draft {
+            finding: Finding { reduced_bytes: reduced.len(), ..finding },
+            original: self.case.text.clone(),
+            reduced,
+            notes,
+            provenance,
+        })
+    }
+}
+
+fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize>) -> Vec<String> {
+    let name = |solver: usize| code(&panel.runners[solver].solver.name);
+    let model = |solver: usize| block("smt2", judgement.replies[solver].model.as_deref().unwrap_or(""));
+    match (kind, culprit) {
+        (Kind::Crash, Some(n)) => vec![block(
+            "text",
+            &[&judgement.replies[n].detail[..], judgement.replies[n].crash.as_deref().unwrap_or("")]
+                .join("\n"),
+        )],
+        (Kind::InvalidModel, Some(n)) => vec![
+            format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
+            model(n),
+        ],
+        (Kind::Disagreement, _) => {
+            let answers =
+                judgement.replies.iter().enumerate().filter_map(|(n, reply)| {
+                    Some(format!("- {} answers `{}`", name(n), reply.answer.status()?))
+                });
+            vec![
+                "Nothing shows who is right, so no one is blamed.".into(),
+                answers.collect::<Vec<_>>().join("\n"),
+            ]
+        }
+        _ => {
+            let prover = judgement.models.iter().position(|model| model.check == ModelCheck::Valid);
+            let reason = judgement.truth.map(|truth| truth.1.explanation().to_owned());
+            reason
+                .into_iter()
+                .chain(prover.map(|n| format!("The model, from {}:\n\n{}", name(n), model(n))))
+                .collect()
+        }
+    }
+}
+
+/// Text in Markdown's backticks, whatever it holds.
+pub fn code(text: &str) -> String {
+    let (fence, text) = (fence(text, 1), text.replace(['\n', '\r'], " "));
+    if fence.len() > 1 { format!("{fence} {text} {fence}") } else { format!("`{text}`") }
+}
+
+fn block(language: &str, text: &str) -> String {
+    let (fence, shown) = (fence(text, 3), &text[..text.floor_char_boundary(MOST_SHOWN)]);
+    format!(
+        "{fence}{language}\n{}{}\n{fence}",
+        shown.trim(),
+        if shown.len() < text.len() { "\n; cut short here" } else { "" }
+    )
+}
+
+fn fence(text: &str, least: usize) -> String {
+    "`".repeat(text.split(|c| c != '`').map(|run| run.len() + 1).fold(least, usize::max))
+}
+
+impl Finding {
+    /// What went wrong, in a few words.
+    pub fn summary(&self) -> &'static str {
+        match self.kind {
+            Kind::WrongSat => "says sat on an unsatisfiable formula",
+            Kind::WrongUnsat => "says unsat on a satisfiable formula",
+            Kind::InvalidModel => "gives a model that does not satisfy the formula",
+            Kind::Crash => "crashes",
+            Kind::Disagreement => "says sat where another solver says unsat",
+        }
+    }
+}
+
+impl Draft {
+    /// The files of the finding's folder, by name. Each wrong `sat` gets a certificate, or the reason why not.
+    pub fn files(mut self, timeout: Duration) -> Vec<(&'static str, String)> {
+        let mut files = Vec::new();
+        if self.finding.kind == Kind::WrongSat {
+            match self.certificate(timeout) {
+                Ok(text) => files.push(("certificate.smt2", text)),
+                Err(reason) => self.notes.push(format!("There is no certificate: {}.", code(&reason))),
+            }
+        }
+        let json = serde_json::to_string_pretty(&self.finding).unwrap_or_default() + "\n";
+        files.extend([
+            ("report.md", self.report()),
+            ("finding.json", json),
+            ("original.smt2", self.original),
+            ("reduced.smt2", self.reduced),
+        ]);
+        files
+    }
+
+    fn certificate(&mut self, timeout: Duration) -> std::result::Result<String, String> {
+        let case = Case::new(self.reduced.clone()).map_err(|error| error.to_string())?;
+        let script = case.script().ok_or("the formula is outside the reference's theories")?;
+        let certificate =
+            certify::checked(script, self.finding.query - 1, timeout).map_err(|reason| reason.to_string())?;
+        let mut note = String::from(
+            "`certificate.smt2` proves this without any array reasoning: it holds the formula with array operators as plain functions",
+        );
+        note += if certificate.rules.is_empty() {
+            ", which is unsatisfiable even so.\n"
+        } else {
+            ", and these lemmas.\n\n"
+        };
+        for rule in certificate.rules.iter().collect::<std::collections::BTreeSet<_>>() {
+            let count = certificate.rules.iter().filter(|other| *other == rule).count();
+            let _ = writeln!(
+                note,
+                "- {rule}{}: {}",
+                if count > 1 { format!(" ({count} times)") } else { String::new() },
+                certify::explanation(rule)
+            );
+        }
+        self.notes.push(note + "\nAny solver can refute it. To check the lemmas too, run `caext check-certificate reduced.smt2 certificate.smt2`.");
+        self.finding.evidence = self.finding.evidence.min(Some(Evidence::Certificate));
+        Ok(certify::file(&[certificate]))
+    }
+
+    fn report(&self) -> String {
+        let finding = &self.finding;
+        let mut facts = Vec::new();
+        if finding.solver != STATUS {
+            facts.extend([("Version", code(&finding.version)), ("Command", code(&finding.command))]);
+        }
+        facts.extend(
+            (self.reduced.matches("(check-sat").count() > 1).then(|| ("Query", finding.query.to_string())),
+        );
+        facts.push(("Answer given", format!("`{}`", finding.answer)));
+        facts.push((
+            "Right answer",
+            finding
+                .expected
+                .and_then(Answer::status)
+                .map_or("not known".into(), |status: Status| format!("`{status}`")),
+        ));
+        let facts: Vec<String> = facts.iter().map(|(name, value)| format!("- **{name}:** {value}")).collect();
+        let title = format!("# {} {} ({})", code(&finding.solver), finding.summary(), code(&finding.shape));
+        let credit = format!("Found by caext {}; finding {}.", env!("CARGO_PKG_VERSION"), code(&finding.id));
+        let parts = [title, facts.join("\n")].into_iter().chain(self.provenance.clone());
+        let parts = parts.chain([
+            "## Formula (`reduced.smt2`)".into(),
+            block("smt2", &self.reduced),
+            "## Evidence".into(),
+        ]);
+        parts.chain(self.notes.iter().cloned()).chain([credit]).collect::<Vec<_>>().join("\n\n") + "\n"
+    }
+}

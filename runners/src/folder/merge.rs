@@ -1,0 +1,51 @@
+//! Joins the shards of one run into one folder.
+
+use std::path::Path;
+
+use super::{Folder, Tally, Writer};
+use crate::error::refuse;
+use crate::{At, Result};
+
+/// Merges `parts` into `out`. With `resume`, `out` may hold an earlier merge of some of them.
+pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
+    let Some(first) = parts.first() else { refuse!("there is no run to merge") };
+    let mut info = first.info.clone();
+    info.shards.present.clear();
+    let mut tally = first.info.campaign.as_ref().map(|_| Tally::default());
+    for part in parts {
+        let split = (part.info.shards.count != info.shards.count
+            || part.info.campaign.is_some() != tally.is_some())
+        .then(|| "they are split differently".into());
+        if let Some(difference) = first.info.setup.difference(&part.info.setup).or(split) {
+            refuse!(
+                "{} and {} are not shards of one run: {difference}",
+                first.path.display(),
+                part.path.display()
+            );
+        }
+        if let Some(shard) = part.info.shards.present.iter().find(|shard| info.shards.present.contains(shard))
+        {
+            refuse!(
+                "shard {shard}/{} is given twice, the second time in {}",
+                info.shards.count,
+                part.path.display()
+            );
+        }
+        info.shards.present.extend(&part.info.shards.present);
+        tally.iter_mut().zip(&part.info.campaign).for_each(|(all, own)| all.add(own));
+    }
+    info.shards.present.sort_unstable();
+    info.finished = false;
+    let mut writer = Writer::open(out, info, resume)?;
+    writer.folder.info.campaign = tally;
+    for part in parts {
+        for finding in part.findings()? {
+            let home = part.home(&finding.id);
+            let files = std::fs::read_dir(&home).at(&home)?.flatten().filter(|file| file.path().is_file());
+            let files = files.map(|file| Ok((file.file_name(), std::fs::read(file.path()).at(file.path())?)));
+            writer.store(&finding, &files.collect::<Result<Vec<_>>>()?)?;
+        }
+        part.entries(|entry| writer.append(&entry))?;
+    }
+    writer.finish(parts.iter().all(|part| part.info.finished))
+}

@@ -1,0 +1,148 @@
+//! The run folder. `journal.jsonl` is the record: a benchmark is done once its line is whole.
+//! Every other file is replaced whole or can be made again, so a run may be killed at any moment.
+
+mod merge;
+mod records;
+mod writer;
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+
+pub use merge::merge;
+pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, SolverTally, Tally, inert};
+pub(crate) use writer::Writer;
+
+use crate::error::refuse;
+use crate::{At, Finding, Result};
+
+/// The version of `run.json`, the journal and `finding.json`.
+pub const FORMAT: u32 = 1;
+const JOURNAL: &str = "journal.jsonl";
+
+/// Writes a file so that it is never seen, or left, half written.
+pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    write_whole_with(path, |file| file.write_all(contents.as_ref()).at(path))
+}
+
+pub fn write_whole_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    // A device or a pipe cannot be replaced, and a link must stay one.
+    if path.symlink_metadata().is_ok_and(|data| !data.is_file()) {
+        return write(&mut std::fs::File::create(path).at(path)?);
+    }
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+    let file = tempfile::Builder::new().prefix(".writing").permissions(permissions).tempfile_in(folder);
+    let mut buffer = std::io::BufWriter::new(file.map_err(|error| error.kind()).at(path)?);
+    write(&mut buffer)?;
+    buffer.into_inner().map_err(|error| error.into_error()).at(path)?.persist(path).map(drop).at(path)
+}
+
+/// Reads a JSON file that has a `format`, and refuses one from a later release.
+pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let value: serde_json::Value =
+        serde_json::from_str(&caext_smtlib::source::read(path).at(path)?).at(path)?;
+    match value["format"].as_u64() {
+        Some(format) if format == u64::from(FORMAT) => serde_json::from_value(value).at(path),
+        Some(format) => refuse!(
+            "{} has format {format}, and this caext reads format {FORMAT}; upgrade it",
+            path.display()
+        ),
+        None => refuse!("{} has no `format`, so it is not from caext", path.display()),
+    }
+}
+
+/// A run folder, opened for reading.
+pub struct Folder {
+    pub path: PathBuf,
+    pub info: RunInfo,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self> {
+        if !path.join("run.json").exists() {
+            refuse!("{} is not a run folder: it has no run.json", path.display());
+        }
+        let info: RunInfo = read_versioned(&path.join("run.json"))?;
+        if !(0.0..=1e9).contains(&info.setup.limits.timeout_s)
+            || !(1..=crate::plan::MOST_SHARDS).contains(&info.shards.count)
+        {
+            refuse!(
+                "{}: the time limit or the number of shards is out of range",
+                path.join("run.json").display()
+            );
+        }
+        Ok(Self { path: path.into(), info })
+    }
+
+    /// Calls `visit` with each entry and its bytes in the journal. A last line that was cut short is no entry.
+    fn scan(&self, mut visit: impl FnMut(Entry, std::ops::Range<u64>) -> Result<()>) -> Result<()> {
+        let path = self.path.join(JOURNAL);
+        let (mut reader, mut line, mut start) =
+            (BufReader::new(std::fs::File::open(&path).at(&path)?), Vec::new(), 0);
+        for number in 1.. {
+            line.clear();
+            let end = start + reader.read_until(b'\n', &mut line).at(&path)? as u64;
+            if !line.ends_with(b"\n") {
+                break;
+            }
+            visit(serde_json::from_slice(&line).at(format!("{}:{number}", path.display()))?, start..end)?;
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with each entry, without holding more than one.
+    pub fn entries(&self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+        self.scan(|entry, _| visit(entry))
+    }
+
+    /// The folder of a finding.
+    pub fn home(&self, id: &str) -> PathBuf {
+        self.path.join("findings").join(id)
+    }
+
+    pub fn findings(&self) -> Result<Vec<Finding>> {
+        let mut findings = Vec::<Finding>::new();
+        for entry in std::fs::read_dir(self.path.join("findings")).into_iter().flatten().flatten() {
+            let (name, file) =
+                (entry.file_name().to_string_lossy().into_owned(), entry.path().join("finding.json"));
+            if !name.starts_with('.') && file.exists() {
+                findings.push(Finding { id: name, ..read_versioned(&file)? });
+            }
+        }
+        findings.sort_by(|a, b| (a.kind, &a.id).cmp(&(b.kind, &b.id)));
+        Ok(findings)
+    }
+
+    /// Writes `results.csv` from the journal, in the order of the inputs.
+    pub fn write_results(&self) -> Result<()> {
+        let (mut places, journal) = (Vec::new(), self.path.join(JOURNAL));
+        self.scan(|entry, bytes| Ok(places.push((entry.number, bytes))))?;
+        places.sort_unstable_by_key(|place| place.0);
+        let (source, path) = (std::fs::File::open(&journal).at(&journal)?, self.path.join("results.csv"));
+        write_whole_with(&path, |out| {
+            out.write_all(records::COLUMNS.as_bytes()).at(&path)?;
+            places.into_iter().try_for_each(|(_, bytes)| {
+                let mut line = vec![0; (bytes.end - bytes.start) as usize];
+                std::os::unix::fs::FileExt::read_exact_at(&source, &mut line, bytes.start).at(&journal)?;
+                serde_json::from_slice::<Entry>(&line)
+                    .at(&journal)?
+                    .csv()
+                    .and_then(|rows| out.write_all(&rows))
+                    .at(&path)
+            })
+        })
+    }
+
+    /// Keeps any other process from writing to the folder while the file is open.
+    pub fn lock(path: &Path) -> Result<std::fs::File> {
+        let file = std::fs::File::options().create(true).append(true).open(path.join(".lock")).at(path)?;
+        match file.try_lock() {
+            Err(std::fs::TryLockError::WouldBlock) => refuse!("another run is using {}", path.display()),
+            // Some network file systems have no locks.
+            _ => Ok(file),
+        }
+    }
+}

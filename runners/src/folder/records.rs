@@ -1,0 +1,219 @@
+//! What a run folder stores: `run.json`, and the rows of results.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Answer, Evidence, Limits, ModelCheck, Spec, Verdict};
+
+/// The contents of `run.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RunInfo {
+    pub format: u32,
+    pub caext: String,
+    pub command: Vec<String>,
+    pub started: String,
+    pub machine: Machine,
+    #[serde(flatten)]
+    pub setup: Setup,
+    pub shards: Shards,
+    /// How many benchmarks all shards have together; 0 for a campaign.
+    pub benchmarks: u64,
+    pub finished: bool,
+    /// The ids of findings that do not count as new.
+    pub known: Vec<String>,
+    /// The run that this one was compared with.
+    pub baseline: Option<String>,
+    pub campaign: Option<Tally>,
+}
+
+/// What must be the same for results to belong to one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Setup {
+    pub seed: u64,
+    pub limits: Limits,
+    pub solvers: Vec<SolverInfo>,
+    /// A SHA-256 digest of the inputs' names and contents.
+    pub inputs: String,
+    pub assert_back: bool,
+    pub certify: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SolverInfo {
+    pub name: String,
+    /// The name by which runs are compared.
+    pub line: String,
+    pub version: String,
+    pub spec: Spec,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Machine {
+    pub os: String,
+    pub arch: String,
+    pub cpu: String,
+    pub cores: usize,
+}
+
+/// Which shards, numbered from 1, the folder holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shards {
+    pub count: u64,
+    pub present: Vec<u64>,
+}
+
+/// The totals of a campaign, which keeps rows only for findings.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tally {
+    /// How many formulas of its shard the campaign has started.
+    pub started: u64,
+    pub formulas: u64,
+    pub seconds: f64,
+    /// Queries by their right answer.
+    pub sat: u64,
+    pub unsat: u64,
+    /// Faults that were not confirmed and reduced, since that would have starved the campaign.
+    pub passed_over: u64,
+    /// Faults that did not show again in a fresh process.
+    pub unconfirmed: u64,
+    pub solvers: Vec<SolverTally>,
+}
+
+/// Counts of formulas.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct SolverTally {
+    pub given: u64,
+    /// Those on which it reported no error.
+    pub accepted: u64,
+    pub solved: u64,
+    pub timeouts: u64,
+    pub faulty: u64,
+}
+
+/// One line of `journal.jsonl`: all rows of one benchmark, which are stored together or not at all.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    /// The benchmark's position among the inputs, or the formula's number in a campaign.
+    pub number: u64,
+    pub rows: Vec<Row>,
+}
+
+/// One line of `results.csv`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Row {
+    pub set: String,
+    pub benchmark: String,
+    /// Counted from 1.
+    pub query: usize,
+    pub solver: String,
+    pub answer: Answer,
+    pub expected: Option<Answer>,
+    pub evidence: Option<Evidence>,
+    pub verdict: Verdict,
+    pub model: ModelCheck,
+    pub wall_s: f64,
+    pub cpu_s: f64,
+    pub memory_mb: f64,
+    /// The solvers that found the formula satisfiable, and unsatisfiable, with this model asserted.
+    pub accepted_by: String,
+    pub rejected_by: String,
+    /// The ids of this row's findings. Like the solvers above, they are separated by spaces.
+    pub findings: String,
+    pub detail: String,
+}
+
+pub(super) const COLUMNS: &str = "set,benchmark,query,solver,answer,expected,evidence,verdict,model,wall_s,cpu_s,memory_mb,accepted_by,rejected_by,findings,detail\n";
+
+/// Text for a CSV cell, with an apostrophe in front if a spreadsheet would take it for a formula.
+pub fn inert(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula { format!("'{text}") } else { text.into() }
+}
+
+impl Entry {
+    pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
+        let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
+        for mut row in self.rows.iter().cloned() {
+            for text in [
+                &mut row.set,
+                &mut row.benchmark,
+                &mut row.solver,
+                &mut row.accepted_by,
+                &mut row.rejected_by,
+                &mut row.findings,
+                &mut row.detail,
+            ] {
+                *text = inert(text);
+            }
+            writer.serialize(row)?;
+        }
+        writer.into_inner().map_err(|error| error.into_error())
+    }
+}
+
+impl Setup {
+    /// The first respect in which two setups differ.
+    pub(crate) fn difference(&self, other: &Self) -> Option<String> {
+        let names = |setup: &Self| {
+            setup
+                .solvers
+                .iter()
+                .map(|solver| format!("{} {}", solver.spec.text, solver.version))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let limits = |setup: &Self| {
+            format!("{} s and {} MiB", setup.limits.timeout_s, setup.limits.memory_bytes >> 20)
+        };
+        Some(match () {
+            () if self == other => return None,
+            () if self.solvers != other.solvers => {
+                format!("the solvers or their options differ: {}, and {}", names(self), names(other))
+            }
+            () if self.limits != other.limits => {
+                format!("the limits differ: {}, and {}", limits(self), limits(other))
+            }
+            () if self.inputs != other.inputs => "the inputs differ in their names or contents".into(),
+            () if self.seed != other.seed => format!("the seeds differ: {}, and {}", self.seed, other.seed),
+            () => "`--certify` or `--no-assert-back` differs".into(),
+        })
+    }
+}
+
+impl Machine {
+    pub(crate) fn this() -> Self {
+        let description = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let cpu = description
+            .lines()
+            .find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()))
+            .unwrap_or("unknown");
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { os: std::env::consts::OS.into(), arch: std::env::consts::ARCH.into(), cpu: cpu.into(), cores }
+    }
+}
+
+impl Shards {
+    pub fn missing(&self) -> Vec<u64> {
+        (1..=self.count).filter(|shard| !self.present.contains(shard)).collect()
+    }
+}
+
+impl Tally {
+    /// Adds the counts of work that went on at the same time.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.seconds = self.seconds.max(other.seconds);
+        self.formulas += other.formulas;
+        self.sat += other.sat;
+        self.unsat += other.unsat;
+        self.passed_over += other.passed_over;
+        self.unconfirmed += other.unconfirmed;
+        self.solvers.resize(self.solvers.len().max(other.solvers.len()), SolverTally::default());
+        for (own, other) in self.solvers.iter_mut().zip(&other.solvers) {
+            own.given += other.given;
+            own.accepted += other.accepted;
+            own.solved += other.solved;
+            own.timeouts += other.timeouts;
+            own.faulty += other.faulty;
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Writes a run folder as results come, and takes one up again after a stop of any kind.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
+use rustc_hash::FxHashSet;
+
+use super::{Entry, Folder, JOURNAL, RunInfo, write_whole};
+use crate::error::refuse;
+use crate::{At, Finding, Result};
+
+pub(crate) struct Writer {
+    pub folder: Folder,
+    /// The numbers of the entries in the journal.
+    pub done: FxHashSet<u64>,
+    /// For each finding, what decides whether another example takes its place.
+    ranks: BTreeMap<String, (usize, String)>,
+    journal: File,
+    results: File,
+    /// Set when a write fails, since whatever came after a partial line would be lost in it.
+    is_broken: bool,
+    _lock: File,
+}
+
+impl Writer {
+    /// Starts a run in a new or empty folder, or with `resume` goes on with the same run.
+    pub fn open(path: &Path, mut info: RunInfo, resume: bool) -> Result<Self> {
+        std::fs::create_dir_all(path).at(path)?;
+        let is_run = path.join("run.json").exists();
+        // These are what a run leaves that is killed before its first step.
+        let is_own = |entry: &std::fs::DirEntry| {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            name == ".lock"
+                || name.starts_with(".writing")
+                || (name == JOURNAL && entry.metadata().is_ok_and(|data| data.len() == 0))
+        };
+        if !is_run && !std::fs::read_dir(path).at(path)?.flatten().all(|entry| is_own(&entry)) {
+            refuse!("{} is not empty, and is not a run folder; choose another `--out`", path.display());
+        }
+        let lock = Folder::lock(path)?;
+        if path.join("run.json").exists() {
+            if !resume {
+                refuse!(
+                    "{} holds a run already; add `--resume` to go on with it, or choose another `--out`",
+                    path.display()
+                );
+            }
+            let earlier = Folder::open(path)?.info;
+            let shape = |info: &RunInfo| (info.shards.count, info.campaign.is_some());
+            let has_other_shards =
+                earlier.shards.present.iter().any(|shard| !info.shards.present.contains(shard));
+            let other_part = (shape(&earlier) != shape(&info) || has_other_shards)
+                .then(|| "the command or the shard differs".into());
+            if let Some(difference) = other_part.or_else(|| earlier.setup.difference(&info.setup)) {
+                refuse!("cannot resume {}: {difference}", path.display());
+            }
+            (info.started, info.campaign) = (earlier.started, earlier.campaign);
+        }
+        let append =
+            |name: &str| File::options().create(true).append(true).open(path.join(name)).at(path.join(name));
+        let (journal, folder) = (append(JOURNAL)?, Folder { path: path.into(), info });
+        folder.save()?;
+        let (mut done, mut whole) = (FxHashSet::default(), 0);
+        folder.scan(|entry, bytes| Ok((_, whole) = (done.insert(entry.number), bytes.end)))?;
+        journal.set_len(whole).at(path.join(JOURNAL))?;
+        folder.write_results()?;
+        folder.recover_findings()?;
+        let ranks = folder.findings()?.iter().map(|finding| (finding.id.clone(), rank(finding))).collect();
+        Ok(Self {
+            folder,
+            done,
+            ranks,
+            journal,
+            results: append("results.csv")?,
+            is_broken: false,
+            _lock: lock,
+        })
+    }
+
+    pub fn append(&mut self, entry: &Entry) -> Result<()> {
+        let path = &self.folder.path;
+        if std::mem::replace(&mut self.is_broken, true) {
+            refuse!("cannot write to {}; make room, and go on with `--resume`", path.display());
+        }
+        if self.done.insert(entry.number) {
+            let line = serde_json::to_string(entry).at(path)? + "\n";
+            self.journal.write_all(line.as_bytes()).at(path.join(JOURNAL))?;
+            entry.csv().and_then(|rows| self.results.write_all(&rows)).at(path.join("results.csv"))?;
+        }
+        self.is_broken = false;
+        Ok(())
+    }
+
+    pub fn findings(&self) -> usize {
+        self.ranks.len()
+    }
+
+    pub fn has(&self, id: &str) -> bool {
+        self.ranks.contains_key(id)
+    }
+
+    /// Whether this example is better than the one that its group has.
+    pub fn wants(&self, finding: &Finding) -> bool {
+        self.ranks.get(&finding.id).is_none_or(|known| rank(finding) < *known)
+    }
+
+    /// Makes these files the finding's folder, if it is still wanted.
+    pub fn store(&mut self, finding: &Finding, files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> {
+        if !self.wants(finding) {
+            return Ok(());
+        }
+        let [home, new, old] =
+            ["", ".new-", ".old-"].map(|prefix| self.folder.home(&format!("{prefix}{}", finding.id)));
+        std::fs::create_dir_all(&new).at(&new)?;
+        files
+            .iter()
+            .try_for_each(|(name, contents)| std::fs::write(new.join(name), contents).at(new.join(name)))?;
+        if home.exists() {
+            std::fs::rename(&home, &old).at(&home)?;
+        }
+        std::fs::rename(&new, &home).at(&home)?;
+        self.ranks.insert(finding.id.clone(), rank(finding));
+        self.folder.recover_findings()
+    }
+
+    pub fn finish(mut self, finished: bool) -> Result<Folder> {
+        self.journal.sync_all().at(self.folder.path.join(JOURNAL))?;
+        self.folder.info.finished = finished;
+        self.folder.write_results()?;
+        self.folder.save().map(|()| self.folder)
+    }
+}
+
+/// The smallest example wins, and ties go the same way whichever is found first.
+fn rank(finding: &Finding) -> (usize, String) {
+    (finding.reduced_bytes, finding.benchmark.clone())
+}
+
+impl Folder {
+    pub(crate) fn save(&self) -> Result<()> {
+        let path = self.path.join("run.json");
+        write_whole(&path, serde_json::to_string_pretty(&self.info).at(&path)? + "\n")
+    }
+
+    /// Completes or undoes the replacement of a finding's folder.
+    fn recover_findings(&self) -> Result<()> {
+        for entry in std::fs::read_dir(self.path.join("findings")).into_iter().flatten().flatten() {
+            let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+            match name.strip_prefix(".old-").map(|id| self.home(id)) {
+                Some(home) if !home.exists() => std::fs::rename(&path, home).at(&path)?,
+                old if old.is_some() || name.starts_with(".new-") => {
+                    std::fs::remove_dir_all(&path).at(&path)?
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! Whether a script still shows a fault. The fault is judged anew each time, on evidence no weaker
+//! than the reference's, so a reduction cannot drift to a script on which the solver is right.
+
+use std::time::Duration;
+
+use crate::judge::{Blame, Party};
+use crate::process::Limits;
+use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Reply, Result, Start};
+
+/// A script, and the query of it that shows the fault.
+pub struct Witness {
+    pub case: Case,
+    pub query: usize,
+    pub judgement: Judgement,
+}
+
+pub(crate) struct Oracle<'a> {
+    pub panel: &'a mut Panel,
+    blame: Blame,
+    /// The solvers that it takes to show the fault, each with its limits.
+    parties: Vec<Option<Limits>>,
+    /// An answer that the reference must give, which is quicker to ask for than the culprit's.
+    needed: Option<Answer>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(panel: &'a mut Panel, blame: &Blame, judgements: &[Judgement], query: usize) -> Self {
+        let shown = &judgements[query];
+        let is_all = blame.party == Party::Solver(0) || blame.kind == Kind::Disagreement;
+        let prover = shown
+            .models
+            .iter()
+            .position(|model| model.check == ModelCheck::Valid)
+            .filter(|_| blame.kind == Kind::WrongUnsat);
+        let limits = |solver: usize| {
+            // Solvers hang on some of the smaller scripts, which must not eat the budget.
+            let answered = judgements
+                .iter()
+                .map(|judgement| &judgement.replies[solver])
+                .filter(|reply| reply.answer != Answer::Timeout);
+            let time = answered.map(|reply| reply.wall).sum::<Duration>() * 3
+                + Duration::from_millis(if solver == 0 { 200 } else { 40 });
+            (is_all || solver == 0 || Party::Solver(solver) == blame.party || Some(solver) == prover)
+                .then(|| panel.limits.within(time))
+        };
+        let needed = match blame.kind {
+            Kind::WrongSat if !is_all => Some(Answer::Unsat),
+            Kind::WrongUnsat if prover == Some(0) => Some(Answer::Sat),
+            _ => None,
+        };
+        Self { parties: (0..panel.runners.len()).map(limits).collect(), panel, blame: blame.clone(), needed }
+    }
+
+    /// A fresh start is the confirmation, so it gets the full limits and every kind of evidence.
+    pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Witness>> {
+        let Ok(case) = Case::new(text.to_owned()) else { return Ok(None) };
+        let mut replies = Vec::<Vec<Reply>>::new();
+        for (runner, limits) in self.panel.runners.iter_mut().zip(&self.parties) {
+            replies.push(match limits {
+                Some(limits) => runner.ask(
+                    &case,
+                    if start == Start::Fresh { self.panel.limits } else { *limits },
+                    start,
+                )?,
+                None => vec![Reply::new(Answer::Unknown, ""); case.queries()],
+            });
+            if self.needed.is_some_and(|needed| replies[0].iter().all(|reply| reply.answer != needed)) {
+                return Ok(None);
+            }
+        }
+        let is_thorough = start == Start::Fresh || self.blame.party == Party::Solver(0);
+        let usual = (
+            std::mem::replace(&mut self.panel.is_thorough, is_thorough),
+            std::mem::take(&mut self.panel.certifies),
+        );
+        let judgements = self.panel.judge(&case, replies);
+        (self.panel.is_thorough, self.panel.certifies) = usual;
+        let is_sure = |judgement: &Judgement| {
+            !matches!(self.blame.kind, Kind::WrongSat | Kind::WrongUnsat)
+                || judgement.truth.is_some_and(|truth| truth.1 <= Evidence::Reference)
+        };
+        let found = judgements?
+            .into_iter()
+            .enumerate()
+            .find(|(_, judgement)| is_sure(judgement) && judgement.blames().contains(&self.blame));
+        Ok(found.map(|(query, judgement)| Witness { case, query, judgement }))
+    }
+}

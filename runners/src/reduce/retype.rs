@@ -1,0 +1,93 @@
+//! Simpler sorts. A fault at the boundary of covering survives a smaller index sort only if stores
+//! go with it, so the two are tried together.
+
+use caext_smtlib::{Domain, Op, Script, Sort, SortKind, Term, Terms, Universe};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::edits::{Edit, nth_value, stores_in};
+
+pub(super) fn edits(script: &Script) -> Vec<Edit> {
+    let (terms, stores, mut edits) = (&script.terms, stores_in(script), Vec::new());
+    for sort in terms.sorts_in(&script.roots()).into_iter().rev() {
+        let widths = match terms.kind(sort) {
+            SortKind::Bool => continue,
+            SortKind::BitVec(width) => [1, 2, width / 2, width - 1]
+                .into_iter()
+                .filter(|narrower| (1..width).contains(narrower))
+                .collect(),
+            _ => std::collections::BTreeSet::from([1, 2]),
+        };
+        let own: Vec<Term> =
+            stores.iter().copied().filter(|&store| terms.sort(terms.args(store)[1]) == sort).collect();
+        let size = Domain::new(terms, sort, &Universe::new()).size();
+        for (kind, bits) in [(SortKind::Bool, 1)]
+            .into_iter()
+            .chain(widths.into_iter().map(|width| (SortKind::BitVec(width), width)))
+        {
+            let smaller = 1usize << bits.min(30);
+            let scaled = (own.len() as u64 * smaller as u64).div_ceil(size) as usize;
+            let mut counts = vec![smaller - 1, smaller, scaled, scaled + 1];
+            counts.retain(|&count| count < own.len());
+            counts.dedup();
+            for count in counts {
+                let (total, spread) =
+                    (own.len(), |n: usize| (n + 1) * count / own.len() > n * count / own.len());
+                for keeps in
+                    [&spread as &dyn Fn(usize) -> bool, &|n| n < count, &|n| n >= total - count, &|n| {
+                        spread(total - 1 - n)
+                    }]
+                {
+                    edits.push(Edit::Retype(
+                        sort,
+                        kind,
+                        (0..total).filter(|&n| !keeps(n)).map(|n| own[n]).collect(),
+                    ));
+                }
+            }
+            edits.push(Edit::Retype(sort, kind, FxHashSet::default()));
+        }
+    }
+    edits
+}
+
+/// A term whose operator does not fit its new sorts becomes a new constant.
+pub(super) fn apply(script: &mut Script, from: Sort, to: SortKind, dropped: &FxHashSet<Term>) -> Option<()> {
+    let (to, mut symbols) = (script.terms.try_sort(to).ok()?, FxHashMap::default());
+    script.rebuild(|terms, term, args| {
+        let sort = retyped(terms, terms.sort(term), from, to);
+        let op = match terms.op(term) {
+            _ if dropped.contains(&term) => return args[0],
+            Op::Literal(_) if sort == terms.sort(term) => return term,
+            Op::Literal(_) => {
+                let low = terms
+                    .value(term)
+                    .and_then(|value| value.as_bits()?.number().iter_u64_digits().next().or(Some(0)));
+                return nth_value(terms, sort, low.unwrap_or(term.index() as u64)).unwrap_or(term);
+            }
+            Op::Bound(_) => return terms.bound("x", sort),
+            Op::ConstArray(_) => Op::ConstArray(sort),
+            Op::Apply(symbol) => Op::Apply(*symbols.entry(symbol).or_insert_with(|| {
+                let parameters: Vec<Sort> = args.iter().map(|&arg| terms.sort(arg)).collect();
+                terms.declare_function("f", &parameters, sort)
+            })),
+            other => other,
+        };
+        terms
+            .try_make(op, args)
+            .ok()
+            .filter(|&made| terms.sort(made) == sort)
+            .unwrap_or_else(|| terms.declare("x", sort))
+    });
+    Some(())
+}
+
+fn retyped(terms: &mut Terms, sort: Sort, from: Sort, to: Sort) -> Sort {
+    match terms.array_parts(sort) {
+        _ if sort == from => to,
+        Some((index, element)) => {
+            let (index, element) = (retyped(terms, index, from, to), retyped(terms, element, from, to));
+            terms.array_sort(index, element)
+        }
+        None => sort,
+    }
+}

@@ -1,0 +1,72 @@
+//! The shape of a formula: the few traits by which findings are grouped. It is coarse on purpose,
+//! since one bug reduces to many slightly different formulas.
+
+use std::collections::BTreeSet;
+
+use caext_smtlib::{Op, Script, SortKind, sexp};
+
+use crate::Case;
+
+/// With more operators than this, the formula has not been reduced to the one at fault.
+const MOST_OPERATORS: usize = 2;
+
+pub(crate) fn of(case: &Case) -> String {
+    let traits = case.script().map_or_else(|| foreign(case), |script| traits(script, case.is_incremental));
+    if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
+}
+
+fn traits(script: &Script, is_incremental: bool) -> Vec<String> {
+    let (terms, roots) = (&script.terms, script.roots());
+    let (all, sorts) = (terms.subterms(&roots), terms.sorts_in(&roots));
+    let constants = all.iter().filter(|&&term| matches!(terms.op(term), Op::ConstArray(_))).count();
+    let parts: Vec<_> = sorts
+        .iter()
+        .filter_map(|&sort| terms.array_parts(sort))
+        .map(|(index, element)| (terms.kind(index), terms.kind(element)))
+        .collect();
+    let has_sort = |wanted: fn(SortKind) -> bool| sorts.iter().any(|&sort| wanted(terms.kind(sort)));
+    // Of the things that a solver has special code for, the rarest is the likeliest cause.
+    let rarest = [
+        (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
+        (parts.iter().any(|part| matches!(part.0, SortKind::Array(..))), "arrays as indices"),
+        (parts.iter().any(|part| matches!(part.1, SortKind::Array(..))), "nested arrays"),
+        (has_sort(|kind| matches!(kind, SortKind::Float(..) | SortKind::RoundingMode)), "floating point"),
+        (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
+        (constants > 0, "constant arrays"),
+        (!parts.is_empty(), "arrays"),
+        (
+            all.iter().any(|&term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty()),
+            "functions",
+        ),
+    ];
+    let mut traits: Vec<String> =
+        rarest.iter().find(|pair| pair.0).map(|pair| pair.1.into()).into_iter().collect();
+    if parts.is_empty() {
+        let operators: BTreeSet<&str> = all
+            .iter()
+            .map(|&term| terms.op(term).name())
+            .filter(|name| name.starts_with("bv") || name.starts_with("fp."))
+            .collect();
+        traits
+            .extend(operators.iter().filter(|_| operators.len() <= MOST_OPERATORS).map(|&name| name.into()));
+    }
+    traits.extend(is_incremental.then(|| "incremental".into()));
+    traits
+}
+
+/// For a script of other theories, the sorts that it names.
+fn foreign(case: &Case) -> Vec<String> {
+    const SORTS: [&str; 8] =
+        ["Array", "BitVec", "FloatingPoint", "Int", "Real", "Seq", "String", "declare-datatypes"];
+    let trees = sexp::read_all(&case.text).unwrap_or_default();
+    let words: BTreeSet<&str> = trees
+        .iter()
+        .flat_map(|tree| tree.root(&case.text).descendants())
+        .filter_map(|part| part.word())
+        .collect();
+    ["other theories"]
+        .into_iter()
+        .chain(SORTS.into_iter().filter(|sort| words.contains(sort)))
+        .map(String::from)
+        .collect()
+}

@@ -1,0 +1,136 @@
+//! A plan's shards as a Slurm job array. They write into the run folder's `shards`, and are then merged.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::error::refuse;
+use crate::folder::{Folder, merge, write_whole};
+use crate::{At, Observer, Plan, Result, Solver, interrupt};
+
+/// The longest wait between two looks at the queue.
+const LONGEST_WAIT: Duration = Duration::from_secs(30);
+
+/// Submits the shards that have not finished, waits for them, and merges. `options` go to `sbatch`.
+pub fn submit(
+    plan: &Plan,
+    shards: u64,
+    options: &[String],
+    reference: PathBuf,
+    observer: &dyn Observer,
+) -> Result<Folder> {
+    which::which("sbatch").or_else(|_| refuse!("`--slurm` needs `sbatch` on PATH"))?;
+    let out = std::path::absolute(&plan.out).at(&plan.out)?;
+    let home = out.join("shards");
+    let mut plan = Plan { shard: (1, shards), out, ..plan.clone() };
+    // Solvers are installed here, once, since the nodes may have no network.
+    let solvers = plan.reserve(reference.clone(), observer)?;
+    let lock = Folder::lock(&plan.out)?;
+    plan.solvers = solvers.iter().map(Solver::pinned_spec).collect();
+    std::fs::create_dir_all(&home).at(&home)?;
+    write_whole(&home.join("plan.json"), serde_json::to_string_pretty(&plan).at(&home)?)?;
+
+    let open = |shard: u64| Folder::open(&home.join(shard.to_string())).ok();
+    let unfinished = || {
+        (1..=shards)
+            .filter(|&shard| open(shard).is_none_or(|folder| !folder.info.finished))
+            .map(|shard| shard.to_string())
+            .collect::<Vec<_>>()
+    };
+    let pending = unfinished();
+    if !pending.is_empty() {
+        let array = if pending.len() as u64 == shards { format!("1-{shards}") } else { pending.join(",") };
+        let job = start(&plan, &home, &reference, &array, options)?;
+        observer.announce(&format!("Submitted {} of {shards} shards as job {job}", pending.len()));
+        wait(&job)?;
+    }
+    let (failed, parts) = (unfinished(), (1..=shards).filter_map(open).collect::<Vec<_>>());
+    if !failed.is_empty() {
+        observer.announce(&format!(
+            "These shards did not finish: {}. Their logs are in {}",
+            failed.join(", "),
+            home.display()
+        ));
+    }
+    drop(lock);
+    if parts.is_empty() { Folder::open(&plan.out) } else { merge(&parts, &plan.out, true) }
+}
+
+/// Runs one shard of a submitted plan.
+pub fn run_shard(file: &Path, shard: u64, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
+    let plan: Plan = serde_json::from_slice(&std::fs::read(file).at(file)?).at(file)?;
+    if !(1..=plan.shard.1).contains(&shard) {
+        refuse!("the plan has no shard {shard}");
+    }
+    Plan { shard: (shard, plan.shard.1), out: file.with_file_name(shard.to_string()), resume: true, ..plan }
+        .execute(reference, observer)
+}
+
+fn start(plan: &Plan, home: &Path, reference: &Path, array: &str, options: &[String]) -> Result<String> {
+    let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
+    let (here, script) = (std::env::current_dir().at(".")?, home.join("job.sh"));
+    let (folder, program, file) = (quoted(&here), quoted(reference), quoted(&home.join("plan.json")));
+    write_whole(
+        &script,
+        format!("#!/bin/sh\ncd {folder} && exec {program} shard {file} \"$SLURM_ARRAY_TASK_ID\"\n"),
+    )?;
+    // The log's name is relative, since Slurm would expand a `%` in the folder's.
+    let own = [
+        "--parsable",
+        "--job-name=caext",
+        "--output=%a.log",
+        &format!("--array={array}"),
+        &format!("--cpus-per-task={}", plan.jobs),
+    ];
+    let output = Command::new("sbatch")
+        .args(own)
+        .args(options)
+        .arg("job.sh")
+        .current_dir(home)
+        .stdin(Stdio::null())
+        .output()
+        .at("sbatch")?;
+    let said = String::from_utf8_lossy(&output.stdout);
+    match said
+        .trim()
+        .lines()
+        .last()
+        .and_then(|line| line.split(';').next())
+        .filter(|job| job.parse::<u64>().is_ok())
+    {
+        Some(job) if output.status.success() => Ok(job.into()),
+        _ => refuse!("sbatch refuses the job: {}", String::from_utf8_lossy(&output.stderr).trim()),
+    }
+}
+
+/// Waits until the job has left the queue. Ctrl-C cancels it.
+fn wait(job: &str) -> Result<()> {
+    const MOST_FAILURES: u32 = 20;
+    let (mut pause, mut failures, mut is_cancelled) = (Duration::from_millis(500), 0, false);
+    loop {
+        for _ in 0..pause.as_millis() / 100 {
+            std::thread::sleep(Duration::from_millis(100));
+            if interrupt::is_requested() && !std::mem::replace(&mut is_cancelled, true) {
+                Command::new("scancel").arg(job).output().at("scancel")?;
+                pause = Duration::from_millis(500);
+                break;
+            }
+        }
+        let output = Command::new("squeue")
+            .args(["--noheader", "--format=%i", "--jobs", job])
+            .output()
+            .at("squeue")?;
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        failures = if output.status.success() { 0 } else { failures + 1 };
+        if (failures == 0 && output.stdout.trim_ascii().is_empty()) || complaint.contains("Invalid job id") {
+            return Ok(());
+        }
+        if failures == MOST_FAILURES {
+            refuse!(
+                "cannot follow job {job}: {}; when it has ended, go on with `--resume`",
+                complaint.trim()
+            );
+        }
+        pause = pause.mul_f32(1.2).min(LONGEST_WAIT);
+    }
+}

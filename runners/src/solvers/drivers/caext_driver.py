@@ -1,0 +1,39 @@
+"""What the drivers of solver libraries share: they behave like a solver's own program.
+
+Usage: python3 DRIVER [--OPTION[=VALUE]]... [FILE]
+
+Without a file, scripts are read from standard input. Each ends at a line `(echo "caext-ready")`,
+and gets a solver of its own.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+
+MARKER = "caext-ready"
+
+
+def scripts() -> Iterator[str]:
+    lines: list[str] = []
+    for line in sys.stdin:
+        if MARKER in line and line.startswith("(echo "):
+            yield "".join(lines)
+            print(MARKER, flush=True)
+            lines = []
+        elif lines or line != "(reset)\n":
+            lines.append(line)
+    yield "".join(lines)
+
+
+def serve(solve: Callable[[str, list[str]], None]) -> None:
+    """Calls `solve` with each script and the options, and reports what it raises as an error."""
+    options = sys.argv[1:]
+    texts = scripts()
+    if options and options[-1].endswith(".smt2"):
+        with open(options.pop(), encoding="utf-8") as file:
+            texts = iter([file.read()])
+    for text in texts:
+        try:
+            solve(text, options)
+        except Exception as error:  # noqa: BLE001  The libraries raise many kinds.
+            message = str(error).replace('"', '""')
+            print(f'(error "{type(error).__name__}: {message}")', flush=True)
