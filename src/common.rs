@@ -1,10 +1,119 @@
 //! What the subcommands share: reading arguments and files, and showing errors.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use annotate_snippets::{Level, Renderer, Snippet};
-use caext_smtlib::Error;
+use anyhow::{Result, anyhow};
+use caext_runners::{At, Case, Finder, Limits};
+use caext_smtlib::{Error, Script, limits, source};
+
+/// The exit code of a command that cannot do its work, or cannot tell.
+pub const CANNOT: u8 = 2;
+pub const DEFAULT_MEMORY: u64 = 8 << 30;
+
+/// Prints to standard output. A reader that has gone is no error.
+pub fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(anyhow!("cannot write the output: {error}"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a line to standard error, if it can.
+pub fn say(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Writes a file whole, or prints if there is none or it is `-`.
+pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
+    match path.filter(|path| path.as_os_str() != "-") {
+        Some(path) => Ok(caext_runners::folder::write_whole(path, text)?),
+        None => print(text),
+    }
+}
+
+/// A file's text, with the name to show in errors.
+pub struct Input {
+    pub name: String,
+    pub text: String,
+}
+
+impl Input {
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path) -> Result<Self> {
+        if path.as_os_str() != "-" {
+            return Ok(Self { name: path.display().to_string(), text: source::read(path).at(path)? });
+        }
+        let mut bytes = Vec::new();
+        std::io::stdin().take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes).at("<stdin>")?;
+        Ok(Self { name: "<stdin>".into(), text: source::decode(&bytes).at("<stdin>")? })
+    }
+
+    /// An error in this text, with its place shown.
+    pub fn error(&self, error: &Error) -> anyhow::Error {
+        anyhow!("{}\n{}", error.located(&self.name, &self.text), snippet(&self.text, error))
+    }
+
+    pub fn script(&self) -> Result<Script> {
+        Script::parse(&self.text).map_err(|error| self.error(&error))
+    }
+
+    pub fn case(&self) -> Result<Case> {
+        Case::new(self.text.clone()).map_err(|error| self.error(&error))
+    }
+}
+
+/// This program, which is also the reference solver.
+pub fn own_program() -> Result<PathBuf> {
+    std::env::current_exe().map_err(|error| anyhow!("cannot find the caext program: {error}"))
+}
+
+pub fn finder() -> Result<Finder<'static>> {
+    Ok(Finder { reference: own_program()?, announce: &say })
+}
+
+/// Limits for commands that run solvers on one file.
+#[derive(clap::Args)]
+pub struct LimitArgs {
+    /// Time for each solver on each script
+    #[arg(long, value_name = "SECS", value_parser = seconds, default_value = "10")]
+    pub timeout: Duration,
+    /// Resident memory for each solver, such as 512M or 8G
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "8G")]
+    memory: u64,
+}
+
+impl LimitArgs {
+    pub fn limits(&self) -> Limits {
+        Limits { timeout_s: self.timeout.as_secs_f64(), memory_bytes: self.memory }
+    }
+}
+
+/// A size in bytes, from one like `8G`. Units are powers of 1024, and a bare number is in MiB.
+pub fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.to_uppercase().as_str() {
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(shift).map(|(number, shift)| number * 2f64.powi(shift));
+    bytes
+        .filter(|bytes| (1e6..1e18).contains(bytes))
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "expected a size of at least 1M, such as 512M or 8G".into())
+}
+
+/// A number of seconds that may be 0.
+pub fn seconds_or_none(text: &str) -> Result<Duration, String> {
+    if text.parse() == Ok(0.0) { Ok(Duration::ZERO) } else { seconds(text) }
+}
 
 /// A positive number of seconds.
 pub fn seconds(text: &str) -> Result<Duration, String> {
@@ -16,7 +125,7 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 /// The place of an error in its text, underlined.
-pub fn snippet(name: &str, text: &str, error: &Error) -> String {
+pub fn snippet(text: &str, error: &Error) -> String {
     const CONTEXT: usize = 50;
     let (line, at) = (error.position(text).0, text.floor_char_boundary(error.span.start));
     let start = text[..at]
@@ -30,10 +139,10 @@ pub fn snippet(name: &str, text: &str, error: &Error) -> String {
     let shown: String =
         text[start..end].chars().map(|c| if c.is_ascii_control() { ' ' } else { c }).collect();
     let marked = Level::Error.span(at - start..error.span.end.clamp(at, end) - start);
-    let title = error.located(name, text);
-    let message =
-        Level::Error.title(&title).snippet(Snippet::source(&shown).line_start(line).annotation(marked));
+    let message = Level::Error.title("").snippet(Snippet::source(&shown).line_start(line).annotation(marked));
     let is_coloured =
         std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    if is_coloured { Renderer::styled() } else { Renderer::plain() }.render(message).to_string()
+    let rendered =
+        if is_coloured { Renderer::styled() } else { Renderer::plain() }.render(message).to_string();
+    rendered.split_once('\n').map_or(String::new(), |(_title, rest)| rest.into())
 }

@@ -1,21 +1,93 @@
-//! The `caext` command.
+//! The `caext` command. Each subcommand has a file: arguments in, library call, output out.
 
+mod bisect;
+mod certify;
+mod check_certificate;
+mod check_model;
 mod common;
+mod config;
+mod convert;
+mod fuzz;
+mod generate;
+mod harness;
+mod paper;
+mod progress;
+mod reduce;
+mod report;
+mod run;
+mod shard;
 mod solve;
+mod solvers;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// Finds, proves and shrinks the wrong answers that SMT solvers give on constant arrays
 #[derive(Parser)]
+#[command(name = "caext", version, after_help = "Example:\n  caext run --solver z3@5.5.0")]
 enum Command {
+    Run(run::Args),
+    Fuzz(fuzz::Args),
     Solve(solve::Args),
+    Reduce(reduce::Args),
+    Report(report::Args),
+    Gen(generate::Args),
+    Convert(convert::Args),
+    CheckModel(check_model::Args),
+    Certify(certify::Args),
+    CheckCertificate(check_certificate::Args),
+    Solvers(solvers::Args),
+    Bisect(bisect::Args),
+    Paper(paper::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(caext completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    #[command(hide = true)]
+    Shard(shard::Args),
+}
+
+fn dispatch() -> anyhow::Result<ExitCode> {
+    match Command::parse() {
+        Command::Run(args) => run::run(args),
+        Command::Fuzz(args) => fuzz::run(args),
+        Command::Solve(args) => solve::run(args),
+        Command::Reduce(args) => reduce::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Gen(args) => generate::run(args),
+        Command::Convert(args) => convert::run(args),
+        Command::CheckModel(args) => check_model::run(args),
+        Command::Certify(args) => certify::run(args),
+        Command::CheckCertificate(args) => check_certificate::run(args),
+        Command::Solvers(args) => solvers::run(args),
+        Command::Bisect(args) => bisect::run(args),
+        Command::Paper(args) => paper::run(args),
+        Command::Shard(args) => shard::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "caext", &mut script);
+            common::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
+    }
 }
 
 fn main() -> ExitCode {
-    let Command::Solve(args) = Command::parse();
-    solve::run(args).unwrap()
+    let worker = std::thread::Builder::new()
+        .name("caext".into())
+        .stack_size(caext_runners::plan::STACK_BYTES)
+        .spawn(dispatch);
+    let outcome = worker.map_or_else(
+        |_| dispatch(),
+        |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+    );
+    outcome.unwrap_or_else(|error| {
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+        ExitCode::from(common::CANNOT)
+    })
 }

@@ -63,11 +63,11 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Some(path) => std::fs::File::open(path).and_then(|file| dialogue.converse(file)),
         None => dialogue.converse(std::io::stdin()),
     };
-    if let Err(error) = outcome {
+    if let Some(error) = outcome.err().filter(|error| error.kind() != std::io::ErrorKind::BrokenPipe) {
         dialogue.complain(&format!("{}: {error}", dialogue.name))?;
     }
     if args.stats {
-        writeln!(std::io::stderr(), "{}", dialogue.session.solver().stats())?;
+        common::say(&dialogue.session.solver().stats().to_string());
     }
     // Freeing a large solver can take seconds, and the process ends anyway.
     std::mem::forget(dialogue.session);
@@ -88,11 +88,7 @@ impl Dialogue {
             match reader.read(&self.text, !more) {
                 Ok(Some(tree)) => {
                     let response = self.session.run(tree.root(&self.text));
-                    self.session
-                        .solver()
-                        .take_trace()
-                        .iter()
-                        .try_for_each(|line| writeln!(std::io::stderr(), "{line}"))?;
+                    self.session.solver().take_trace().iter().for_each(|line| common::say(line));
                     match response {
                         Ok(response) => {
                             response.iter().try_for_each(|text| writeln!(std::io::stdout(), "{text}"))?
@@ -112,7 +108,7 @@ impl Dialogue {
     fn report(&mut self, error: &Error) -> std::io::Result<()> {
         self.complain(&error.located(&self.name, &self.text))?;
         if std::io::stderr().is_terminal() {
-            writeln!(std::io::stderr(), "{}", common::snippet(&self.name, &self.text, error))?;
+            common::say(&common::snippet(&self.text, error));
         }
         Ok(())
     }

@@ -1,1 +1,50 @@
+//! The reports of `caext`, all made from a run folder alone.
+//!
+//! This crate serves the `caext` command; it is not a stable interface.
+#![doc(hidden)]
 
+mod comparison;
+mod escape;
+mod html;
+mod junit;
+mod plots;
+mod summary;
+mod table;
+mod text;
+
+use caext_runners::folder::{Folder, write_whole};
+use caext_runners::{At, Result};
+
+pub use comparison::{Comparison, Novelty};
+use summary::Summary;
+pub use text::campaign_line;
+
+/// What a run folder says, on its own and beside a baseline.
+pub struct Report<'a> {
+    folder: &'a Folder,
+    summary: Summary,
+    pub comparison: Comparison,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(folder: &'a Folder, baseline: Option<&Folder>) -> Result<Self> {
+        Ok(Self { folder, summary: Summary::of(folder)?, comparison: Comparison::new(folder, baseline)? })
+    }
+
+    /// Writes every report into the run folder.
+    pub fn write(&self) -> Result<()> {
+        let (home, table, plots) =
+            (&self.folder.path, self.table(), plots::draw(&self.summary, &self.folder.info));
+        std::fs::create_dir_all(home.join("plots")).at(home)?;
+        plots.iter().try_for_each(|plot| write_whole(&home.join("plots").join(&plot.file), &plot.svg))?;
+        let files = [
+            ("table.csv", table.csv()),
+            ("table.md", table.markdown()),
+            ("table.tex", table.latex()),
+            ("summary.md", self.markdown()),
+        ];
+        files.iter().try_for_each(|(name, text)| write_whole(&home.join(name), text))?;
+        write_whole(&home.join("junit.xml"), self.junit()?)?;
+        write_whole(&home.join("report.html"), self.html(&plots)?)
+    }
+}

@@ -59,7 +59,7 @@ pub(crate) fn opinions(
 
 /// The assertions, with each constant and each application equal to its value. Elements of declared
 /// sorts become different constants.
-fn by_values(script: &Script, assertions: &[Term], model: &Model) -> String {
+pub fn by_values(script: &Script, assertions: &[Term], model: &Model) -> String {
     let (source, mut terms) = (&script.terms, script.terms.clone());
     let (mut evaluator, mut equalities) = (Evaluator::new(source, model), Vec::new());
     for term in

@@ -21,14 +21,30 @@ pub struct Source {
 pub struct Input {
     pub set: Arc<str>,
     pub name: String,
-    pub path: PathBuf,
+    pub(crate) content: Content,
 }
 
-/// Whether a file's name, in any case and under any compression, ends in one of `extensions`.
+pub(crate) enum Content {
+    File(PathBuf),
+    Text(String),
+}
+
+/// The path without an extension that names a compression.
+fn unpacked(path: &Path) -> PathBuf {
+    if ends_in(path, &["gz", "xz", "zst"]) { path.with_extension("") } else { path.into() }
+}
+
+fn ends_in(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let name = [".gz", ".xz", ".zst"].iter().find_map(|packing| name.strip_suffix(packing)).unwrap_or(&name);
-    name.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension))
+    ends_in(&unpacked(path), extensions)
+}
+
+/// A file's name without its folders, its compression and its extension.
+pub fn stem(name: &str) -> String {
+    unpacked(Path::new(name)).file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
 pub const SMT_LIB: &[&str] = &["smt2", "smt"];
@@ -43,7 +59,7 @@ pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
             let input = Input {
                 set: name.as_deref().unwrap_or("files").into(),
                 name: path.to_string_lossy().into(),
-                path: path.clone(),
+                content: Content::File(path.clone()),
             };
             inputs.extend(seen.insert(real).then_some(input));
             continue;
@@ -84,7 +100,7 @@ pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
             inputs.extend(seen.insert(real.join(relative)).then(|| Input {
                 set,
                 name: benchmark.into(),
-                path: file.clone(),
+                content: Content::File(file.clone()),
             }));
         }
         if found == 0 {
@@ -96,25 +112,28 @@ pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
 
 impl Input {
     pub fn read(&self) -> std::io::Result<String> {
-        if !self.path.metadata()?.is_file() {
-            return Err(std::io::Error::other("it is not a readable file"));
+        match &self.content {
+            Content::Text(text) => Ok(text.clone()),
+            Content::File(path) if path.metadata()?.is_file() => caext_smtlib::source::read(path),
+            Content::File(_) => Err(std::io::Error::other("it is not a readable file")),
         }
-        caext_smtlib::source::read(&self.path)
     }
 }
 
 /// A digest of the names and contents, by which a resumed run or a shard knows its inputs.
 pub(crate) fn digest(inputs: &[Input]) -> String {
+    let is_readable =
+        |data: std::fs::Metadata| data.is_file() && data.len() <= caext_smtlib::limits::INPUT_BYTES as u64;
     let mut hasher = Sha256::new();
     for input in inputs {
-        let is_readable = input
-            .path
-            .metadata()
-            .is_ok_and(|data| data.is_file() && data.len() <= caext_smtlib::limits::INPUT_BYTES as u64);
-        let length = is_readable.then(|| {
-            std::fs::File::open(&input.path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).ok()
-        });
-        hasher.update(format!("\0{}\0{}\0{:?}\0", input.set, input.name, length.flatten()));
+        let length = match &input.content {
+            Content::Text(text) => std::io::copy(&mut text.as_bytes(), &mut hasher).ok(),
+            Content::File(path) if path.metadata().is_ok_and(is_readable) => {
+                std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).ok()
+            }
+            Content::File(_) => None,
+        };
+        hasher.update(format!("\0{}\0{}\0{}\0", input.set, input.name, length.unwrap_or(0)));
     }
     crate::finding::digest(&hasher.finalize())
 }

@@ -3,7 +3,7 @@
 //! This crate serves the `caext` command and its fuzz targets; it is not a stable interface.
 #![doc(hidden)]
 
-mod assert_back;
+pub mod assert_back;
 pub mod bisect;
 mod campaign;
 mod case;

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::finding::Suspicion;
 use crate::folder::{FORMAT, Folder, Machine, Row, RunInfo, Setup, Shards, SolverInfo, Tally, Writer};
 use crate::inputs::{self, Input, Source};
+use crate::sets::BuiltIn;
 use crate::{Error, Finder, Finding, Judgement, Limits, Panel, Result, Solver, Spec, campaign, run};
 
 pub const MOST_SHARDS: u64 = 100_000;
@@ -22,6 +23,8 @@ pub struct Plan {
     pub command: Vec<String>,
     /// Benchmarks, or the seeds of a campaign.
     pub sources: Vec<Source>,
+    /// A set that is generated for the run, in place of `sources`.
+    pub built_in: Option<BuiltIn>,
     pub solvers: Vec<Spec>,
     pub limits: Limits,
     pub jobs: usize,
@@ -90,7 +93,9 @@ impl Plan {
         reference: PathBuf,
         observer: &dyn Observer,
     ) -> Result<(RunInfo, Vec<Solver>, Vec<Input>)> {
-        let inputs = inputs::collect(&self.sources, inputs::SMT_LIB)?;
+        let inputs = self
+            .built_in
+            .map_or_else(|| inputs::collect(&self.sources, inputs::SMT_LIB), |set| Ok(set.inputs()))?;
         let solvers =
             Finder { reference, announce: &|message| observer.announce(message) }.panel(&self.solvers)?;
         if self.campaign.is_some() {

@@ -83,13 +83,14 @@ fn items(text: &str) -> impl Iterator<Item = (Item<'_>, usize)> {
             let tree = (is_balanced && rest.starts_with('('))
                 .then(|| Reader::default().read(rest, true).ok().flatten());
             is_balanced &= !matches!(tree, Some(None));
+            // A model may follow on the answer's line.
             let first = if line.starts_with("sat (") { "sat" } else { line.trim_end() };
             let piece = tree.flatten().map_or(first, |tree| &rest[..tree.root(rest).span().end]);
             at = start + piece.len();
             let item = match piece {
                 "sat" => Item::Answer(Answer::Sat),
                 "unsat" => Item::Answer(Answer::Unsat),
-                "unknown" => Item::Answer(Answer::Unknown),
+                _ if piece == "unknown" || piece.starts_with("unknown (") => Item::Answer(Answer::Unknown),
                 "timeout" => Item::Answer(Answer::Timeout),
                 "unsupported" => Item::Error(piece),
                 _ if piece.strip_prefix('(').is_some_and(|inner| inner.trim_start().starts_with("error")) => {
@@ -221,6 +222,7 @@ pub(crate) fn read(
             (Item::List(text), _, Some(last)) if last.answer == Answer::Sat => {
                 last.model.get_or_insert_default().push_str(text)
             }
+
             (Item::List(_), ..) => {}
             (Item::Error(message), is_last, Some(last)) if awaits_model || is_last => {
                 if last.answer == Answer::Sat && last.model.is_none() {

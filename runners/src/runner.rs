@@ -97,7 +97,17 @@ impl Runner {
         }
         let mut file = tempfile::Builder::new().prefix("caext-").suffix(".smt2").tempfile()?;
         file.write_all(text.as_bytes())?;
-        Process::spawn(&mut self.solver.command(extra, Some(file.path())))?.exchange(&[], None, limits)
+        let mut output = Process::spawn(&mut self.solver.command(extra, Some(file.path())))?.exchange(
+            &[],
+            None,
+            limits,
+        )?;
+        // The file's name means nothing to the user, and differs from run to run.
+        let path = file.path().to_string_lossy();
+        let name = format!("{:>1$}", "input", path.len());
+        (output.stdout, output.stderr) =
+            (output.stdout.replace(&*path, &name), output.stderr.replace(&*path, &name));
+        Ok(output)
     }
 
     fn in_session(&mut self, text: &str, limits: Limits) -> std::io::Result<Option<Output>> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use caext_generators::crafted::Crafted;
+use caext_generators::crafted::{self, Crafted};
 use caext_generators::random::{self, Features};
 use caext_generators::{Benchmark, Dice, encode, entropy};
 use caext_reference::internal::solve_with_subqueries;
@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::refuse;
 use crate::finding::digest;
 use crate::folder::{FORMAT, read_versioned, write_whole};
+use crate::inputs::{Content, Input};
 use crate::solvers::adapters;
 use crate::{At, Result};
 
@@ -77,18 +78,46 @@ impl SetWriter {
         Ok(())
     }
 
-    /// Writes a crafted formula in both encodings, under one name.
-    pub fn add_crafted(&mut self, crafted: &Crafted) -> Result<()> {
-        let native = crafted.benchmark();
-        self.add("crafted-native", &native)?;
-        self.add("crafted-quantified", &Benchmark { script: encode::quantified(&native.script), ..native })
-    }
-
     pub fn finish(self) -> Result<Manifest> {
         let path = self.out.join(MANIFEST);
         std::fs::create_dir_all(&self.out).at(&self.out)?;
         write_whole(&path, serde_json::to_string_pretty(&self.manifest).at(&path)? + "\n")
             .map(|()| self.manifest)
+    }
+}
+
+/// A crafted formula in both encodings, each with the name of its set.
+pub fn encodings(crafted: &Crafted) -> [(&'static str, Benchmark); 2] {
+    let [native, other] = [(); 2].map(|()| crafted.benchmark());
+    [
+        ("crafted-native", native),
+        ("crafted-quantified", Benchmark { script: encode::quantified(&other.script), ..other }),
+    ]
+}
+
+/// Sets that a run makes for itself, in memory.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum BuiltIn {
+    /// Small crafted formulas in both encodings, and some random ones.
+    Quick,
+    /// The whole crafted set in both encodings.
+    Crafted,
+}
+
+impl BuiltIn {
+    pub(crate) fn inputs(self) -> Vec<Input> {
+        let (mut crafted, mut randoms) = (crafted::default_set(), 0);
+        if let Self::Quick = self {
+            (crafted, randoms) = (crafted.into_iter().take(90).step_by(4).collect(), 20);
+        }
+        let randoms = (0..randoms)
+            .map(|number| ("random", random(0, number, Features::SMALL - Features::DECLARED_SORTS)));
+        let input = |(set, benchmark): (&str, Benchmark)| Input {
+            set: set.into(),
+            name: format!("{}.smt2", benchmark.name),
+            content: Content::Text(benchmark.text()),
+        };
+        crafted.iter().flat_map(encodings).chain(randoms).map(input).collect()
     }
 }
 

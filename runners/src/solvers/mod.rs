@@ -195,6 +195,14 @@ fn release(adapter: &Adapter, wanted: &str) -> Result<String> {
 }
 
 impl Solver {
+    /// The program, or the Python file that drives the library.
+    pub fn location(&self) -> &str {
+        self.words
+            .iter()
+            .find(|word| self.is_driven && word.ends_with("_driver.py"))
+            .unwrap_or(&self.words[0])
+    }
+
     /// The spec with the release that `latest` turned out to be.
     pub(crate) fn pinned_spec(&self) -> Spec {
         let is_release = self.spec.text[self.spec.family().len()..].starts_with('@');

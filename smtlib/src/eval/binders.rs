@@ -84,7 +84,7 @@ impl Evaluator<'_> {
         for user in users.into_iter().filter(|&user| terms.args(user).contains(&variable)) {
             match (terms.op(user), terms.args(user)) {
                 (Op::Eq | Op::Distinct, &[a, b]) => {
-                    drop(mentioned.insert(self.value(if a == variable { b } else { a })?))
+                    _ = mentioned.insert(self.value(if a == variable { b } else { a })?)
                 }
                 (Op::Select, &[array, _]) => {
                     mentioned.extend(

@@ -1,0 +1,174 @@
+//! The figures of a run, gathered in one pass over its journal.
+
+use std::collections::{BTreeMap, HashMap};
+
+use caext_runners::folder::{Folder, Row};
+use caext_runners::{Answer, ModelCheck, Result, Verdict};
+
+/// The most rows of each importance that the web page lists.
+pub(crate) const MOST_ROWS: usize = 20_000;
+
+/// A solver's counts of queries on one set.
+#[derive(Clone, Default)]
+pub(crate) struct Score {
+    pub sat: u64,
+    pub unsat: u64,
+    pub unsolved: u64,
+    pub unsupported: u64,
+    pub wrong_sat: u64,
+    pub wrong_unsat: u64,
+    /// Seconds, with the time limit for each benchmark that is not wholly solved.
+    pub penalised: f64,
+    /// For each benchmark, its time if every query was answered and none wrongly.
+    pub times: Vec<Option<f32>>,
+}
+
+pub(crate) struct Set {
+    pub name: String,
+    /// The number of its first benchmark.
+    first: u64,
+    pub benchmarks: u64,
+    pub queries: u64,
+    /// By solver.
+    pub scores: Vec<Score>,
+}
+
+/// What became of one solver's models.
+#[derive(Clone, Default)]
+pub(crate) struct Models {
+    pub total: u64,
+    pub valid: u64,
+    pub invalid: u64,
+    /// For each solver, how many it rejected, and on how many it gave an answer.
+    pub opinions: Vec<(u64, u64)>,
+}
+
+/// A solver that gives opposite answers on the two encodings of one formula.
+pub(crate) struct Contradiction {
+    pub solver: String,
+    pub benchmark: String,
+    pub native: Answer,
+    pub quantified: Answer,
+    pub expected: Option<Answer>,
+}
+
+#[derive(Default)]
+pub(crate) struct Summary {
+    pub sets: Vec<Set>,
+    pub models: Vec<Models>,
+    pub contradictions: Vec<Contradiction>,
+    /// The rows with a finding, and then the others, as far as there is room.
+    pub rows: [Vec<Row>; 2],
+    pub total_rows: u64,
+}
+
+impl Summary {
+    pub fn of(folder: &Folder) -> Result<Self> {
+        let (setup, is_run) = (&folder.info.setup, folder.info.campaign.is_none());
+        let names: Vec<&str> = setup.solvers.iter().map(|solver| solver.name.as_str()).collect();
+        let blank = Models { opinions: vec![(0, 0); names.len()], ..Models::default() };
+        let mut summary = Self { models: vec![blank; names.len()], ..Self::default() };
+        let (mut sets, mut halves) = (BTreeMap::<String, Set>::new(), HashMap::new());
+        folder.entries(|entry| {
+            if let Some(first) = entry.rows.first().filter(|_| is_run) {
+                let blank = || Set {
+                    name: first.set.clone(),
+                    first: entry.number,
+                    benchmarks: 0,
+                    queries: 0,
+                    scores: vec![Score::default(); names.len()],
+                };
+                let set = sets.entry(first.set.clone()).or_insert_with(blank);
+                set.first = set.first.min(entry.number);
+                set.benchmarks += 1;
+                set.queries += (entry.rows.len() / names.len().max(1)) as u64;
+                for (name, (score, models)) in
+                    names.iter().zip(set.scores.iter_mut().zip(&mut summary.models))
+                {
+                    let own: Vec<&Row> = entry.rows.iter().filter(|row| row.solver == *name).collect();
+                    score.add(&own, setup.limits.timeout_s);
+                    own.iter().for_each(|row| models.add(row, &names));
+                }
+            }
+            for row in entry.rows {
+                summary.contradictions.extend(contradiction(&row, &mut halves));
+                summary.total_rows += 1;
+                let list = &mut summary.rows[usize::from(row.findings.is_empty())];
+                list.extend((list.len() < MOST_ROWS).then_some(row));
+            }
+            Ok(())
+        })?;
+        summary.sets = sets.into_values().collect();
+        summary.sets.sort_by_key(|set| set.first);
+        summary.contradictions.sort_by(|a, b| (&a.solver, &a.benchmark).cmp(&(&b.solver, &b.benchmark)));
+        summary.rows.iter_mut().for_each(|rows| {
+            rows.sort_by(|a, b| (&a.set, &a.benchmark, a.query).cmp(&(&b.set, &b.benchmark, b.query)))
+        });
+        Ok(summary)
+    }
+}
+
+impl Score {
+    fn add(&mut self, rows: &[&Row], limit: f64) {
+        for row in rows {
+            let is_wrong = u64::from(row.verdict == Verdict::Wrong);
+            match row.answer {
+                Answer::Sat => (self.sat, self.wrong_sat) = (self.sat + 1, self.wrong_sat + is_wrong),
+                Answer::Unsat => {
+                    (self.unsat, self.wrong_unsat) = (self.unsat + 1, self.wrong_unsat + is_wrong)
+                }
+                answer => {
+                    (self.unsolved, self.unsupported) =
+                        (self.unsolved + 1, self.unsupported + u64::from(answer == Answer::Unsupported))
+                }
+            }
+        }
+        let time = rows
+            .iter()
+            .all(|row| row.verdict != Verdict::Unsolved)
+            .then(|| rows.iter().map(|row| row.wall_s).sum::<f64>());
+        self.penalised += time.unwrap_or(limit);
+        self.times.push(
+            time.filter(|_| rows.iter().all(|row| row.verdict != Verdict::Wrong)).map(|time| time as f32),
+        );
+    }
+}
+
+impl Models {
+    fn add(&mut self, row: &Row, names: &[&str]) {
+        self.total += u64::from(row.model != ModelCheck::None);
+        self.valid += u64::from(row.model == ModelCheck::Valid);
+        self.invalid += u64::from(row.model == ModelCheck::Invalid);
+        for (name, (rejected, answered)) in names.iter().zip(&mut self.opinions) {
+            let [accepts, rejects] = [&row.accepted_by, &row.rejected_by]
+                .map(|list| u64::from(list.split(' ').any(|listed| listed == *name)));
+            (*rejected, *answered) = (*rejected + rejects, *answered + rejects + accepts);
+        }
+    }
+}
+
+/// Two benchmarks are encodings of one formula if their paths differ only in `native` and `quantified`.
+/// `halves` holds the answers whose other half has not come yet.
+fn contradiction(
+    row: &Row,
+    halves: &mut HashMap<(String, usize, String), (bool, Answer)>,
+) -> Option<Contradiction> {
+    let path = format!("{}/{}", row.set, row.benchmark);
+    let is_native = path.contains("native");
+    if row.answer.status().is_none() || is_native == path.contains("quantified") {
+        return None;
+    }
+    let key = (path.replace("quantified", "native"), row.query, row.solver.clone());
+    let Some((_, other)) = halves.remove(&key).filter(|half| half.0 != is_native) else {
+        halves.insert(key, (is_native, row.answer));
+        return None;
+    };
+    let (native, quantified) = if is_native { (row.answer, other) } else { (other, row.answer) };
+    (native != quantified).then(|| Contradiction {
+        solver: row.solver.clone(),
+        benchmark: key.0,
+        native,
+        quantified,
+        expected: row.expected,
+    })
+}

@@ -1,0 +1,89 @@
+//! The report for the terminal, and the Markdown summary.
+
+use caext_runners::folder::{RunInfo, Tally};
+
+use crate::table::Table;
+use crate::{Novelty, Report};
+
+pub(crate) fn totals(tally: &Tally) -> String {
+    let (rate, judged) = (tally.formulas as f64 / tally.seconds.max(0.001), (tally.sat + tally.unsat).max(1));
+    let sat = tally.sat * 100 / judged;
+    format!(
+        "{} formulas in {:.0} s ({rate:.0}/s), {sat}% sat, {}% unsat",
+        tally.formulas,
+        tally.seconds,
+        tally.unsat * 100 / judged
+    )
+}
+
+/// A campaign's counts so far, in one line.
+pub fn campaign_line(info: &RunInfo, findings: usize) -> String {
+    let Some(tally) = &info.campaign else { return String::new() };
+    let shares =
+        info.setup.solvers.iter().zip(&tally.solvers).skip(1).map(|(solver, own)| {
+            format!(", {} accepts {}%", solver.name, own.accepted * 100 / own.given.max(1))
+        });
+    format!("{}, {}{}", totals(tally), counted(findings, "finding"), shares.collect::<String>())
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Report<'_> {
+    /// The outcome in a few words.
+    pub(crate) fn headline(&self) -> String {
+        let [new, known, fixed] =
+            [Novelty::New, Novelty::Known, Novelty::Fixed].map(|novelty| self.comparison.count(novelty));
+        match (self.comparison.has_baseline, new + known) {
+            (true, _) => format!("{}, {known} known, {fixed} fixed", counted(new, "new finding")),
+            (false, 0) => "No findings".into(),
+            (false, _) if known > 0 => format!("{}, {known} known", counted(new, "new finding")),
+            (false, all) => counted(all, "finding"),
+        }
+    }
+
+    /// What the reader must know before trusting the figures.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let (info, done) =
+            (&self.folder.info, self.summary.sets.iter().map(|set| set.benchmarks).sum::<u64>());
+        let missing: Vec<String> =
+            info.shards.missing().iter().map(|shard| format!("{shard}/{}", info.shards.count)).collect();
+        let progress = if info.campaign.is_some() {
+            String::new()
+        } else {
+            format!(": it has {done} of {} benchmarks", info.benchmarks)
+        };
+        let unfinished = (!info.finished)
+            .then(|| format!("The run is not finished{progress}. Add --resume to its command to go on."));
+        unfinished
+            .into_iter()
+            .chain((!missing.is_empty()).then(|| format!("Missing shards: {}.", missing.join(", "))))
+            .collect()
+    }
+
+    fn tables(&self) -> impl Iterator<Item = Table> {
+        [self.table(), self.models(), self.slowdowns(), self.findings()]
+            .into_iter()
+            .filter(|table| !table.rows.is_empty())
+    }
+
+    pub fn terminal(&self) -> String {
+        let tables: String = self.tables().map(|table| table.terminal() + "\n").collect();
+        let warnings: String = self.warnings().iter().map(|warning| format!("{warning}\n")).collect();
+        format!(
+            "{tables}{warnings}{}. The report is {}\n",
+            self.headline(),
+            self.folder.path.join("report.html").display()
+        )
+    }
+
+    pub(crate) fn markdown(&self) -> String {
+        let mut tables: Vec<Table> = self.tables().collect();
+        tables.sort_by_key(|table| table.title != "Findings");
+        let warnings: String = self.warnings().iter().map(|warning| format!("\n**{warning}**\n")).collect();
+        let sections: String =
+            tables.iter().map(|table| format!("\n## {}\n\n{}", table.title, table.markdown())).collect();
+        format!("# caext: {}\n{warnings}{sections}", self.headline())
+    }
+}

@@ -1,0 +1,47 @@
+//! `caext certify`: certificates for the unsatisfiable queries of a script.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use caext_runners::certify::{self, Uncertified};
+
+use crate::common::{self, Input};
+
+/// Write a proof of `unsat` that any solver for bit-vectors and functions can refute
+///
+/// Exits 0 if every unsatisfiable query is certified, 1 if all are satisfiable, and otherwise 2.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  caext certify formula.smt2 -o certificate.smt2")]
+pub struct Args {
+    file: PathBuf,
+    /// Where to write it [default: standard output]
+    #[arg(long, short, value_name = "CERT")]
+    out: Option<PathBuf>,
+    /// Time for each step on each query: solving, trimming and checking
+    #[arg(long, value_name = "SECS", value_parser = common::seconds, default_value = "60")]
+    timeout: Duration,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let input = Input::read(&args.file)?;
+    let script = input.script()?;
+    let (mut certificates, mut is_complete) = (Vec::new(), true);
+    for query in 0..input.case()?.queries() {
+        match certify::checked(&script, query, args.timeout) {
+            Ok(certificate) => {
+                common::say(&format!("query {}: certified; lemmas: {}", query + 1, certificate.rules.len()));
+                certificates.push(certificate);
+            }
+            Err(reason) => {
+                common::say(&format!("query {}: no certificate: {reason}", query + 1));
+                is_complete &= matches!(reason, Uncertified::Satisfiable);
+            }
+        }
+    }
+    if !certificates.is_empty() {
+        common::deliver(args.out.as_deref(), &certify::file(&certificates))?;
+    }
+    Ok(ExitCode::from(if is_complete { certificates.is_empty().into() } else { common::CANNOT }))
+}

@@ -1,0 +1,202 @@
+//! The TOML file of `--config`. Paths in it are relative to the file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use caext_runners::Spec;
+use caext_runners::inputs::Source;
+use serde::{Deserialize, Deserializer, de};
+
+use crate::common::{self, Input};
+use crate::harness::FailOn;
+
+const FORMAT: u32 = 1;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    format: Option<u32>,
+    pub out: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
+    pub fail_on: Option<FailOn>,
+    pub known: Vec<String>,
+    pub certify: bool,
+    pub assert_back: Option<bool>,
+    pub limits: Limits,
+    solver: Vec<Solver>,
+    set: Vec<Set>,
+    pub fuzz: Fuzz,
+    pub slurm: Slurm,
+    #[serde(skip)]
+    home: PathBuf,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Limits {
+    #[serde(deserialize_with = "seconds")]
+    pub timeout: Option<Duration>,
+    #[serde(deserialize_with = "size")]
+    pub memory: Option<u64>,
+    pub jobs: Option<std::num::NonZeroU16>,
+    #[serde(deserialize_with = "seconds_or_none")]
+    pub reduce_time: Option<Duration>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Solver {
+    name: String,
+    version: Option<String>,
+    command: Option<String>,
+    label: Option<String>,
+    #[serde(default)]
+    options: Vec<String>,
+    #[serde(default)]
+    env: BTreeMap<String, String>,
+    #[serde(default)]
+    vary: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Set {
+    name: Option<String>,
+    path: PathBuf,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Fuzz {
+    #[serde(deserialize_with = "seconds")]
+    pub time: Option<Duration>,
+    #[serde(deserialize_with = "seconds")]
+    pub timeout: Option<Duration>,
+    pub count: Option<u64>,
+    pub seed: Option<u64>,
+    pub seeds: Vec<PathBuf>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Slurm {
+    pub shards: Option<std::num::NonZeroU16>,
+    pub partition: Option<String>,
+    pub options: Vec<String>,
+}
+
+/// Reads a number or a string as the flag of the same name would.
+fn as_flag<'de, D: Deserializer<'de>, T>(
+    deserializer: D,
+    parse: fn(&str) -> Result<T, String>,
+) -> Result<Option<T>, D::Error> {
+    let text = match toml::Value::deserialize(deserializer)? {
+        toml::Value::String(text) => text,
+        other => other.to_string(),
+    };
+    parse(&text).map(Some).map_err(de::Error::custom)
+}
+
+fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+    as_flag(deserializer, common::seconds)
+}
+
+fn seconds_or_none<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+    as_flag(deserializer, common::seconds_or_none)
+}
+
+fn size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
+    as_flag(deserializer, common::size)
+}
+
+/// The message, with the likeliest key if it lists the ones that were expected.
+fn with_suggestion(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let Some(written) = quoted.next().filter(|_| message.starts_with("unknown")) else {
+        return message.into();
+    };
+    let closest =
+        quoted.map(|key| (strsim::jaro_winkler(written, key), key)).max_by(|a, b| a.0.total_cmp(&b.0));
+    match closest.filter(|(likeness, _)| *likeness > 0.7) {
+        Some((_, key)) => format!(
+            "{}; did you mean `{key}`?",
+            message.split(", expected").next().unwrap_or(message).replacen("field", "key", 1)
+        ),
+        None => message.replacen("field", "key", 1),
+    }
+}
+
+impl Config {
+    pub fn read(path: &Path) -> Result<Self> {
+        let input = Input::read(path)?;
+        let located = |error: toml::de::Error| {
+            input.error(&caext_smtlib::Error::invalid(
+                error.span().unwrap_or(0..0),
+                with_suggestion(error.message()),
+            ))
+        };
+        // A later format may have keys that this release does not know, so its number is read first.
+        let format = toml::from_str::<toml::Table>(&input.text)
+            .map_err(located)?
+            .get("format")
+            .and_then(toml::Value::as_integer);
+        if let Some(other) = format.filter(|&format| format != i64::from(FORMAT)) {
+            bail!("{} has format {other}, and this caext reads format {FORMAT}", input.name);
+        }
+        let mut config: Self = toml::from_str(&input.text).map_err(located)?;
+        config.home = path.parent().unwrap_or(Path::new("")).into();
+        for path in config
+            .out
+            .iter_mut()
+            .chain(&mut config.baseline)
+            .chain(&mut config.fuzz.seeds)
+            .chain(config.set.iter_mut().map(|set| &mut set.path))
+        {
+            *path = config.home.join(&path);
+        }
+        if let Some(solver) =
+            config.solver.iter().find(|solver| solver.version.is_some() && solver.command.is_some())
+        {
+            bail!(
+                "{}: the solver `{}` has both a `version` and a `command`; keep one",
+                input.name,
+                solver.name
+            );
+        }
+        Ok(config)
+    }
+
+    pub fn sets(&self) -> Vec<Source> {
+        self.set.iter().map(|set| Source { name: set.name.clone(), path: set.path.clone() }).collect()
+    }
+
+    pub fn solvers(&self) -> Vec<Spec> {
+        let spec = |solver: &Solver| {
+            let text = match (&solver.version, &solver.command) {
+                (Some(version), _) => format!("{}@{version}", solver.name),
+                (_, Some(command)) => format!("{}={}", solver.name, self.anchored(command)),
+                _ => solver.name.clone(),
+            };
+            Spec {
+                text,
+                name: solver.label.clone(),
+                options: solver.options.clone(),
+                env: solver.env.clone(),
+                vary: solver.vary.clone(),
+            }
+        };
+        self.solver.iter().map(spec).collect()
+    }
+
+    /// The command, with a program like `build/z3` found from the file's folder.
+    fn anchored(&self, command: &str) -> String {
+        let mut words = shell_words::split(command).unwrap_or_default();
+        let Some(program) = words.first_mut().filter(|program| program.contains('/')) else {
+            return command.into();
+        };
+        *program = self.home.join(&program).to_string_lossy().into();
+        shell_words::join(words)
+    }
+}

@@ -1,0 +1,82 @@
+//! `caext fuzz`: a campaign of random formulas.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Result, bail};
+use caext_runners::Finder;
+use caext_runners::folder::Folder;
+use caext_runners::plan::Length;
+
+use crate::{common, harness};
+
+/// Test solvers on random formulas, and reduce what they get wrong
+///
+/// Without --time or --count, runs until Ctrl-C. Without --solver, tests the reference against its
+/// `expand` engine and every known solver on PATH.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  caext fuzz --solver z3@5.5.0 --time 30")]
+pub struct Args {
+    /// Your own SMT-LIB files, or folders of them, to mutate
+    #[arg(value_name = "SEED_PATH")]
+    seeds: Vec<PathBuf>,
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECS", value_parser = common::seconds)]
+    time: Option<Duration>,
+    /// Stop after this many formulas, in all shards together
+    #[arg(long, value_name = "N")]
+    count: Option<u64>,
+    /// What the formulas are drawn from [default: the clock, or 0 with --shard]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// An option to switch on and off, such as z3:smt.relevancy=0
+    #[arg(long, value_name = "SOLVER:OPTION")]
+    vary: Vec<String>,
+    #[command(flatten)]
+    shared: harness::Args,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let mut harness = args.shared.settle("fuzz")?;
+    let (plan, config) = (&mut harness.plan, &harness.config.fuzz);
+    plan.sources = harness::sources(if args.seeds.is_empty() { config.seeds.clone() } else { args.seeds });
+    let (time, count) = if args.time.is_some() || args.count.is_some() {
+        (args.time, args.count)
+    } else {
+        (config.time, config.count)
+    };
+    plan.campaign = Some(Length { time, count });
+    if !harness.has_timeout {
+        plan.limits.timeout_s = config.timeout.map_or(2.0, |time| time.as_secs_f64());
+    }
+    let resumed = || Some(Folder::open(&plan.out).ok().filter(|_| plan.resume)?.info.setup.seed);
+    let clock = || {
+        if plan.shard.1 > 1 {
+            0
+        } else {
+            SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as u64 % 1_000_000_000)
+        }
+    };
+    plan.seed = args.seed.or(config.seed).or_else(resumed).unwrap_or_else(clock);
+    if plan.solvers.is_empty() {
+        plan.solvers = ["caext-expand".into()].into_iter().chain(Finder::on_path()).collect();
+    }
+    for choice in &args.vary {
+        let (name, option) = choice.split_once(':').unwrap_or(("", ""));
+        match plan
+            .solvers
+            .iter_mut()
+            .find(|spec| spec.family() == name || spec.text == name || spec.name.as_deref() == Some(name))
+        {
+            Some(spec) => spec.vary.push(option.into()),
+            None => bail!("`--vary {choice}` must start with the name of one of the solvers and a colon"),
+        }
+    }
+    common::say(&format!(
+        "Fuzzing with --seed {}{}",
+        plan.seed,
+        if time.is_none() && count.is_none() { ", until Ctrl-C" } else { "" }
+    ));
+    harness.execute()
+}

@@ -1,0 +1,199 @@
+//! The options that `run`, `fuzz` and `paper` share, and the way from them to a report.
+
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use caext_reports::{Novelty, Report};
+use caext_runners::folder::Folder;
+use caext_runners::inputs::Source;
+use caext_runners::{Limits, Plan, Spec, interrupt, plan, slurm};
+
+use crate::common;
+use crate::config::Config;
+use crate::progress::Progress;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FailOn {
+    /// Any finding
+    Any,
+    /// A finding that is neither in the baseline nor listed as known
+    New,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A solver: z3, z3@5.5.0, z3=/path/to/build, or NAME='command {}'. The reference always takes part
+    #[arg(long = "solver", value_name = "SPEC")]
+    solvers: Vec<String>,
+    /// Time for each solver on each script [default: 10, or 2 in a campaign]
+    #[arg(long, value_name = "SECS", value_parser = common::seconds)]
+    timeout: Option<Duration>,
+    /// Resident memory for each solver with its children, such as 512M [default: 8G]
+    #[arg(long, value_name = "SIZE", value_parser = common::size)]
+    memory: Option<u64>,
+    /// How many solvers run at once [default: all cores, or 1 in each Slurm shard]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroU16>,
+    /// The run folder [default: a new one in caext-runs]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Go on with the run in --out
+    #[arg(long)]
+    resume: bool,
+    /// Do only part I of N, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "slurm")]
+    shard: Option<(u64, u64)>,
+    /// An earlier run to compare with
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
+    /// Exit with 1 on such findings
+    #[arg(long, value_enum, value_name = "WHICH")]
+    fail_on: Option<FailOn>,
+    /// A TOML file of solvers, sets and limits; flags override it
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Time for reducing each fault; 0 for none [default: 10]
+    #[arg(long, value_name = "SECS", value_parser = common::seconds_or_none)]
+    reduce_time: Option<Duration>,
+    /// Make and check a certificate for every `unsat` of the reference
+    #[arg(long)]
+    certify: bool,
+    /// Do not assert models back to the solvers
+    #[arg(long)]
+    no_assert_back: bool,
+    /// Submit the work as a Slurm job array, wait for it, and merge the shards
+    #[arg(long, help_heading = "Slurm")]
+    slurm: bool,
+    /// The size of the job array [default: 8]
+    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Slurm")]
+    shards: Option<NonZeroU16>,
+    /// The partition to submit to
+    #[arg(long, value_name = "NAME", requires = "slurm", help_heading = "Slurm")]
+    partition: Option<String>,
+    /// Any other option of sbatch, such as --mem=9G
+    #[arg(
+        long,
+        value_name = "OPTION",
+        allow_hyphen_values = true,
+        requires = "slurm",
+        help_heading = "Slurm"
+    )]
+    sbatch: Vec<String>,
+}
+
+fn shard(text: &str) -> Result<(u64, u64), String> {
+    let numbers = text.split_once('/').and_then(|(own, all)| Some((own.parse().ok()?, all.parse().ok()?)));
+    numbers
+        .filter(|&(own, all)| 1 <= own && own <= all && all <= plan::MOST_SHARDS)
+        .ok_or_else(|| "expected I/N with I from 1 to N, such as 2/8".into())
+}
+
+/// A plan that a subcommand may still adjust, with what is needed to carry it out.
+pub struct Harness {
+    pub plan: Plan,
+    pub config: Config,
+    /// Whether `--timeout` was given.
+    pub has_timeout: bool,
+    fail_on: Option<FailOn>,
+    /// The number of shards, and the options for `sbatch`.
+    slurm: Option<(u64, Vec<String>)>,
+}
+
+pub fn sources(paths: Vec<PathBuf>) -> Vec<Source> {
+    paths.into_iter().map(|path| Source { name: None, path }).collect()
+}
+
+impl Args {
+    /// `mode` starts the name of a run folder that the user has not named.
+    pub fn settle(self, mode: &str) -> Result<Harness> {
+        let config = self.config.as_deref().map_or(Ok(Config::default()), Config::read)?;
+        let out = match self.out.or(config.out.clone()) {
+            None if self.resume => bail!("`--resume` needs `--out`, the folder of the run to go on with"),
+            out => out.map_or_else(|| new_folder(mode), Ok)?,
+        };
+        let cores = if self.slurm { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let plan = Plan {
+            command: ["caext".into()]
+                .into_iter()
+                .chain(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
+                .collect(),
+            sources: Vec::new(),
+            built_in: None,
+            solvers: if self.solvers.is_empty() {
+                config.solvers()
+            } else {
+                self.solvers.iter().map(|text| Spec::from(&text[..])).collect()
+            },
+            limits: Limits {
+                timeout_s: self.timeout.or(config.limits.timeout).map_or(10.0, |time| time.as_secs_f64()),
+                memory_bytes: self.memory.or(config.limits.memory).unwrap_or(common::DEFAULT_MEMORY),
+            },
+            jobs: self.jobs.or(config.limits.jobs).map_or(cores, |jobs| jobs.get().into()),
+            out,
+            resume: self.resume,
+            shard: self.shard.unwrap_or((1, 1)),
+            seed: 0,
+            reduce_time: self.reduce_time.or(config.limits.reduce_time).unwrap_or(Duration::from_secs(10)),
+            assert_back: !self.no_assert_back && config.assert_back.unwrap_or(true),
+            certify: self.certify || config.certify,
+            known: config.known.clone(),
+            baseline: self.baseline.or(config.baseline.clone()),
+            campaign: None,
+        };
+        let partition =
+            self.partition.or(config.slurm.partition.clone()).map(|name| format!("--partition={name}"));
+        let options = config.slurm.options.iter().cloned().chain(partition).chain(self.sbatch).collect();
+        let slurm = self
+            .slurm
+            .then(|| (self.shards.or(config.slurm.shards).map_or(8, |shards| shards.get().into()), options));
+        Ok(Harness {
+            plan,
+            has_timeout: self.timeout.is_some(),
+            fail_on: self.fail_on.or(config.fail_on),
+            slurm,
+            config,
+        })
+    }
+}
+
+fn new_folder(mode: &str) -> Result<PathBuf> {
+    let stem = format!("caext-runs/{mode}-{}", plan::now().replace([':', '-', 'Z'], "").replace('T', "-"));
+    let mut names = [stem.clone()].into_iter().chain((2..1000).map(|copy| format!("{stem}-{copy}")));
+    names
+        .find(|name| !Path::new(name).exists())
+        .map(PathBuf::from)
+        .ok_or_else(|| anyhow::anyhow!("name a run folder with `--out`"))
+}
+
+impl Harness {
+    pub fn execute(&self) -> Result<ExitCode> {
+        let baseline = self.plan.baseline.as_deref().map(Folder::open).transpose()?;
+        interrupt::listen()?;
+        let progress = Progress::new();
+        let outcome = match &self.slurm {
+            Some((shards, options)) => {
+                slurm::submit(&self.plan, *shards, options, common::own_program()?, &progress)
+            }
+            None => self.plan.execute(common::own_program()?, &progress),
+        };
+        progress.finish();
+        let folder = outcome?;
+        let code = conclude(&folder, baseline.as_ref(), self.fail_on)?;
+        let is_whole =
+            folder.info.finished && (self.slurm.is_none() || folder.info.shards.missing().is_empty());
+        Ok(if is_whole { code } else { ExitCode::from(common::CANNOT) })
+    }
+}
+
+/// Writes and prints the report, and gives the exit code that `fail_on` asks for.
+pub fn conclude(folder: &Folder, baseline: Option<&Folder>, fail_on: Option<FailOn>) -> Result<ExitCode> {
+    let report = Report::new(folder, baseline)?;
+    report.write()?;
+    common::print(&report.terminal())?;
+    let [new, known] = [Novelty::New, Novelty::Known].map(|novelty| report.comparison.count(novelty));
+    Ok(ExitCode::from(u8::from(fail_on.is_some_and(|which| new > 0 || (which == FailOn::Any && known > 0)))))
+}

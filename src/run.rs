@@ -1,0 +1,48 @@
+//! `caext run`: solvers against each other on files and folders.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use caext_runners::{Finder, sets};
+
+use crate::{common, harness};
+
+/// Run solvers on benchmarks, judge their answers and models, and report
+///
+/// Without paths or sets, runs a quick built-in set at 1 s each; if no solver is named, on the
+/// reference, its `expand` engine and every known solver on PATH.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  caext run benchmarks --solver z3@5.5.0 --solver cvc5 --timeout 10 --out nightly"
+)]
+pub struct Args {
+    /// SMT-LIB files, and folders of them
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    shared: harness::Args,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let mut harness = args.shared.settle("run")?;
+    let plan = &mut harness.plan;
+    plan.sources = if args.paths.is_empty() { harness.config.sets() } else { harness::sources(args.paths) };
+    if !plan.sources.is_empty() {
+        return harness.execute();
+    }
+    plan.built_in = Some(sets::BuiltIn::Quick);
+    if !harness.has_timeout && harness.config.limits.timeout.is_none() {
+        plan.limits.timeout_s = 1.0;
+    }
+    let has_solvers = !plan.solvers.is_empty();
+    if !has_solvers {
+        plan.solvers = ["caext-expand".into()].into_iter().chain(Finder::on_path()).collect();
+    }
+    let code = harness.execute()?;
+    if !has_solvers {
+        common::print(
+            "\nTo test released solvers, which install themselves from PyPI, add:\n  --solver z3@5.5.0 --solver cvc5@1.4.2 --solver bitwuzla@0.10.0\n",
+        )?;
+    }
+    Ok(code)
+}
