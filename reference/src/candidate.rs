@@ -39,7 +39,7 @@ pub(crate) struct Candidate<'a> {
     elements: FxHashMap<(Sort, u32), Term>,
     keys: FxHashMap<Term, Key>,
     values: Vec<Value>,
-    value_keys: FxHashMap<Value, Key>,
+    value_keys: FxHashMap<(Sort, Value), Key>,
 }
 
 impl<'a> Candidate<'a> {
@@ -107,7 +107,7 @@ impl<'a> Candidate<'a> {
                     self.elements.insert((sort, *size), term);
                     std::mem::replace(size, *size + 1)
                 });
-                let key = self.intern(Value::Element(number));
+                let key = self.intern(sort, Value::Element(number));
                 self.keys.insert(term, key);
             }
         }
@@ -132,8 +132,9 @@ impl<'a> Candidate<'a> {
         }
     }
 
-    fn intern(&mut self, value: Value) -> Key {
-        *self.value_keys.entry(value).or_insert_with_key(|value| {
+    /// The sort is part of the key, since arrays of different sorts can compare as equal.
+    fn intern(&mut self, sort: Sort, value: Value) -> Key {
+        *self.value_keys.entry((sort, value)).or_insert_with_key(|(_, value)| {
             self.values.push(value.clone());
             Key(self.values.len() as u32 - 1)
         })
@@ -146,7 +147,7 @@ impl<'a> Candidate<'a> {
         }
         let value = self.contents.value(term, &self.values);
         let value = value.unwrap_or_else(|| self.blaster.value(&self.cx.terms, term));
-        let key = self.intern(value);
+        let key = self.intern(self.cx.terms.sort(term), value);
         self.keys.insert(term, key);
         key
     }

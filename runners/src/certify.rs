@@ -66,7 +66,8 @@ pub fn checked(script: &Script, query: usize, timeout: Duration) -> Result<Certi
     Ok(certificate)
 }
 
-fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Certificate, Uncertified> {
+/// A certificate as the solver would have it.
+pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Certificate, Uncertified> {
     let assertions = script
         .queries()
         .nth(query)

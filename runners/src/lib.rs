@@ -15,6 +15,7 @@ pub mod folder;
 pub mod inputs;
 pub mod interrupt;
 pub mod judge;
+pub mod oracles;
 pub mod plan;
 mod process;
 mod reduce;

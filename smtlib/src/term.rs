@@ -178,6 +178,14 @@ impl Terms {
     }
 
     fn intern(&mut self, op: Op, args: &[Term], sort: Sort) -> Term {
+        // This is how a float literal is written, so it must be the same term as that literal.
+        if op == Op::Fp
+            && let Some(parts) = args.iter().map(|&arg| self.value(arg)).collect::<Option<Vec<_>>>()
+            && let Some(value) = crate::eval::floats::assemble(self.kind(sort), &parts)
+        {
+            return self.literal(sort, &value);
+        }
+
         let hash = FxBuildHasher.hash_one((op, args));
         if let Some(&term) = self.table.find(hash, |&term| self.op(term) == op && self.args(term) == args) {
             return term;

@@ -141,6 +141,13 @@ impl Maker<'_, '_> {
             }
             (4 | 7 | 8, _) => self.apply_one_of(&[Eq, Eq, Distinct], &[array; 2], inner + 1),
             (9, _) => self.distinct(scalar, array),
+            (13, SortKind::BitVec(16..)) => {
+                // A wide product that has to hit a value is not settled by simple laws.
+                let (operands, result) = ([self.fresh(scalar), self.leaf(scalar)], self.value(scalar));
+                let product = self.terms.make(self.dice.pick(&[BvMul, BvMul, BvUdiv, BvUrem]), &operands);
+                let square = self.terms.make(BvMul, &[product, operands[0]]);
+                self.terms.equal(self.dice.pick(&[product, square]), result.unwrap_or(operands[1]))
+            }
             (10, SortKind::BitVec(_)) if self.has(Features::OVERFLOW_PREDICATES) => match self.dice.one_in(8)
             {
                 true => self.apply(BvNego, &[scalar], inner),

@@ -41,6 +41,8 @@ pub struct Expander {
     cells: FxHashMap<Term, Rc<[Term]>>,
     symbols: FxHashMap<Symbol, Rc<[Symbol]>>,
     total: usize,
+    /// A lower limit than the usual one on the cells of all terms.
+    budget: Option<usize>,
 }
 
 pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>> {
@@ -50,7 +52,9 @@ pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>>
     );
     sorts.retain(|&sort| terms.sort_name(sort).is_some());
     super::for_each_universe(cx, formulas, &sorts, LARGEST_UNIVERSE, |cx, sizes| {
-        let mut expander = Expander { sizes: sizes.clone(), deadline: cx.deadline, ..Expander::default() };
+        let budget = cx.options.effort.map(|effort| effort as usize * 50);
+        let mut expander =
+            Expander { sizes: sizes.clone(), deadline: cx.deadline, budget, ..Expander::default() };
         let whole = cx.terms.and(formulas);
         let expanded = expander
             .expand(&mut cx.terms, whole)
@@ -71,7 +75,7 @@ impl Expander {
             self.total +=
                 terms.args(term).iter().map(|arg| self.cells[arg].len()).sum::<usize>() + cells.len();
             self.cells.insert(term, cells.into());
-            if self.total > MOST_IN_ALL {
+            if self.total > MOST_IN_ALL || self.budget.is_some_and(|budget| self.total > budget) {
                 return Err(ExpandError::LargeFormula);
             }
         }

@@ -7,7 +7,7 @@ use num_bigint::{BigInt, BigUint};
 use crate::{BitVec, Op, SortKind, Value};
 
 /// The float whose bit pattern is the concatenation of `parts`.
-pub(super) fn assemble(kind: SortKind, parts: &[&Value]) -> Option<Value> {
+pub(crate) fn assemble(kind: SortKind, parts: &[&Value]) -> Option<Value> {
     let SortKind::Float(e, s) = kind else { return None };
     let mut number = BigUint::ZERO;
     for part in parts {

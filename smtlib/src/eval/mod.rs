@@ -5,7 +5,7 @@
 
 mod binders;
 mod bit_vectors;
-mod floats;
+pub(crate) mod floats;
 
 use std::rc::Rc;
 use std::time::Instant;
