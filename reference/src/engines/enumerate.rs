@@ -38,6 +38,9 @@ fn search(cx: &Context, formulas: &[Term], mut model: Model, budget: &mut u64) -
         cx.deadline.check()?;
         *budget = budget.checked_sub(1).ok_or(Unknown::Incomplete)?;
         let mut evaluator = Evaluator::new(terms, &model).until(cx.deadline.0);
+        if let Some(effort) = cx.options.effort {
+            evaluator = evaluator.with_fuel(u64::from(effort) * 25);
+        }
         match evaluator.check(formulas) {
             Validity::Valid => return Ok(Some(model)),
             Validity::Invalid(_) => {}

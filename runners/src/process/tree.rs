@@ -14,8 +14,18 @@ use libc::pid_t;
 
 use super::End;
 
-/// Reads one line with the live groups at each change, and kills the latest when its input ends.
-const WATCHDOG: &str = "trap '' INT TERM HUP; while read -r line; do live=$line; done; for group in $live; do kill -s KILL -- -$group; done";
+/// Reads one line with the live groups at each change. When its input ends, it kills the latest ones,
+/// and the descendants that have left them.
+const WATCHDOG: &str = r#"
+trap '' INT TERM HUP
+end() {
+    kill -s STOP "$1"
+    for child in $(cat /proc/"$1"/task/*/children); do end "$child"; done
+    kill -s KILL "$1"
+}
+while read -r line; do live=$line; done
+for group in $live; do end "$group"; kill -s KILL -- "-$group"; done
+"#;
 
 struct Registry {
     /// The groups of the live trees.

@@ -1,0 +1,6 @@
+(declare-const x (_ BitVec 5))
+(declare-const r RoundingMode)
+(assert (fp.leq ((_ to_fp 2 3) x) (fp #b0 ((_ extract 1 0) (bvmul x x)) #b01) (_ +oo 2 3)))
+(assert (distinct r RNE (ite (bvumulo x (_ bv3 5)) RTZ RTP)))
+(check-sat)
+(get-value (x r))

@@ -1,0 +1,132 @@
+//! The generated families have the statuses that they claim, and the reference decides them.
+
+use std::time::Duration;
+
+use caext_generators::{
+    Benchmark, Dice, btor2, cover, crafted, encode, entropy, induction, is_by_construction,
+};
+use caext_reference::{Engine, Options, Solver};
+use caext_runners::certify;
+use caext_smtlib::{Script, Status};
+use rayon::prelude::*;
+
+fn answers(script: &Script, options: &Options) -> Vec<Option<Status>> {
+    script
+        .queries()
+        .map(|query| {
+            Solver::solve(&mut script.terms.clone(), &query.assertions, options.clone()).unwrap().status()
+        })
+        .collect()
+}
+
+fn bounded(engine: Engine) -> Options {
+    let mut options = Options::with_engine(engine);
+    options.effort = Some(3000);
+    options
+}
+
+fn stores(benchmark: &Benchmark) -> usize {
+    benchmark.text().matches("(store ").count()
+}
+
+#[test]
+fn the_crafted_set_is_decided_in_both_encodings() {
+    let set: Vec<Benchmark> = crafted::default_set().iter().map(crafted::Crafted::benchmark).collect();
+    assert_eq!(
+        set.iter().map(|benchmark| &benchmark.name).collect::<std::collections::BTreeSet<_>>().len(),
+        205
+    );
+    set.par_iter().for_each(|benchmark| {
+        let (quantified, mut options) = (encode::quantified(&benchmark.script), bounded(Engine::Caext));
+        for script in [&benchmark.script, &quantified, &encode::native(&quantified)] {
+            assert_eq!(answers(script, &options), benchmark.statuses, "{}", benchmark.name);
+        }
+        if stores(benchmark) <= 8 {
+            options.no_roc_recognition = true;
+            assert_eq!(
+                answers(&quantified, &options),
+                benchmark.statuses,
+                "{} by instantiation",
+                benchmark.name
+            );
+        }
+    });
+}
+
+#[test]
+fn every_unsatisfiable_crafted_formula_certifies() {
+    crafted::default_set()
+        .par_iter()
+        .map(crafted::Crafted::benchmark)
+        .filter(|benchmark| benchmark.statuses == [Some(Status::Unsat)])
+        .for_each(|benchmark| {
+            for script in [&benchmark.script, &encode::quantified(&benchmark.script)] {
+                let certificate = certify::checked(script, 0, Duration::from_secs(60))
+                    .unwrap_or_else(|reason| panic!("{}: {reason}", benchmark.name));
+                assert!(
+                    (1..=3).contains(&certificate.rules.len()),
+                    "{}: {:?}",
+                    benchmark.name,
+                    certificate.rules
+                );
+            }
+        });
+}
+
+#[test]
+fn the_cover_families_are_decided() {
+    let shapes =
+        cover::FAMILIES.iter().flat_map(|family| [2, 2, 2, 2, 3, 4, 6, 8].map(|width| (family.0, width)));
+    shapes.flat_map(|shape| [(shape, true), (shape, false)]).zip(0..).par_bridge().for_each(
+        |(((family, width), sat), number)| {
+            let benchmark =
+                cover::benchmark(family, width, sat, &mut Dice::new(&entropy(0, number))).unwrap();
+            assert_eq!(
+                answers(&benchmark.script, &bounded(Engine::Caext)),
+                benchmark.statuses,
+                "{} {number}",
+                benchmark.name
+            );
+            if width == 2 {
+                assert_eq!(
+                    answers(&benchmark.script, &Options::with_engine(Engine::Expand)),
+                    benchmark.statuses,
+                    "{} {number}",
+                    benchmark.name
+                );
+            }
+            if !sat && width <= 6 {
+                certify::checked(&benchmark.script, 0, Duration::from_secs(60))
+                    .unwrap_or_else(|reason| panic!("{} {number}: {reason}", benchmark.name));
+            }
+        },
+    );
+}
+
+#[test]
+fn an_edited_benchmark_loses_its_status_by_construction() {
+    let text = crafted::default_set()[0].benchmark().text();
+    assert!(
+        is_by_construction(&text) && is_by_construction(&text.replace("\n(assert", "\n; a note\n  (assert"))
+    );
+    assert!(
+        !is_by_construction(&text.replace("(distinct", "(="))
+            && !is_by_construction(&text.replace(":status unsat", ":status sat"))
+    );
+}
+
+#[test]
+fn induction_finds_the_step_at_which_a_memory_goes_bad() {
+    // Each step writes a one at the counter, and it is bad to read a one at address 2.
+    let model = "1 sort bitvec 1\n2 sort bitvec 2\n3 sort array 2 1\n4 zero 1\n5 zero 2\n6 state 3 memory\n7 state 2 counter ; a comment
+        8 init 3 6 4\n9 init 2 7 5\n10 inc 2 7\n11 write 3 6 7 -4\n12 next 3 6 11\n13 next 2 7 10\n14 constd 2 2\n15 read 1 6 14\n16 bad 15\n";
+    let script =
+        Script::parse(&induction::unroll(&btor2::read(model).unwrap(), 4).unwrap().to_string()).unwrap();
+    let reached: Vec<bool> =
+        answers(&script, &Options::default()).into_iter().map(|status| status == Some(Status::Sat)).collect();
+    assert_eq!(reached, [false, true, false, true, false, true, true, true, false, true]);
+    assert_eq!(
+        btor2::read(&model.replace("read 1 6 14", "read 1 6 99")).err().map(|error| error.line),
+        Some(15)
+    );
+}

@@ -1,0 +1,10 @@
+//! End-to-end tests of the `caext` command. Those that need real solvers, Slurm or a browser are
+//! ignored unless asked for; `.ci/run` asks for them.
+
+mod commands;
+mod common;
+mod durability;
+mod misbehaviour;
+mod nightly;
+mod real;
+mod solve;

@@ -1,0 +1,172 @@
+//! Tests against real solvers, Slurm, pySMT and a browser. They install solvers from PyPI.
+
+use crate::common::*;
+use crate::{durability, nightly};
+
+const PINNED: [&str; 4] = ["z3@5.5.0", "cvc5@1.4.2", "bitwuzla@0.10.0", "yices@2.6.5.post24"];
+const CASE: &str = "$PROJECT/tests/cases/two-defaults-through-one-array.smt2";
+
+/// What every adapter must do: answers, models of arrays and functions, levels, and refusals.
+fn conforms(spec: &str) {
+    let sandbox = Sandbox::new();
+    let declarations = "(set-logic QF_AUFBV) (declare-const a (Array (_ BitVec 4) (_ BitVec 8))) (declare-const |i j| (_ BitVec 4))
+        (declare-fun f ((_ BitVec 8)) (_ BitVec 4)) (assert (= (f (select a |i j|)) (bvadd |i j| #x1))) (assert (distinct (select a |i j|) (select a #x2)))";
+    sandbox
+        .write("set/1.smt2", format!("{declarations} (check-sat)"))
+        .write("set/2.smt2", format!("(set-info :status unsat) {UNSAT}"));
+    sandbox.write("set/3.smt2", format!("{declarations} (push 1) (assert (= |i j| #x2)) (check-sat) (pop 1) (check-sat) (assert (= |i j| #x2)) (check-sat)"));
+    sandbox
+        .write("set/4.smt2", "(assert undeclared) (check-sat)")
+        .run(&format!("run set --solver {spec} --timeout 60 --fail-on any --out r"));
+    let rows = sandbox.columns("r", spec, &["verdict", "model"]);
+    assert_eq!(
+        rows,
+        ["correct valid", "correct none", "correct none", "correct valid", "correct none", "unsolved none"],
+        "{spec}"
+    );
+    assert_eq!(sandbox.columns("r", "caext", &["accepted_by"])[0], format!("caext {spec}"));
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn every_adapter_conforms() {
+    PINNED.into_iter().for_each(conforms);
+    if Sandbox::new().shell("command -v mathsat", "").code == 0 {
+        conforms("mathsat");
+    }
+    assert!(PINNED.iter().all(|name| Sandbox::new().run("solvers").contains(name)));
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn z3_is_wrong_in_both_directions_and_bitwuzla_is_not() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run $PROJECT/tests/cases --solver z3@5.5.0 --solver cvc5@1.4.2 --solver bitwuzla@0.10.0 --timeout 3 --out r");
+    assert_eq!(
+        sandbox.blames("r"),
+        ["cvc5@1.4.2 invalid-model", "z3@5.5.0 wrong-sat", "z3@5.5.0 wrong-unsat"]
+    );
+    let refusals = sandbox.columns("r", "cvc5@1.4.2", &["answer"]);
+    assert!(refusals.contains(&"unsupported".into()) && !refusals.contains(&"error".into()), "{refusals:?}");
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn z3_refutes_the_certificate_of_a_formula_that_it_calls_sat() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("certify {CASE} -o c.smt2"));
+    assert!(
+        sandbox
+            .run(&format!("check-certificate {CASE} c.smt2 --solver z3@5.5.0"))
+            .contains("refuted by z3@5.5.0")
+    );
+    let z3 = "\"$(caext solvers install z3@5.5.0 | sed 's|^[^/]*||')\"";
+    assert!(sandbox.shell(&format!("{z3} c.smt2"), "").stdout.lines().any(|line| line == "unsat"));
+    assert!(sandbox.shell(&format!("{z3} {CASE}"), "").stdout.starts_with("sat\n"));
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn campaigns_keep_to_what_solvers_accept() {
+    let sandbox = Sandbox::new();
+    for (solver, number) in PINNED.into_iter().zip(0..) {
+        sandbox.run(&format!("fuzz --solver {solver} --seed 1 --count 200 --reduce-time 1 --out r{number}"));
+        let info: serde_json::Value =
+            serde_json::from_str(&sandbox.read(&format!("r{number}/run.json"))).unwrap();
+        assert!(
+            info["campaign"]["solvers"][1]["accepted"].as_u64() >= Some(180),
+            "{solver}: {}",
+            info["campaign"]
+        );
+        assert!(sandbox.blames(&format!("r{number}")).iter().all(|blame| blame.starts_with(solver)));
+    }
+    assert!(sandbox.blames("r0").iter().any(|blame| blame.contains("wrong-")));
+    assert!(
+        sandbox
+            .expect(2, "fuzz --solver z3@5.5.0 --vary z3:no_such=1 --count 1 --out bad")
+            .contains("does not take the option")
+    );
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn the_replay_set_shows_each_listed_bug() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run --config $PROJECT/replay/pinned.toml --out r");
+    let (rows, page) = (sandbox.rows("r"), std::fs::read_to_string(project("docs/bugs.md")).unwrap());
+    for name in rows.iter().filter(|row| row["solver"] == "caext").map(|row| &row["benchmark"]) {
+        // A file is named SOLVER/KIND-WHAT.smt2.
+        let (solver, file) = name.split_once('/').unwrap();
+        let shows = |row: &Row| {
+            row["benchmark"] == *name
+                && row["solver"].starts_with(solver)
+                && row["findings"].split(' ').any(|id| {
+                    id.contains(&file[..5])
+                        && file.starts_with(
+                            id[row["solver"].split('@').next().unwrap().len() + 1..]
+                                .rsplit_once('-')
+                                .unwrap()
+                                .0,
+                        )
+                })
+        };
+        assert!(rows.iter().any(shows) && page.contains(file), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn bisect_names_the_release_that_fixed_a_bug() {
+    let printed = Sandbox::new()
+        .run("bisect $PROJECT/tests/cases/bool-index-half-written.smt2 --solver z3 --from 4.15.4 --to 5.5.0");
+    assert!(printed.contains("Fixed in z3 5."), "{printed}");
+}
+
+#[test]
+#[ignore = "needs pySMT"]
+fn it_serves_as_the_back_end_of_pysmt() {
+    let outcome = Sandbox::new().shell("python3 $PROJECT/tests/pysmt_client.py", "");
+    assert_eq!((outcome.code, &outcome.stdout[..]), (0, "sat 5_8\nunsat\nsat\n"), "{}", outcome.stderr);
+}
+
+#[test]
+#[ignore = "needs Slurm, and root"]
+fn a_run_through_slurm_has_the_rows_of_a_whole_run() {
+    let sandbox = durability::prepared();
+    let submit = format!(
+        "caext {} --slurm --shards 3 --partition local --sbatch --time=10 --out 'via slurm'",
+        durability::RUN
+    );
+    // The second submission redoes a shard that is lost.
+    sandbox.write("steps", format!("set -e\n{submit}\nrm -r 'via slurm/shards/2'\n{submit} --resume\n! {submit} --resume --timeout 5\n"));
+    let outcome = sandbox.shell("TMPDIR=/tmp $PROJECT/tests/one-node-slurm sh steps", "");
+    assert!(
+        outcome.code == 0
+            && outcome.stderr.contains("Submitted 3 of 3")
+            && outcome.stderr.contains("Submitted 1 of 3"),
+        "{}",
+        outcome.stderr
+    );
+    assert_eq!(sandbox.stable_rows("via slurm"), sandbox.stable_rows("whole"));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_sorts_and_filters_in_a_browser() {
+    let sandbox = nightly::hostile();
+    let steps = "<script>
+        const solvers = () => [...document.querySelectorAll('#results tbody tr')].map((row) => row.cells[3].textContent).join();
+        const seen = [document.title, document.images.length, document.querySelectorAll('svg').length];
+        const header = document.querySelectorAll('#results th button')[3];
+        header.click(); seen.push(solvers()); header.click(); seen.push(solvers());
+        const filter = document.getElementById('filter');
+        filter.value = 'PLAIN evil'; filter.dispatchEvent(new Event('input')); seen.push(solvers());
+        document.body.textContent = seen.join(' / ');
+    </script></body>";
+    sandbox.write("page.html", sandbox.read("r/report.html").replace("</body>", steps));
+    let page = sandbox.shell("TMPDIR=/tmp ${CHROMIUM:-chromium} --headless --no-sandbox --user-data-dir=profile --dump-dom \"file://$PWD/page.html\"", "").stdout;
+    assert!(
+        page.contains("caext: 1 finding / 0 / 2 / caext,caext,evil,evil / evil,evil,caext,caext / evil"),
+        "{page}"
+    );
+}

@@ -1,0 +1,123 @@
+//! `caext solve` as a solver.
+
+use std::io::{BufRead, BufReader, Write};
+
+use crate::common::*;
+
+fn responses(script: &str) -> (i32, String) {
+    let outcome = Sandbox::new().shell("caext solve", script);
+    (outcome.code, outcome.stdout.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+#[test]
+fn every_case_gets_its_status() {
+    let (sandbox, mut solved) = (Sandbox::new(), 0);
+    for path in std::fs::read_dir(project("tests/cases")).unwrap().map(|entry| entry.unwrap().path()) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let status = if text.contains("fp.mul") {
+            "unknown"
+        } else {
+            text.split(":status ").nth(1).unwrap().split(')').next().unwrap()
+        };
+        for options in ["", "--plain", "--no-roc-recognition"] {
+            let printed = sandbox.shell(&format!("caext solve {options}"), &text).stdout;
+            assert_eq!(
+                printed.lines().find(|line| !line.starts_with("(error")),
+                Some(status),
+                "{path:?} {options}"
+            );
+        }
+        solved += usize::from(status != "unknown");
+    }
+    assert_eq!(solved, 20);
+}
+
+#[test]
+fn commands_get_their_responses() {
+    for (script, expected) in [
+        ("(declare-const x (_ BitVec 4)) (assert (= (bvadd x #x1) #x0)) (check-sat) (get-value (x (bvnot x))) (get-model)", "sat ((x #xf) ((bvnot x) #x0)) ( (define-fun x () (_ BitVec 4) #xf) )"),
+        ("(declare-const p Bool) (assert p) (push 1) (assert (not p)) (check-sat) (pop 1) (check-sat)", "unsat sat"),
+        ("(declare-const p Bool) (declare-const q Bool) (assert p) (check-sat-assuming (q (not p))) (get-unsat-assumptions) (check-sat)", "unsat ((not p)) sat"),
+        (
+            "(set-option :produce-unsat-cores true) (declare-const p Bool) (declare-const q Bool)
+             (assert (! p :named a)) (assert (! q :named b)) (assert (! (not p) :named |c d|)) (check-sat) (get-unsat-core)",
+            "unsat (a |c d|)",
+        ),
+        ("(assert false) (check-sat) (reset-assertions) (check-sat) (assert false) (reset) (check-sat)", "unsat sat sat"),
+        ("(set-option :global-declarations true) (push 1) (declare-const p Bool) (pop 1) (assert p) (check-sat)", "sat"),
+        ("(set-option :print-success true) (set-logic ALL) (assert true) (check-sat) (exit) (check-sat)", "success success success sat success"),
+        ("(set-option :smt.magic 1) (get-option :print-success) (get-info :name) (echo \"a \"\"b\"\"\")", "unsupported false (:name \"caext\") \"a \"\"b\"\"\""),
+    ] {
+        assert_eq!(responses(script), (0, expected.into()), "{script}");
+    }
+}
+
+#[test]
+fn nothing_is_answered_as_though_a_refused_assertion_were_not_there() {
+    let (code, printed) = responses(
+        "(declare-const x Int) (push 1)\n(assert (< x x)) (check-sat) (get-info :reason-unknown) (pop 1) (check-sat)",
+    );
+    assert_eq!(code, 1);
+    assert!(
+        printed.starts_with("(error \"<stdin>:2:10: unsupported")
+            && printed.ends_with("unknown (:reason-unknown incomplete) sat"),
+        "{printed}"
+    );
+}
+
+#[test]
+fn it_answers_over_a_pipe_before_the_input_ends() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("solve");
+    let (mut input, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (commands, answer) in
+        [("(declare-const p Bool) (assert p) (check-sat)", "sat"), ("(assert (not p))(check-sat)", "unsat")]
+    {
+        input.write_all(commands.as_bytes()).unwrap();
+        assert_eq!(lines.next().unwrap().unwrap(), answer);
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn terms_two_hundred_thousand_deep_solve() {
+    const DEPTH: usize = 200_000;
+    let declarations =
+        "(declare-const p Bool) (declare-const x (_ BitVec 4)) (declare-const a (Array (_ BitVec 4) Bool))";
+    let nest =
+        |open: &str, core: &str, close: &str| format!("{}{core}{}", open.repeat(DEPTH), close.repeat(DEPTH));
+    let sandbox = Sandbox::new();
+    for formula in [
+        nest("(not ", "p", ")"),
+        nest("(let ((p (and p p))) ", "p", ")"),
+        format!("(= x {})", nest("(bvadd #x1 ", "x", ")")),
+        format!("(select {} x)", nest("(store (store ", "a", " x p) #x1 true)")),
+    ] {
+        sandbox.write("deep.smt2", format!("{declarations} (assert {formula}) (check-sat)"));
+        assert_eq!(sandbox.run("solve deep.smt2"), "sat\n");
+    }
+}
+
+#[test]
+fn the_time_limit_gives_unknown_and_the_session_goes_on() {
+    let hard = "(declare-const x (_ BitVec 256)) (declare-const y (_ BitVec 256)) (push 1)
+        (assert (distinct (bvmul x (bvor x y)) (bvadd (bvmul x (bvand x y)) (bvmul x (bvxor x y))))) (check-sat) (get-info :reason-unknown) (pop 1) (check-sat)";
+    assert_eq!(
+        Sandbox::new().shell("caext solve --timeout 1", hard).stdout,
+        "unknown\n(:reason-unknown timeout)\nsat\n"
+    );
+}
+
+#[test]
+fn counters_and_the_trace_go_to_standard_error() {
+    let outcome = Sandbox::new()
+        .shell("caext solve --stats --trace $PROJECT/tests/cases/two-defaults-through-one-array.smt2", "");
+    assert_eq!(outcome.stdout, "unsat\n");
+    assert!(
+        outcome.stderr.contains("CongC lemma") && outcome.stderr.contains(":CongC 1\n"),
+        "{}",
+        outcome.stderr
+    );
+}
