@@ -192,3 +192,20 @@ fn a_campaign_reduces_a_lie_to_its_cause_and_repeats_itself() {
         sandbox.run(&format!("check-certificate {home}/reduced.smt2 {home}/certificate.smt2"));
     }
 }
+
+#[test]
+fn what_a_script_says_gets_no_one_blamed() {
+    let sandbox = Sandbox::new();
+    let named = "(declare-const |assertion failed| Bool) (push 1) (assert false) (check-sat) (pop 1) (assert |assertion failed|) (check-sat)";
+    let optional = "(set-option :rewriter.hi_div0 false) (set-info :status sat) (assert (= (bvudiv #x1 #x0) #x3)) (check-sat)";
+    let element = "(declare-sort U 0) (declare-const c U) (declare-const @U_0 U) (declare-const d U) (assert (distinct c @U_0 d)) (check-sat)";
+    for (number, script) in
+        [named, "(assert |internal error|) (check-sat)", optional, element].iter().enumerate()
+    {
+        sandbox.write(&format!("set/{number}.smt2"), script);
+    }
+    sandbox
+        .stand_in("sloppy", "echo '(error \"cannot read model_ok\")' >&2; echo sat")
+        .run("run set --solver sloppy=./sloppy --fail-on any --out r");
+    assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unsat", "sat", "error", "unsat", "sat"]);
+}

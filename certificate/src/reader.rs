@@ -61,7 +61,7 @@ pub fn check(original: &Script, certificate: &str) -> Result<Vec<Claim>, Error> 
             (["reset" | "exit"], None) => {}
             (_, None) => return Err(command.error("expected `(set-info :caext-query N)`")),
             (["check-sat"], Some(done)) => {
-                let residue = Script::asking(done.world.terms, &done.accepted);
+                let residue = anonymous(Script::asking(done.world.terms, &done.accepted));
                 claims.push(Claim {
                     query: done.query,
                     residue,
@@ -79,6 +79,12 @@ pub fn check(original: &Script, certificate: &str) -> Result<Vec<Claim>, Error> 
         ));
     }
     Ok(claims)
+}
+
+/// The script with made-up names, since a solver may take a user's `|!|` or `|-1|` for its own.
+fn anonymous(mut script: Script) -> Script {
+    script.rename(|number| format!("s{number}"));
+    script
 }
 
 impl Section {

@@ -175,7 +175,7 @@ impl Lemma<'_> {
             is_plain && terms.sort_name(index_sort).is_none() && sort.indices <= MOST_COUNTED,
             "the set cannot be counted",
         )?;
-        let set = Evaluator::new(terms, &Model::default()).with_fuel(u64::MAX).value(self.at[0]);
+        let set = Evaluator::new(terms, &Model::default()).with_fuel(MOST_COUNTED << 7).value(self.at[0]);
         let set = set.as_ref().and_then(Value::as_array).ok_or("the set cannot be counted")?;
         let size = Domain::new(terms, index_sort, &Universe::new())
             .values()

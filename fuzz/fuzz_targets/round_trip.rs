@@ -1,6 +1,6 @@
 //! Printing a script and reading it again.
 #![no_main]
 
-use caext_fuzz::{Input, INCREMENTAL};
+use caext_fuzz::{INCREMENTAL, Input};
 
 libfuzzer_sys::fuzz_target!(|input: Input<INCREMENTAL>| input.check(caext_runners::oracles::round_trip));

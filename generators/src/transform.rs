@@ -1,7 +1,6 @@
 //! Changes whose effect is known, so that a large formula with a known answer yields many more.
 
-use caext_smtlib::{Command, Evaluator, Model, Op, Script, SortKind, Symbol, Term, Terms};
-use rustc_hash::FxHashMap;
+use caext_smtlib::{Command, Evaluator, Model, Op, Script, SortKind, Term, Terms};
 
 use crate::random::Features;
 use crate::{Dice, encode};
@@ -14,25 +13,11 @@ pub fn equivalent(dice: &mut Dice, script: &Script, features: Features) -> Scrip
         _ => script.clone(),
     };
     if dice.one_in(2) {
-        rename(dice, &mut script);
+        let mask = dice.below(1 << 16);
+        script.rename(|number| format!("s{}", number ^ mask));
     }
     reorder(dice, &mut script);
     script
-}
-
-fn rename(dice: &mut Dice, script: &mut Script) {
-    let mut symbols = script.terms.symbols_in(&script.roots());
-    dice.shuffle(&mut symbols);
-    let copy = |(number, old): (usize, Symbol)| {
-        let (parameters, result) = (script.terms.parameters(old).to_vec(), script.terms.result(old));
-        (old, script.terms.declare_function(&format!("s{number}"), &parameters, result))
-    };
-    let copies: FxHashMap<Symbol, Symbol> = symbols.into_iter().enumerate().map(copy).collect();
-    script.commands.retain(|command| !matches!(command, Command::Declare(_)));
-    script.rebuild(|terms, term, args| match terms.op(term) {
-        Op::Apply(symbol) => terms.make(Op::Apply(copies[&symbol]), args),
-        _ => terms.with_args(term, args),
-    });
 }
 
 /// Shuffles neighbouring assertions, and the arguments of operators that commute.

@@ -29,6 +29,7 @@ pub(crate) struct Candidate<'a> {
     pub relevant: Vec<Term>,
     /// How many guesses came just before, if another is allowed.
     pub guess: Option<u32>,
+    pub has_universals: bool,
     pub lemmas: Vec<Lemma>,
     pub wishes: Vec<Wish>,
     /// A declared sort has just the elements that relevant terms denote, unless its size is given.
@@ -59,6 +60,7 @@ impl<'a> Candidate<'a> {
             roots,
             relevant,
             guess,
+            has_universals: false,
             lemmas,
             wishes,
             universe,
@@ -76,6 +78,7 @@ impl<'a> Candidate<'a> {
         self.number_elements();
         self.note_values();
         let universals = quantifiers::witness(&mut self)?;
+        self.has_universals = !universals.is_empty();
         distinct::check(&mut self);
         arithmetic::check(&mut self);
         arrays::check(&mut self)?;

@@ -238,7 +238,7 @@ impl Session {
         let Some((Answer::Sat(model), _)) = &self.last else {
             return Err("there is no model: the last answer was not `sat`".into());
         };
-        let mut model = model.clone();
+        let mut model = Model::clone(model);
         let symbols =
             if terms.is_empty() { self.parser.declared() } else { self.solver.terms().symbols_in(terms) };
         model.complete(self.solver.terms(), &symbols);

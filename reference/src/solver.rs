@@ -1,8 +1,9 @@
 //! The solver as its users see it. No `sat` leaves here before the evaluator has checked its model.
 
+use std::sync::Arc;
 use std::time::Instant;
 
-use caext_smtlib::{Model, Printer, Sort, Status, Term, Terms, Universe, Validity};
+use caext_smtlib::{Evaluator, Model, Printer, Sort, Status, Term, Terms, Universe, Validity};
 
 use crate::context::{Context, Deadline, Lemma};
 use crate::search::Found;
@@ -24,7 +25,7 @@ pub enum Unknown {
 #[derive(Clone, Debug)]
 pub enum Answer {
     /// A model, with a value for every symbol in the assertions and assumptions.
-    Sat(Model),
+    Sat(Arc<Model>),
     /// The assumptions that the refutation needs; not always the fewest.
     Unsat(Vec<Term>),
     Unknown(Unknown),
@@ -57,12 +58,18 @@ pub enum Error {
 pub struct Solver {
     cx: Context,
     stack: Stack,
+    /// The latest model, and how many of the assertions it is known to satisfy.
+    latest: Option<(Arc<Model>, usize)>,
 }
 
 impl Solver {
     /// A solver that works on `terms`.
     pub fn new(terms: Terms, options: Options) -> Self {
-        Self { cx: Context { terms, options, ..Context::default() }, stack: Stack::new(Universe::new()) }
+        Self {
+            cx: Context { terms, options, ..Context::default() },
+            stack: Stack::new(Universe::new()),
+            latest: None,
+        }
     }
 
     /// Decides `assertions` on their own. `terms` may gain terms, and keeps those it has.
@@ -101,7 +108,9 @@ impl Solver {
 
     /// Retracts what was asserted since the matching [`Solver::push`]. What was learnt stays.
     pub fn pop(&mut self) -> Result<(), Error> {
-        (self.stack.depth() > 0).then(|| self.stack.pop()).ok_or(Error::NoLevel)
+        (self.stack.depth() > 0).then(|| self.stack.pop()).ok_or(Error::NoLevel)?;
+        self.latest.iter_mut().for_each(|(_, satisfied)| *satisfied = self.stack.len().min(*satisfied));
+        Ok(())
     }
 
     /// Decides the assertions together with `assumptions`.
@@ -118,6 +127,9 @@ impl Solver {
         deadline: Option<Instant>,
     ) -> Result<Answer, Error> {
         assumptions.iter().try_for_each(|&formula| self.expect_formula(formula))?;
+        if let Some(model) = self.reuse_model(assumptions, deadline) {
+            return Ok(Answer::Sat(model));
+        }
         let formulas: Vec<Term> = self.stack.assertions().chain(assumptions.iter().copied()).collect();
         let cx = &mut self.cx;
         (cx.deadline, cx.rounds) = (Deadline(deadline), 0);
@@ -138,16 +150,29 @@ impl Solver {
         }
     }
 
+    /// The latest model, if it happens to satisfy what is new as well. That takes no look at the rest.
+    fn reuse_model(&mut self, assumptions: &[Term], deadline: Option<Instant>) -> Option<Arc<Model>> {
+        const FUEL: u64 = 1000;
+        let (terms, options) = (&self.cx.terms, &self.cx.options);
+        let (model, satisfied) = self.latest.as_mut().filter(|_| !options.plain && !options.trace)?;
+        let new: Vec<Term> =
+            self.stack.assertions().skip(*satisfied).chain(assumptions.iter().copied()).collect();
+        Arc::make_mut(model).complete(terms, &terms.symbols_in(&new));
+        (Evaluator::new(terms, model).with_fuel(FUEL).until(deadline).check(&new) == Validity::Valid).then(
+            || {
+                *satisfied = self.stack.len();
+                model.clone()
+            },
+        )
+    }
+
     /// The evaluator may leave a quantifier over a large sort undecided. The answer then rests on the
     /// search that found no counterexample to it.
-    fn confirm(&self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
+    fn confirm(&mut self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
         const FUEL: u64 = 300_000;
         let terms = &self.cx.terms;
         model.complete(terms, &terms.symbols_in(formulas));
-        let verdict = caext_smtlib::Evaluator::new(terms, &model)
-            .with_fuel(FUEL)
-            .until(self.cx.deadline.0)
-            .check(formulas);
+        let verdict = Evaluator::new(terms, &model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas);
         Ok(match (verdict, self.cx.deadline.check()) {
             (Validity::Invalid(position), _) => {
                 return Err(Error::InvalidModel(
@@ -158,7 +183,7 @@ impl Solver {
             (Validity::Undecided, _) if !formulas.iter().any(|&formula| terms.has_binder(formula)) => {
                 Answer::Unknown(Unknown::Incomplete)
             }
-            _ => Answer::Sat(model),
+            _ => Answer::Sat(self.latest.insert((Arc::new(model), self.stack.len())).0.clone()),
         })
     }
 
@@ -183,7 +208,7 @@ impl Solver {
 
     /// Retracts everything, and forgets the terms too unless `keep_terms`.
     pub(crate) fn clear(&mut self, keep_terms: bool) {
-        self.stack = Stack::new(Universe::new());
+        (self.stack, self.latest) = (Stack::new(Universe::new()), None);
         if !keep_terms {
             (self.cx.terms, self.cx.rewriting) = Default::default();
         }

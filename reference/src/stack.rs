@@ -9,7 +9,7 @@ use crate::search::{Found, Search};
 use crate::substitution::{Mark, Substitution};
 
 /// The search is started anew when it has this many more gates for popped levels than for live ones.
-const SPARE_GATES: usize = 20_000;
+const SPARE_GATES: usize = 5000;
 
 #[derive(Default)]
 struct Level {
@@ -30,6 +30,7 @@ pub(crate) struct Stack {
     /// Made on first use.
     search: Option<Search>,
     dead_gates: usize,
+    count: usize,
     sizes: Universe,
 }
 
@@ -41,6 +42,7 @@ impl Stack {
             substitution: Substitution::default(),
             search: None,
             dead_gates: 0,
+            count: 0,
             sizes,
         }
     }
@@ -56,6 +58,11 @@ impl Stack {
         self.levels.len() - 1
     }
 
+    /// The number of assertions.
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
     pub fn assertions(&self) -> impl Iterator<Item = Term> {
         self.levels.iter().flat_map(|level| &level.assertions).copied()
     }
@@ -63,6 +70,7 @@ impl Stack {
     pub fn assert(&mut self, formula: Term) {
         let top = self.depth();
         self.levels[top].assertions.push(formula);
+        self.count += 1;
     }
 
     pub fn push(&mut self) {
@@ -75,6 +83,7 @@ impl Stack {
         if let (Some(search), Some(guard)) = (&mut self.search, level.guard) {
             search.retire(guard);
         }
+        self.count -= level.assertions.len();
         self.dead_gates += level.gates;
         if self.dead_gates > SPARE_GATES
             && self.dead_gates > SPARE_GATES + self.levels.iter().map(|level| level.gates).sum::<usize>()

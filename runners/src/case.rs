@@ -7,6 +7,18 @@ use std::ops::Range;
 use caext_smtlib::sexp::{self, Sexp};
 use caext_smtlib::{Error, Query, Script, Status};
 
+/// How the options start that cannot change an answer. After any other is left out, the script's own
+/// `:status` may no longer be true.
+const HARMLESS_OPTIONS: [&str; 7] = [
+    ":produce-",
+    ":print-",
+    ":random-seed",
+    ":verbosity",
+    ":incremental",
+    ":interactive-mode",
+    ":diagnostic-output",
+];
+
 /// A command that solvers get to see.
 enum Part {
     Logic(Range<usize>),
@@ -33,6 +45,7 @@ impl Case {
         let (mut reader, mut parts, mut statuses, mut status) =
             (sexp::Reader::default(), Vec::new(), Vec::new(), None);
         let (mut has_levels, mut has_constants, mut has_global_declarations) = (false, false, false);
+        let mut may_be_altered = false;
         while let Some(tree) = reader.read(&text, true)? {
             let command = tree.root(&text);
             let word = |position: usize| command.descendants().nth(position + 1).map_or("", Sexp::text);
@@ -45,13 +58,16 @@ impl Case {
                 "set-option" if word(1) == ":global-declarations" => {
                     has_global_declarations = word(2) == "true"
                 }
-                "set-info" | "set-option" | "echo" | "eval" | "display" | "simplify" => {}
+                "set-option" => {
+                    may_be_altered |= !HARMLESS_OPTIONS.iter().any(|start| word(1).starts_with(start))
+                }
+                "set-info" | "echo" | "eval" | "display" | "simplify" => {}
                 "set-logic" => parts.push(Part::Logic(command.span())),
                 "reset" => parts.push(Part::Reset),
                 head if head.starts_with("get-") => {}
                 head if head.starts_with("check-sat") => {
                     has_levels |= head != "check-sat";
-                    statuses.push(status.take());
+                    statuses.push(status.take().filter(|_| !may_be_altered));
                     parts.push(Part::Check(command.span()));
                 }
                 head => {

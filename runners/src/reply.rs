@@ -109,6 +109,20 @@ fn mentions(text: &str, signs: &[&str]) -> bool {
     signs.iter().any(|sign| lower.contains(sign))
 }
 
+/// The text without the symbols of the script, whose words are the user's and prove nothing.
+fn own_words(text: &str, script: &str) -> String {
+    let quoted = script.split('|').skip(1).step_by(2).filter(|name| name.len() < 200);
+    let signs = [&REFUSALS[..], &OUT_OF_MEMORY, &CRASH_SIGNS].concat();
+    let words = script.split(|c: char| c.is_whitespace() || "()".contains(c));
+    if !mentions(text, &signs) {
+        return text.into();
+    }
+    quoted
+        .chain(words)
+        .filter(|name| mentions(name, &signs))
+        .fold(text.into(), |text, name| text.replace(name, "..."))
+}
+
 fn failure(adapter: &Adapter, message: &str) -> Reply {
     let answer = match () {
         () if mentions(message, &OUT_OF_MEMORY) => Answer::Memout,
@@ -146,10 +160,13 @@ fn site(text: &str, otherwise: &str) -> String {
 }
 
 /// How the process ended, as the reply to the queries that it left unanswered.
-fn ending(adapter: &Adapter, output: &Output) -> Reply {
+fn ending(adapter: &Adapter, output: &Output, script: &str) -> Reply {
     const SHOWN: usize = 2000;
     let tail = &output.stdout[output.stdout.floor_char_boundary(output.stdout.len().saturating_sub(SHOWN))..];
-    let said = format!("{}\n{}", output.stderr, if output.end == End::Ready { "" } else { tail });
+    let said = own_words(
+        &format!("{}\n{}", output.stderr, if output.end == End::Ready { "" } else { tail }),
+        script,
+    );
     let signal = match output.end {
         End::Timeout => return Reply::new(Answer::Timeout, ""),
         End::Memout => return Reply::new(Answer::Memout, ""),
@@ -194,6 +211,7 @@ fn ending(adapter: &Adapter, output: &Output) -> Reply {
 /// One reply for each of `queries`. `asked` tells after which of them the script has a `get-model`.
 pub(crate) fn read(
     adapter: &Adapter,
+    script: &str,
     output: &Output,
     queries: usize,
     asked: impl Fn(usize) -> bool,
@@ -230,18 +248,25 @@ pub(crate) fn read(
                 }
             }
             (Item::Error(message), ..) => {
-                error = Some(failure(adapter, message));
+                error = Some(failure(adapter, &own_words(message, script)));
                 break;
             }
         }
         awaits_model = false;
     }
-    let is_complaint = |line: &&str| line.starts_with("(error") && !line.contains("model");
-    if let Some(complaint) = output.stderr.lines().find(is_complaint).filter(|_| !replies.is_empty()) {
+    // Each `get-model` without a model to give excuses one complaint.
+    let mut excuses =
+        (0..replies.len()).filter(|&query| asked(query) && replies[query].answer != Answer::Sat);
+    let mut is_excused = |line: &str| {
+        line.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "model")
+            && excuses.next().is_some()
+    };
+    let complaint = output.stderr.lines().find(|line| line.starts_with("(error") && !is_excused(line));
+    if let Some(complaint) = complaint.filter(|_| !replies.is_empty()) {
         // Nothing tells which answers came after it.
-        (error, replies) = (Some(failure(adapter, complaint)), Vec::new());
+        (error, replies) = (Some(failure(adapter, &own_words(complaint, script))), Vec::new());
     }
-    let mut ending = ending(adapter, output);
+    let mut ending = ending(adapter, output, script);
     if replies.len() == queries {
         // A crash after a refused `get-model` is our doing.
         replies

@@ -83,7 +83,7 @@ impl Runner {
             .transpose()
             .unwrap_or_else(|| self.alone(&text, case.is_incremental, limits))
             .at(&self.solver.name)?;
-        Ok(reply::read(self.solver.adapter, &output, case.queries(), wants_model))
+        Ok(reply::read(self.solver.adapter, &text, &output, case.queries(), wants_model))
     }
 
     fn alone(&self, text: &str, is_incremental: bool, limits: Limits) -> std::io::Result<Output> {

@@ -27,7 +27,7 @@ impl Model {
         let symbols = reader.terms.symbols_in(&query.assertions);
         let by_name: FxHashMap<String, Symbol> =
             symbols.iter().map(|&s| (reader.terms.name(s).to_owned(), s)).collect();
-        reader.name_elements(&entries, query);
+        reader.name_elements(&entries, query, &by_name)?;
         reader.read_definitions(&entries, &by_name)?;
         for pair in entries.iter().filter(|entry| !is_command(**entry)) {
             reader.read_pair(*pair, &by_name)?;
@@ -62,7 +62,12 @@ struct ModelReader<'a> {
 
 impl ModelReader<'_> {
     /// Finds the abstract values of declared sorts, and takes different names for different elements.
-    fn name_elements(&mut self, entries: &[Sexp], query: &Query) {
+    fn name_elements(
+        &mut self,
+        entries: &[Sexp],
+        query: &Query,
+        symbols: &FxHashMap<String, Symbol>,
+    ) -> Result<(), Error> {
         let mut sorts: FxHashMap<String, Sort> = FxHashMap::default();
         for sort in self.terms.sorts_in(&query.assertions) {
             if let Some(name) = self.terms.sort_name(sort) {
@@ -72,7 +77,7 @@ impl ModelReader<'_> {
             }
         }
         if sorts.is_empty() {
-            return;
+            return Ok(());
         }
         let defined: Vec<&str> = entries.iter().filter_map(|&entry| defined_name(entry)).collect();
         for sexp in entries.iter().flat_map(|entry| entry.descendants()) {
@@ -89,14 +94,21 @@ impl ModelReader<'_> {
             };
             if let (Some(name), Some(&sort)) = (name, sort.and_then(|sort| sorts.get(sort)))
                 && self.parser.scope.function(name).is_none()
-                && !defined.contains(&name)
             {
+                if symbols.contains_key(name) || defined.contains(&name) {
+                    // `(as x U)` may just give a constant its sort.
+                    if sexp.head() == Some("as") && !name.starts_with('@') {
+                        continue;
+                    }
+                    return Err(sexp.error(format!("`{name}` may be an element of its sort, or a constant")));
+                }
                 let size = self.model.universe.entry(sort).or_default();
                 let element = self.terms.literal(sort, &Value::Element(*size));
                 *size += 1;
                 self.parser.scope.add_function(name, Function::Defined(Vec::new(), element));
             }
         }
+        Ok(())
     }
 
     fn read_definitions(

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::{Error, Parser, Printer, Sort, Symbol, Term, Terms, sexp};
+use rustc_hash::FxHashMap;
+
+use crate::{Error, Op, Parser, Printer, Sort, Symbol, Term, Terms, sexp};
 
 /// Whether a formula is satisfiable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -135,6 +137,24 @@ impl Script {
             .flat_map(Command::terms_mut)
             .zip(rebuilt)
             .for_each(|(term, new)| *term = new);
+    }
+
+    /// Names the symbols and bound variables in the order in which they are met, from 0. The commands
+    /// lose their declarations, so the printer makes them before each first use.
+    pub fn rename(&mut self, name: impl Fn(usize) -> String) {
+        self.commands.retain(|command| !matches!(command, Command::Declare(_) | Command::Define));
+        let (mut copies, mut names) = (FxHashMap::default(), (0..).map(name));
+        let mut next = || names.next().unwrap_or_default();
+        self.rebuild(|terms, term, args| match terms.op(term) {
+            Op::Bound(_) => terms.bound(&next(), terms.sort(term)),
+            Op::Apply(old) => {
+                let copy =
+                    || terms.declare_function(&next(), &Vec::from(terms.parameters(old)), terms.result(old));
+                let new = *copies.entry(old).or_insert_with(copy);
+                terms.make(Op::Apply(new), args)
+            }
+            _ => terms.with_args(term, args),
+        });
     }
 
     /// The queries, one for each `check-sat`.

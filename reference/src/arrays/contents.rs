@@ -30,8 +30,9 @@ pub(crate) struct Contents {
 pub(super) fn record(candidate: &mut Candidate, graph: Graph, sweep: Sweep, compared: bool) {
     let element_sort = candidate.cx.terms.array_parts(graph.sort).map_or(graph.sort, |parts| parts.1);
     candidate.contents.graphs += u64::from(compared);
-    let blank = match graph.constants.first() {
-        Some(constant) => candidate.value_of(constant.value).clone(),
+    let usual = || commonest(&graph).filter(|_| candidate.has_universals && !compared);
+    let blank = match graph.constants.first().map(|constant| constant.value).or_else(usual) {
+        Some(key) => candidate.value_of(key).clone(),
         None => candidate.domain(element_sort).nth(if compared { candidate.contents.graphs } else { 0 }),
     };
     let base = ArrayValue::constant(candidate.domain(graph.index_sort), blank);
@@ -54,6 +55,18 @@ pub(super) fn record(candidate: &mut Candidate, graph: Graph, sweep: Sweep, comp
             reached.push(next);
         }
     }
+}
+
+/// The element that most reads give, the latest among equals. What the instances of a quantifier have
+/// demanded at some indices, it is likely to demand at all.
+fn commonest(graph: &Graph) -> Option<Key> {
+    let mut cells = FxHashMap::<Key, (Vec<Key>, Term)>::default();
+    for fact in graph.facts.iter().filter(|fact| fact.edge.is_none()) {
+        let (labels, latest) = cells.entry(fact.value).or_insert((Vec::new(), fact.element));
+        labels.extend((labels.last() != Some(&fact.label)).then_some(fact.label));
+        *latest = fact.element.max(*latest);
+    }
+    cells.into_iter().max_by_key(|(_, (labels, latest))| (labels.len(), *latest)).map(|(value, _)| value)
 }
 
 impl Contents {

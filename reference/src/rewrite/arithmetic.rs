@@ -29,15 +29,15 @@ pub(super) const SUM: &[Rewrite] = &[
     ("sum-offsets", |r, op, args| {
         let zero = r.number(args[0], 0u8);
         let [[x, c], [y, d]] = [args[0], args[1]].map(|arg| r.offset(arg).unwrap_or([arg, zero]));
-        if r.is_literal(y) {
+        if r.is_literal(args[1]) {
             return (c != zero).then(|| r.make(op, &[c, y])).map(|offset| r.make(op, &[x, offset]));
         }
         let parts = (c != zero || d != zero).then(|| [r.make(op, &[x, y]), r.make(op, &[c, d])])?;
         Some(r.make(Op::BvAdd, &parts))
     }),
-    ("sum-cancel", |r, op, args| {
+    ("sum-collect", |r, op, args| {
         let sum = r.linear(args[0], args[1], op == Op::BvSub);
-        (sum.cancelled && sum.factors.len() <= 1)
+        ((sum.cancelled || sum.merged) && sum.factors.len() <= 2)
             .then(|| r.sum(args[0], sum.factors.into_iter(), sum.constant))
     }),
 ];
@@ -149,6 +149,8 @@ struct Linear {
     constant: BitVec,
     /// Whether some term dropped out.
     cancelled: bool,
+    /// Whether some term was met twice.
+    merged: bool,
 }
 
 fn negate(bits: &BitVec) -> BitVec {
@@ -161,11 +163,21 @@ impl Rewriter<'_> {
         self.under(Op::BvAdd, term).filter(|&[_, offset]| self.is_literal(offset))
     }
 
+    /// The word and the amount, if `term` is what a left shift by a literal is rewritten to.
+    fn shifted(&self, term: Term) -> Option<(Term, u32)> {
+        let [upper, zeros] = self
+            .under(Op::Concat, term)
+            .filter(|&[_, lower]| self.bits(lower).is_some_and(BitVec::is_zero))?;
+        let [word] = self.under(Op::Extract(self.width(upper) - 1, 0), upper)?;
+        (self.width(word) == self.width(term)).then(|| (word, self.width(zeros)))
+    }
+
     /// `a + b`, or `a - b`.
     fn linear(&self, a: Term, b: Term, subtract: bool) -> Linear {
         let width = self.width(a);
         let (zero, one) = (BitVec::new(width, 0u8), BitVec::new(width, 1u8));
-        let mut sum = Linear { factors: BTreeMap::new(), constant: zero.clone(), cancelled: false };
+        let mut sum =
+            Linear { factors: BTreeMap::new(), constant: zero.clone(), cancelled: false, merged: false };
         let mut pending = std::collections::VecDeque::from([
             (a, one.clone()),
             (b, if subtract { negate(&one) } else { one }),
@@ -188,7 +200,13 @@ impl Rewriter<'_> {
                 (Op::BvMul, &[x, c], _) if opened < MOST_SUMMANDS && self.is_literal(c) => {
                     pending.extend(self.bits(c).map(|c| (x, times(c))))
                 }
+                _ if opened < MOST_SUMMANDS
+                    && let Some((x, shift)) = self.shifted(term) =>
+                {
+                    pending.push_back((x, BitVec::new(width, factor.number() << shift)));
+                }
                 _ => {
+                    sum.merged |= sum.factors.contains_key(&term);
                     let total = sum.factors.entry(term).or_insert_with(|| zero.clone());
                     *total = BitVec::new(width, total.number() + factor.number());
                 }

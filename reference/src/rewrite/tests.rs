@@ -129,8 +129,14 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         ],
     ),
     (
-        "sum-cancel",
-        &["(bvsub (bvadd x y) x)", "(bvadd (bvmul x #x3) (bvsub y (bvadd x x x)))", "(bvadd x (bvneg x))"],
+        "sum-collect",
+        &[
+            "(bvadd (bvadd y (bvmul x C)) x)",
+            "(bvadd x y x x x)",
+            "(bvsub (bvadd x y) x)",
+            "(bvadd (bvmul x #x3) (bvsub y (bvadd x x x)))",
+            "(bvadd x (bvneg x))",
+        ],
     ),
     ("product-zero", &["(concat (bvmul x #x0) (bvudiv x #x0) (bvurem x #x0))"]),
     ("product-power-of-two", &["(concat (bvmul x C) (bvudiv x C) (bvurem x C))"]),

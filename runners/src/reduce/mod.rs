@@ -6,8 +6,8 @@ mod retype;
 
 use std::time::{Duration, Instant};
 
-use caext_smtlib::{Command, Op, Script, SortKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use caext_smtlib::{Command, Script, SortKind};
+use rustc_hash::FxHashSet;
 
 pub(crate) use oracle::Oracle;
 pub use oracle::Witness;
@@ -115,22 +115,9 @@ fn bits(script: &Script) -> u32 {
 
 /// The script with short names, each declared just before its first use.
 fn tidy(mut script: Script) -> String {
-    script.commands.retain(|command| !matches!(command, Command::Declare(_) | Command::Define));
-    let (mut names, mut count) = (FxHashMap::default(), 0);
-    let mut name = || {
-        count += 1;
-        let letter = char::from(b'a' + ((count - 1) % 26) as u8);
-        if count <= 26 { letter.to_string() } else { format!("{letter}{}", (count - 1) / 26) }
-    };
-    script.rebuild(|terms, term, args| match terms.op(term) {
-        Op::Bound(_) => terms.bound(&name(), terms.sort(term)),
-        Op::Apply(old) => {
-            let new = *names.entry(old).or_insert_with(|| {
-                terms.declare_function(&name(), &Vec::from(terms.parameters(old)), terms.result(old))
-            });
-            terms.make(Op::Apply(new), args)
-        }
-        _ => terms.with_args(term, args),
+    script.rename(|number| {
+        let letter = char::from(b'a' + (number % 26) as u8);
+        if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) }
     });
     for command in &mut script.commands {
         if let Command::Assert(_, name) = command {

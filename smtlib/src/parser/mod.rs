@@ -13,6 +13,9 @@ pub(crate) use scope::{Function, Scope, SortDefinition};
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, Symbol, Term, Terms, limits};
 
+/// The names that every logic has. Other built-in names are free in some logics, and may be declared.
+const CORE: [&str; 10] = ["true", "false", "not", "=>", "and", "or", "xor", "=", "distinct", "ite"];
+
 /// Reads commands in order, and keeps track of the names that they introduce.
 #[derive(Default)]
 pub struct Parser {
@@ -159,7 +162,7 @@ impl Parser {
 
     fn new_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {
         let text = symbol(name)?;
-        if self.scope.function(text).is_some() || matches!(text, "true" | "false") {
+        if self.scope.function(text).is_some() || CORE.contains(&text) {
             return Err(name.error(format!("`{text}` is already declared")));
         }
         Ok(text)

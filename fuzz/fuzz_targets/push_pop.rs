@@ -1,6 +1,6 @@
 //! Incremental solving against solving anew.
 #![no_main]
 
-use caext_fuzz::{Input, INCREMENTAL};
+use caext_fuzz::{INCREMENTAL, Input};
 
 libfuzzer_sys::fuzz_target!(|input: Input<INCREMENTAL>| input.check(caext_runners::oracles::incremental));
