@@ -125,15 +125,15 @@ impl Case {
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
     /// has constant arrays, so a script with them gets the logic `ALL`.
-    pub(crate) fn render(&self, needs_logic: bool, wants_model: impl Fn(usize) -> bool) -> String {
+    pub(crate) fn render(&self, needs_preamble: bool, wants_model: impl Fn(usize) -> bool) -> String {
         const ANY_LOGIC: &str = "(set-logic ALL)\n";
         let (mut text, mut query) = (String::with_capacity(self.text.len() + 100), 0);
         for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {
             text += if number > 0 { "(reset)\n" } else { "" };
-            text += "(set-option :produce-models true)\n";
+            text += if needs_preamble { "(set-option :produce-models true)\n" } else { "" };
             text +=
                 if self.has_global_declarations { "(set-option :global-declarations true)\n" } else { "" };
-            text += if needs_logic && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
+            text += if needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
                 ANY_LOGIC
             } else {
                 ""

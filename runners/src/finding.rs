@@ -112,11 +112,9 @@ impl Suspicion<'_> {
             Some(solver)
                 if kind == Kind::InvalidModel || (kind == Kind::Crash && finding.answer == Answer::Sat) =>
             {
-                case.render(solver.adapter.needs_logic, |n| n == query)
+                case.render(solver.adapter.needs_preamble, |n| n == query)
             }
-            Some(solver) => case
-                .render(solver.adapter.needs_logic, |_| false)
-                .replace("(set-option :produce-models true)\n", ""),
+            Some(solver) => case.render(solver.adapter.needs_preamble, |_| false),
             None => case.text.clone(),
         };
         let (notes, provenance) =
@@ -223,7 +221,7 @@ impl Draft {
         let certificate =
             certify::checked(script, self.finding.query - 1, timeout).map_err(|reason| reason.to_string())?;
         let mut note = String::from(
-            "`certificate.smt2` proves this without any array reasoning: it holds the formula with array operators as plain functions",
+            "`certificate.smt2` proves `unsat` without any array reasoning. It holds the formula with array operators as plain functions",
         );
         note += if certificate.rules.is_empty() {
             ", which is unsatisfiable even so.\n"
@@ -239,6 +237,7 @@ impl Draft {
                 certify::explanation(rule)
             );
         }
+        self.notes.retain(|note| note != Evidence::Reference.explanation());
         self.notes.push(note + "\nAny solver can refute it. To check the lemmas too, run `caext check-certificate reduced.smt2 certificate.smt2`.");
         self.finding.evidence = self.finding.evidence.min(Some(Evidence::Certificate));
         Ok(certify::file(&[certificate]))

@@ -40,7 +40,8 @@ pub(crate) struct Adapter {
     pub version_flag: &'static str,
     pub interface: Interface,
     pub package: Option<(&'static str, Payload)>,
-    pub needs_logic: bool,
+    /// Whether it needs to be told a logic, and to produce models.
+    pub needs_preamble: bool,
     /// Parts of error messages, in lower case, that mean "outside what I support".
     pub refusals: &'static [&'static str],
     /// What random formulas for it leave out.
@@ -66,7 +67,7 @@ pub(crate) const OTHER: Adapter = Adapter {
     version_flag: "",
     interface: PLAIN,
     package: None,
-    needs_logic: true,
+    needs_preamble: true,
     refusals: &[],
     lacks: Features::empty(),
 };
@@ -76,7 +77,7 @@ pub(crate) const REFERENCE: Adapter = Adapter {
     program: "caext",
     version_flag: "--version",
     interface: Interface { args: &["solve"], session: Some(&[]), models: Models::Asked, ..PLAIN },
-    needs_logic: false,
+    needs_preamble: false,
     ..OTHER
 };
 
@@ -91,7 +92,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "--version",
         interface: Interface { args: &["-smt2"], session: Some(&["-in"]), models: Models::Asked, ..PLAIN },
         package: Some(("z3-solver", Payload::Program)),
-        needs_logic: false,
+        needs_preamble: false,
         refusals: &["unknown sort", "unknown constant bv", "minimum number of"],
         lacks: Features::empty(),
     },
