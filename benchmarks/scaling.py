@@ -48,7 +48,9 @@ def unknown_indices(size: int) -> str:
 
 
 def queries(size: int) -> str:
-    each = (f"(push 1) (assert (= (select a (bvadd i0 {number(n + 1)})) i0)) (check-sat) (pop 1)\n" for n in range(size))
+    each = (
+        f"(push 1) (assert (= (select a (bvadd i0 {number(n + 1)})) i0)) (check-sat) (pop 1)\n" for n in range(size)
+    )
     return constants("i", 1) + f"(declare-const a {MEMORY}) (assert (bvult (select a i0) i0))" + "".join(each)
 
 

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use caext_runners::{Answer, Case, Runner, Spec, Start, assert_back};
-use caext_smtlib::{Model, Printer, Validity};
+use caext_smtlib::{Model, Validity};
 
 use crate::common::{self, Input, LimitArgs};
 
@@ -45,7 +45,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Validity::Valid => ("valid\n".into(), 0),
         Validity::Invalid(position) => {
             let assertion: String =
-                Printer::term(&script.terms, query.assertions[position]).chars().take(400).collect();
+                script.terms.term_text(query.assertions[position]).chars().take(400).collect();
             (format!("invalid: assertion {} is false: {assertion}\n", position + 1), 1)
         }
         Validity::Undecided => (

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use caext_smtlib::{Domain, Interpretation, Model, Op, Printer, Sort, SortKind, Term, Universe, Value};
+use caext_smtlib::{Domain, Interpretation, Model, Op, Sort, SortKind, Term, Universe, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arrays::{self, Contents};
@@ -125,11 +125,7 @@ impl<'a> Candidate<'a> {
             if !self.cx.terms.is_array(term) {
                 let value = self.value(term);
                 self.cx.note(|terms| {
-                    format!(
-                        "  {} = {}",
-                        Printer::term(terms, term),
-                        terms.value_text(terms.sort(term), &value)
-                    )
+                    format!("  {} = {}", terms.term_text(term), terms.value_text(terms.sort(term), &value))
                 });
             }
         }

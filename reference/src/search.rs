@@ -1,6 +1,6 @@
 //! Lemmas on demand: the SAT solver proposes a candidate, and the theories accept or refute it.
 
-use caext_smtlib::{Model, Printer, Term, Universe};
+use caext_smtlib::{Model, Term, Universe};
 use rustc_hash::FxHashSet;
 
 use crate::blast::Blaster;
@@ -97,7 +97,7 @@ impl Search {
             cx.stats.count(lemma.rule);
             cx.note(|terms| {
                 let literals: Vec<String> =
-                    lemma.literals.iter().map(|&literal| Printer::term(terms, literal)).collect();
+                    lemma.literals.iter().map(|&literal| terms.term_text(literal)).collect();
                 format!("  {} lemma: (or {})", lemma.rule.name(), literals.join(" "))
             });
             let lits = lemma.literals.iter().map(|&literal| self.blaster.blast_formula(cx, literal));

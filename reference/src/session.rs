@@ -8,8 +8,7 @@ use std::time::Instant;
 
 use caext_smtlib::sexp::Sexp;
 use caext_smtlib::{
-    Command, Error, ErrorKind, Evaluator, Model, Parser, Printer, Sort, Term, Terms, quote_string,
-    quote_symbol,
+    Command, Error, ErrorKind, Evaluator, Model, Parser, Sort, Term, Terms, quote_string, quote_symbol,
 };
 
 use crate::{Answer, Options, Solver, Unknown};
@@ -156,9 +155,9 @@ impl Session {
                 self.needed(&named.collect::<Vec<_>>())?
             }
             Command::GetUnsatAssumptions => self.needed(self.last.as_ref().map_or(&[], |last| &last.1))?,
-            Command::GetAssertions => list(
-                self.assertions.iter().map(|assertion| Printer::term(self.solver.terms(), assertion.formula)),
-            ),
+            Command::GetAssertions => {
+                list(self.assertions.iter().map(|assertion| self.solver.terms().term_text(assertion.formula)))
+            }
             Command::GetInfo(key) => self.info(&key)?,
             Command::GetOption(key) => self
                 .options

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use caext_smtlib::{Evaluator, Model, Printer, Sort, Status, Term, Terms, Universe, Validity};
+use caext_smtlib::{Evaluator, Model, Sort, Status, Term, Terms, Universe, Validity};
 
 use crate::context::{Context, Deadline, Lemma};
 use crate::search::Found;
@@ -176,7 +176,7 @@ impl Solver {
         Ok(match (verdict, self.cx.deadline.check()) {
             (Validity::Invalid(position), _) => {
                 return Err(Error::InvalidModel(
-                    Printer::term(terms, formulas[position]).chars().take(300).collect(),
+                    terms.term_text(formulas[position]).chars().take(300).collect(),
                 ));
             }
             (Validity::Undecided, Err(reason)) => Answer::Unknown(reason),

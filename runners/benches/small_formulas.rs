@@ -8,6 +8,10 @@ use caext_generators::{Dice, entropy};
 use caext_reference::{Options, Solver};
 use caext_smtlib::Script;
 
+/// The allocator of the `caext` command.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const COUNT: u64 = 10_000;
 
 fn main() {

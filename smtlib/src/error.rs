@@ -25,6 +25,7 @@ pub struct Error {
 }
 
 impl Error {
+    #[doc(hidden)]
     pub fn invalid(span: Range<usize>, message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::Invalid, span, message: message.into() }
     }

@@ -16,6 +16,7 @@ mod array_value;
 mod domain;
 mod error;
 mod eval;
+#[doc(hidden)]
 pub mod limits;
 mod model;
 mod model_reader;
@@ -24,8 +25,10 @@ mod parser;
 mod printer;
 mod roc;
 mod script;
+#[doc(hidden)]
 pub mod sexp;
 mod sort;
+#[doc(hidden)]
 pub mod source;
 mod term;
 mod text;
@@ -38,16 +41,21 @@ pub use domain::{Domain, Universe};
 pub use error::{Error, ErrorKind};
 pub use eval::Evaluator;
 pub use model::{Interpretation, Model, Validity};
+pub use num_bigint::{BigInt, BigUint};
 pub use op::Op;
-pub use parser::{Parser, is_built_in};
-pub use printer::Printer;
-pub use roc::roc_axiom;
 pub use script::{Command, Query, Script, Status};
 pub use sort::{Sort, SortKind};
-pub use term::{Args, Symbol, Term, Terms};
-pub use text::{quote_string, quote_symbol};
+pub use term::{Symbol, Term, Terms};
 pub use typing::SortError;
 pub use value::{BitVec, RoundingMode, Value};
-pub use walk::post_order;
 
-pub use num_bigint::{BigInt, BigUint};
+// What is hidden from the documentation serves the other crates of `caext`, and is not stable.
+#[doc(hidden)]
+pub use {
+    parser::{Parser, is_built_in},
+    printer::Printer,
+    roc::roc_axiom,
+    term::Args,
+    text::{quote_string, quote_symbol},
+    walk::post_order,
+};

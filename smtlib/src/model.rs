@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Domain, Evaluator, Op, Printer, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
+use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
 
 /// What a symbol stands for.
 #[derive(Clone, Debug)]
@@ -43,6 +43,7 @@ impl Model {
     }
 
     /// Takes away what a symbol stands for.
+    #[doc(hidden)]
     pub fn unset(&mut self, symbol: Symbol) -> Option<Interpretation> {
         self.symbols.remove(&symbol)
     }
@@ -73,6 +74,7 @@ impl Model {
     }
 
     /// As [`Model::check`], and gives the model with its gaps filled.
+    #[doc(hidden)]
     pub fn check_and_complete(
         &self,
         terms: &Terms,
@@ -139,8 +141,8 @@ impl Model {
                     body + &terms.value_text(result, &last) + &")".repeat(shown)
                 }
                 Interpretation::Definition(variables, body) => {
-                    names = variables.iter().map(|&variable| Printer::term(terms, variable)).collect();
-                    Printer::term(terms, *body)
+                    names = variables.iter().map(|&variable| terms.term_text(variable)).collect();
+                    terms.term_text(*body)
                 }
             };
             let parameters: Vec<String> = names

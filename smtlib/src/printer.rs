@@ -84,7 +84,7 @@ impl<'a> Printer<'a> {
     }
 
     /// One term, without declarations.
-    pub fn term(terms: &'a Terms, term: Term) -> String {
+    pub(crate) fn term(terms: &'a Terms, term: Term) -> String {
         Self::new(terms, &[term]).expression(term)
     }
 

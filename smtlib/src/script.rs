@@ -70,6 +70,7 @@ impl Command {
         }
     }
 
+    #[doc(hidden)]
     pub fn terms_mut(&mut self) -> &mut [Term] {
         match self {
             Self::Assert(term, _) => std::slice::from_mut(term),
@@ -129,7 +130,8 @@ impl Script {
         self.commands.iter().flat_map(Command::terms).copied().collect()
     }
 
-    /// Rebuilds the terms of all commands, as [`Terms::rebuild`] does.
+    /// Rebuilds the terms of all commands, as `Terms::rebuild` does.
+    #[doc(hidden)]
     pub fn rebuild(&mut self, step: impl FnMut(&mut Terms, Term, &[Term]) -> Term) {
         let rebuilt = self.terms.rebuild(&self.roots(), &mut Default::default(), step);
         self.commands
@@ -141,6 +143,7 @@ impl Script {
 
     /// Names the symbols and bound variables in the order in which they are met, from 0. The commands
     /// lose their declarations, so the printer makes them before each first use.
+    #[doc(hidden)]
     pub fn rename(&mut self, name: impl Fn(usize) -> String) {
         self.commands.retain(|command| !matches!(command, Command::Declare(_) | Command::Define));
         let (mut copies, mut names) = (FxHashMap::default(), (0..).map(name));

@@ -126,6 +126,7 @@ impl Terms {
     }
 
     /// The given sorts and all sorts within them, each once, parts first.
+    #[doc(hidden)]
     pub fn sorts_within(&self, sorts: impl IntoIterator<Item = Sort>) -> Vec<Sort> {
         crate::post_order(sorts, |sort, parts| {
             parts.extend(self.array_parts(sort).into_iter().flat_map(<[Sort; 2]>::from));

@@ -92,6 +92,7 @@ impl Terms {
     }
 
     /// How many terms there are.
+    #[doc(hidden)]
     pub fn count(&self) -> usize {
         self.nodes.len()
     }
@@ -173,6 +174,7 @@ impl Terms {
     }
 
     /// `term` with other arguments of the same sorts.
+    #[doc(hidden)]
     pub fn with_args(&mut self, term: Term, args: &[Term]) -> Term {
         if self.args(term) == args { term } else { self.make(self.op(term), args) }
     }
@@ -256,6 +258,7 @@ impl Terms {
         self.nodes[term.index()].free.as_deref().map_or(&[], Vec::as_slice)
     }
 
+    #[doc(hidden)]
     pub fn has_binder(&self, term: Term) -> bool {
         self.nodes[term.index()].binder_depth > 0
     }

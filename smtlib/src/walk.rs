@@ -14,8 +14,10 @@ pub fn post_order<N: Copy + Eq + Hash>(
     roots: impl IntoIterator<Item = N>,
     mut expand: impl FnMut(N, &mut Vec<N>) -> bool,
 ) -> Vec<N> {
-    let (mut order, mut children, mut stack) = (Vec::new(), Vec::new(), Vec::new());
-    let mut seen = FxHashSet::default();
+    // Most graphs are small, and growing from nothing would be most of the work.
+    const ROOM: usize = 28;
+    let (mut order, mut children, mut stack) = (Vec::new(), Vec::new(), Vec::with_capacity(ROOM));
+    let mut seen = FxHashSet::with_capacity_and_hasher(ROOM, Default::default());
     for root in roots {
         stack.push((root, false));
         while let Some((node, expanded)) = stack.pop() {
@@ -32,6 +34,7 @@ pub fn post_order<N: Copy + Eq + Hash>(
 
 impl Terms {
     /// The terms under `roots` that can be reached through terms that are `wanted`, children first.
+    #[doc(hidden)]
     pub fn reachable(&self, roots: &[Term], mut wanted: impl FnMut(Term) -> bool) -> Vec<Term> {
         post_order(roots.iter().copied(), |term, children| {
             let wanted = wanted(term);
@@ -57,12 +60,14 @@ impl Terms {
     }
 
     /// The sorts under `roots`, parts first.
+    #[doc(hidden)]
     pub fn sorts_in(&self, roots: &[Term]) -> Vec<Sort> {
         self.sorts_within(self.subterms(roots).into_iter().map(|term| self.sort(term)))
     }
 
     /// Rebuilds `roots` bottom-up. `step` gets each term with its rebuilt arguments. Terms that are
     /// in `done` already are not entered.
+    #[doc(hidden)]
     pub fn rebuild(
         &mut self,
         roots: &[Term],

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use caext_smtlib::{Printer, Term};
+use caext_smtlib::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, Link, Node, Source};
@@ -54,12 +54,12 @@ impl Walk {
         rules.iter().for_each(|&rule| candidate.cx.stats.count(rule));
         candidate.cx.note(|terms| {
             let steps = rules.iter().zip(&lemma.path[1..]);
-            let steps = steps
-                .map(|(rule, &array)| format!("\n    {} to {}", rule.name(), Printer::term(terms, array)));
+            let steps =
+                steps.map(|(rule, &array)| format!("\n    {} to {}", rule.name(), terms.term_text(array)));
             format!(
                 "  {} path from {}{}",
                 rule.name(),
-                Printer::term(terms, lemma.path[0]),
+                terms.term_text(lemma.path[0]),
                 steps.collect::<String>()
             )
         });

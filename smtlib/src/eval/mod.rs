@@ -64,6 +64,7 @@ impl<'a> Evaluator<'a> {
 
     /// Gives up on quantifiers after this many steps under them.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_fuel(self, fuel: u64) -> Self {
         Self { fuel, ..self }
     }
