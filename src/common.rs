@@ -55,7 +55,12 @@ impl Input {
 
     /// An error in this text, with its place shown.
     pub fn error(&self, error: &Error) -> anyhow::Error {
-        anyhow!("{}\n{}", error.located(&self.name, &self.text), snippet(&self.text, error))
+        let place = error.located(&self.name, &self.text);
+        if self.text.trim().is_empty() {
+            anyhow!(place)
+        } else {
+            anyhow!("{place}\n{}", snippet(&self.text, error))
+        }
     }
 
     pub fn script(&self) -> Result<Script> {

@@ -98,6 +98,7 @@ pub struct Harness {
     pub config: Config,
     /// Whether `--timeout` was given.
     pub has_timeout: bool,
+    pub has_config: bool,
     fail_on: Option<FailOn>,
     /// The number of shards, and the options for `sbatch`.
     slurm: Option<(u64, Vec<String>)>,
@@ -153,6 +154,7 @@ impl Args {
         Ok(Harness {
             plan,
             has_timeout: self.timeout.is_some(),
+            has_config: self.config.is_some(),
             fail_on: self.fail_on.or(config.fail_on),
             slurm,
             config,

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use caext_runners::{Finder, sets};
 
 use crate::{common, harness};
 
 /// Run solvers on benchmarks, judge their answers and models, and report
 ///
-/// Without paths or sets, runs a quick built-in set at 1 s each; if no solver is named, on the
+/// Without paths or --config, runs a quick built-in set at 1 s each; if no solver is named, on the
 /// reference, its `expand` engine and every known solver on PATH.
 #[derive(clap::Args)]
 #[command(
@@ -30,8 +30,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if !plan.sources.is_empty() {
         return harness.execute();
     }
+    if harness.has_config {
+        bail!("the configuration has no `[[set]]`; add one, or name files or folders to run");
+    }
     plan.built_in = Some(sets::BuiltIn::Quick);
-    if !harness.has_timeout && harness.config.limits.timeout.is_none() {
+    if !harness.has_timeout {
         plan.limits.timeout_s = 1.0;
     }
     let has_solvers = !plan.solvers.is_empty();

@@ -92,6 +92,7 @@ fn mistakes_in_a_configuration_are_named() {
         ("= 30", "= -1", "number of seconds"),
         ("format = 1", "format = 2\nfuture = true", "has format 2"),
         ("path = \"set\"", "path = \"nowhere\"", "nowhere"),
+        ("[[set]]\nname = \"small\"\npath = \"set\"", "", "no `[[set]]`"),
     ] {
         let printed = sandbox
             .write("night/c.toml", CONFIG.replace(right, wrong))

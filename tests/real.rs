@@ -119,7 +119,7 @@ fn the_replay_set_shows_each_listed_bug() {
 fn bisect_names_the_release_that_fixed_a_bug() {
     let printed = Sandbox::new()
         .run("bisect $PROJECT/tests/cases/bool-index-half-written.smt2 --solver z3 --from 4.15.4 --to 5.5.0");
-    assert!(printed.contains("Fixed in z3 5."), "{printed}");
+    assert!(printed.contains("Fixed in z3 4.15.8"), "{printed}");
 }
 
 #[test]

@@ -79,7 +79,7 @@ impl<'a> Candidate<'a> {
         self.note_values();
         let universals = quantifiers::witness(&mut self)?;
         self.has_universals = !universals.is_empty();
-        distinct::check(&mut self);
+        distinct::check(&mut self)?;
         arithmetic::check(&mut self);
         arrays::check(&mut self)?;
         functions::check(&mut self);

@@ -20,7 +20,7 @@ impl Deadline {
 
     /// Looks at the clock on one step of a loop in many.
     pub fn check_at(self, step: usize) -> Step<()> {
-        if step % 256 == 255 { self.check() } else { Ok(()) }
+        if step % 16 == 15 { self.check() } else { Ok(()) }
     }
 }
 

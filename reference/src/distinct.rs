@@ -4,14 +4,17 @@ use caext_smtlib::{Op, SortKind, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidate::Candidate;
-use crate::context::Lemma;
+use crate::context::{Lemma, Step};
 use crate::guess::Wish;
-use crate::{Rule, lower};
+use crate::{Rule, Unknown, lower};
 
 /// The most arguments for which all pairs are spelled out at once.
 pub(crate) const MOST_EAGER: usize = 12;
 
-pub(crate) fn check(candidate: &mut Candidate) {
+/// The most arguments for which all pairs are ever spelled out.
+const MOST_EXPANDED: usize = 2000;
+
+pub(crate) fn check(candidate: &mut Candidate) -> Step<()> {
     for term in candidate.with_op(|op| op == Op::Distinct) {
         let args = candidate.cx.terms.args(term).to_vec();
         let truth = candidate.blaster.truth(term);
@@ -20,6 +23,9 @@ pub(crate) fn check(candidate: &mut Candidate) {
         }
         // Arrays have no values yet, and a false `distinct` is a disjunction over all pairs.
         if candidate.cx.terms.is_array(args[0]) || !truth {
+            if args.len() > MOST_EXPANDED {
+                return Err(Unknown::TooLarge);
+            }
             let pairs = lower::pairwise_different(&mut candidate.cx.terms, &args);
             let literals = vec![candidate.cx.unless(term, truth), candidate.cx.unless(pairs, !truth)];
             candidate.companions.add(term, truth, pairs);
@@ -28,6 +34,7 @@ pub(crate) fn check(candidate: &mut Candidate) {
             separate(candidate, term, &args);
         }
     }
+    Ok(())
 }
 
 fn separate(candidate: &mut Candidate, term: Term, args: &[Term]) {

@@ -164,7 +164,7 @@ impl Rewriter<'_> {
     }
 
     /// The word and the amount, if `term` is what a left shift by a literal is rewritten to.
-    fn shifted(&self, term: Term) -> Option<(Term, u32)> {
+    pub(super) fn shifted(&self, term: Term) -> Option<(Term, u32)> {
         let [upper, zeros] = self
             .under(Op::Concat, term)
             .filter(|&[_, lower]| self.bits(lower).is_some_and(BitVec::is_zero))?;

@@ -6,6 +6,7 @@ mod arrays;
 mod binders;
 pub(crate) mod fold;
 mod logic;
+mod polynomial;
 mod slices;
 #[cfg(test)]
 mod tests;
@@ -25,24 +26,24 @@ const DEPTH: u32 = 100;
 /// A name, and the result for an operator and its rewritten arguments if the rule applies.
 type Rewrite = (&'static str, fn(&mut Rewriter, Op, &[Term]) -> Option<Term>);
 
-fn rules(op: Op) -> [&'static [Rewrite]; 2] {
+fn rules(op: Op) -> &'static [&'static [Rewrite]] {
     match op {
-        Op::Not => [logic::NOT, &[]],
-        Op::And | Op::Or => [logic::JUNCTION, &[]],
-        Op::Ite => [logic::ITE, &[]],
-        Op::Eq => [logic::EQ, arithmetic::EQ],
-        Op::Select => [arrays::SELECT, &[]],
-        Op::Store => [arrays::STORE, &[]],
-        Op::Forall | Op::Exists => [binders::QUANTIFIER, &[]],
-        Op::Extract(..) => [slices::EXTRACT, &[]],
-        Op::Concat => [slices::CONCAT, &[]],
-        Op::BvNot | Op::BvNeg => [arithmetic::NEGATION, &[]],
-        Op::BvAnd | Op::BvOr | Op::BvXor => [slices::BITWISE, &[]],
-        Op::BvShl | Op::BvLshr | Op::BvAshr => [slices::SHIFT, &[]],
-        Op::BvAdd | Op::BvSub => [arithmetic::SUM, &[]],
-        Op::BvMul | Op::BvUdiv | Op::BvUrem => [arithmetic::PRODUCT, &[]],
-        Op::BvUlt | Op::BvSlt => [arithmetic::ORDER, &[]],
-        _ => [&[], &[]],
+        Op::Not => &[logic::NOT],
+        Op::And | Op::Or => &[logic::JUNCTION],
+        Op::Ite => &[logic::ITE],
+        Op::Eq => &[logic::EQ, polynomial::EQ, arithmetic::EQ],
+        Op::Select => &[arrays::SELECT],
+        Op::Store => &[arrays::STORE],
+        Op::Forall | Op::Exists => &[binders::QUANTIFIER],
+        Op::Extract(..) => &[slices::EXTRACT],
+        Op::Concat => &[slices::CONCAT],
+        Op::BvNot | Op::BvNeg => &[arithmetic::NEGATION],
+        Op::BvAnd | Op::BvOr | Op::BvXor => &[slices::BITWISE],
+        Op::BvShl | Op::BvLshr | Op::BvAshr => &[slices::SHIFT],
+        Op::BvAdd | Op::BvSub => &[arithmetic::SUM],
+        Op::BvMul | Op::BvUdiv | Op::BvUrem => &[arithmetic::PRODUCT],
+        Op::BvUlt | Op::BvSlt => &[arithmetic::ORDER],
+        _ => &[],
     }
 }
 
@@ -88,7 +89,7 @@ impl<'a> Rewriter<'a> {
         ];
         let (name, result) = FIRST
             .iter()
-            .chain(rules(op).into_iter().flatten())
+            .chain(rules(op).iter().copied().flatten())
             .find_map(|(name, rule)| Some((name, rule(self, op, args)?)))?;
         self.cx.stats.count_rewrite(name);
         Some(result)

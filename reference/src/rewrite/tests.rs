@@ -72,9 +72,17 @@ const EXAMPLES: &[(&str, &[&str])] = &[
     (
         "eq-cancel",
         &[
-            "(= (bvadd x C) (bvadd x D))",
+            "(= (bvadd x C) x)",
+            "(= (bvadd x y C) (bvadd x z))",
             "(= (bvadd x y #x3) (bvsub y (bvmul z #x3)))",
-            "(= (bvmul x #x3) (bvadd x x x y))",
+        ],
+    ),
+    (
+        "eq-polynomial",
+        &[
+            "(= (bvmul x (bvadd y C)) (bvadd (bvmul y x) (bvmul x D)))",
+            "(= (bvmul (bvadd x y) (bvsub x y)) (bvadd (bvmul x x) (bvnot (bvmul y y)) C))",
+            "(= (bvmul (bvmul x y) z) (bvneg (bvmul (bvmul z (bvneg y)) x)))",
         ],
     ),
     ("extract-all", &["((_ extract 3 0) x)"]),
@@ -206,6 +214,7 @@ fn every_rule_has_an_example() {
         logic::ITE,
         logic::EQ,
         arithmetic::EQ,
+        polynomial::EQ,
         arithmetic::NEGATION,
         arithmetic::SUM,
         arithmetic::PRODUCT,

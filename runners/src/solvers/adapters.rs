@@ -101,7 +101,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         program: "cvc5",
         version_flag: "--version",
         interface: Interface {
-            args: &["--lang=smt2", "--arrays-exp", "--fp-exp"],
+            args: &["--lang", "smt2", "--arrays-exp", "--fp-exp"],
             incremental: &["--incremental"],
             ..PLAIN
         },

@@ -143,8 +143,7 @@ impl<'a> Evaluator<'a> {
     /// Evaluates a term whose arguments have been evaluated.
     fn compute(&mut self, term: Term) {
         self.steps += 1;
-        if self.steps.is_multiple_of(256) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        if self.steps.is_multiple_of(32) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             (self.late, self.fuel) = (true, 0);
         }
         let value = match self.terms.op(term) {
