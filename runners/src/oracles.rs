@@ -10,7 +10,9 @@ use caext_smtlib::{
     source,
 };
 
-use crate::certify;
+use crate::certify::{self, Uncertified};
+
+const BRIEF: std::time::Duration = std::time::Duration::from_millis(50);
 
 /// What went wrong.
 #[derive(Debug, thiserror::Error)]
@@ -31,7 +33,10 @@ fn failure(error: impl std::fmt::Display) -> Failure {
 /// sorts that all engines can handle.
 pub fn script_of(bytes: &[u8], required: Features) -> (Script, Dice<'_>) {
     let (own, rest) = bytes.split_at(bytes.len().min(32));
-    let mut dice = Dice::new(rest);
+    // A short input goes on with bytes that follow from it, or libFuzzer would see only the simplest scripts.
+    let seed = bytes.iter().fold(0u64, |hash, &byte| hash.wrapping_mul(0x0100_0000_01b3) ^ u64::from(byte));
+    let rest = [rest, &caext_generators::entropy(seed, 0)].concat();
+    let mut dice = Dice::new(&rest);
     let features = if dice.one_in(4) { Features::all() } else { Features::SMALL }.draw(&mut dice)
         - Features::INCREMENTAL;
     (random::script(&mut dice, features | required), Dice::new(own))
@@ -113,13 +118,19 @@ pub fn round_trip(bytes: &[u8]) -> Checked {
 }
 
 /// The three engines agree, and so do the plain calculus and an equivalent script. Each `sat` has been
-/// checked by the evaluator. Returns the answers of the three engines.
+/// checked by the evaluator, and each `unsat` is certified if that is quick. Returns the answers of the three engines.
 pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
     let (script, mut dice) = script_of(bytes, Features::empty());
     let ask = |script: &Script, options: Options| solve(&script.terms, &script.roots(), options);
     let [caext, expand, enumerate] = [Engine::Caext, Engine::Expand, Engine::Enumerate]
         .map(|engine| ask(&script, options(engine, |_| {})));
     let three = [caext?, expand?, enumerate?];
+    if three[0] == Some(Status::Unsat)
+        && let Err(reason @ (Uncertified::Failed(_) | Uncertified::Satisfiable)) =
+            certify::checked(&script, 0, BRIEF)
+    {
+        return Err(failure(format!("`unsat` has no certificate: {reason}")));
+    }
     let plain = ask(&script, options(Engine::Caext, |options| options.plain = true))?;
     let equivalent = match dice.below(3) {
         0 => {
@@ -255,11 +266,12 @@ pub fn models(bytes: &[u8]) -> Checked {
 /// A certificate for an unsatisfiable script is not accepted for a satisfiable one near it, however it
 /// is damaged to fit. Returns whether there was such a pair to try.
 pub fn certificates(bytes: &[u8]) -> Checked<bool> {
-    const TIME: std::time::Duration = std::time::Duration::from_secs(1);
     let (script, mut dice) = script_of(bytes, Features::empty());
     let status = |script: &Script| solve(&script.terms, &script.roots(), options(Engine::Caext, |_| {}));
     let Ok(Some(certificate)) = status(&script).map(|status| {
-        status.filter(|&status| status == Status::Unsat).and_then(|_| certify::checked(&script, 0, TIME).ok())
+        status
+            .filter(|&status| status == Status::Unsat)
+            .and_then(|_| certify::checked(&script, 0, BRIEF).ok())
     }) else {
         return Ok(false);
     };
@@ -293,7 +305,7 @@ pub fn certificates(bytes: &[u8]) -> Checked<bool> {
             (0..=dice.below(3)).fold(text.clone(), |text, _| damage(&mut dice, &text, &words)),
         );
         for mut claim in caext_certificate::check(&other, &damaged).unwrap_or_default() {
-            ensure(certify::residue_status(&mut claim, TIME) != Some(Status::Unsat), || {
+            ensure(certify::residue_status(&mut claim, BRIEF) != Some(Status::Unsat), || {
                 format!("accepted for the satisfiable\n{other}\nthe certificate\n{damaged}")
             })?;
         }

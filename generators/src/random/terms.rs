@@ -65,7 +65,8 @@ impl Maker<'_, '_> {
 
     fn store_on(&mut self, array: Term, depth: usize) -> Term {
         let Some((index, element)) = self.terms.array_parts(self.terms.sort(array)) else { return array };
-        let (index, element) = (self.term(index, depth), self.term(element, depth));
+        let known = if self.dice.one_in(3) { self.value(index) } else { None };
+        let (index, element) = (known.unwrap_or_else(|| self.term(index, depth)), self.term(element, depth));
         self.terms.store(array, index, element)
     }
 
@@ -74,7 +75,12 @@ impl Maker<'_, '_> {
             self.terms.array_parts(array).filter(|parts| parts.1 == element).map(|parts| [array, parts.0])
         };
         let sorts = self.dice.try_pick(&self.arrays.iter().filter_map(parts).collect::<Vec<_>>())?;
-        Some(self.apply(Select, &sorts, depth))
+        let mut array = self.term(sorts[0], depth);
+        if self.dice.one_in(3) {
+            array = self.store_on(array, 0);
+        }
+        let index = self.term(sorts[1], depth);
+        Some(self.terms.select(array, index))
     }
 
     fn application(&mut self, result: Sort, depth: usize) -> Option<Term> {
@@ -132,6 +138,7 @@ impl Maker<'_, '_> {
         let inner = depth.saturating_sub(1);
         match (self.dice.below(14), self.terms.kind(scalar)) {
             (1 | 2, _) if depth > 1 => self.apply_one_of(CONNECTIVES, &[Sort::BOOL; 2], inner),
+            (0 | 5 | 13, _) if !self.functions.is_empty() => self.congruence(inner),
             (3, _) if depth > 0 => {
                 let formula = self.formula(inner);
                 self.terms.not(formula)
@@ -159,6 +166,15 @@ impl Maker<'_, '_> {
             (_, SortKind::Bool) => self.apply_one_of(&[Eq, Distinct], &[scalar; 2], inner),
             _ => self.apply_one_of(&[Eq, Eq, Distinct], &[scalar; 2], depth),
         }
+    }
+
+    /// Applications of one function that differ, which says something about their arguments.
+    fn congruence(&mut self, depth: usize) -> Term {
+        let function = self.dice.pick(&self.functions);
+        let parameters = self.terms.parameters(function).to_vec();
+        let applications: Vec<Term> =
+            (0..2 + self.dice.below(2)).map(|_| self.apply(Apply(function), &parameters, depth)).collect();
+        self.terms.make(Distinct, &applications)
     }
 
     /// About as many different terms as their sort has values, where that is few.
