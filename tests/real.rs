@@ -97,19 +97,11 @@ fn the_replay_set_shows_each_listed_bug() {
     for name in rows.iter().filter(|row| row["solver"] == "caext").map(|row| &row["benchmark"]) {
         // A file is named SOLVER/KIND-WHAT.smt2.
         let (solver, file) = name.split_once('/').unwrap();
-        let shows = |row: &Row| {
-            row["benchmark"] == *name
-                && row["solver"].starts_with(solver)
-                && row["findings"].split(' ').any(|id| {
-                    id.contains(&file[..5])
-                        && file.starts_with(
-                            id[row["solver"].split('@').next().unwrap().len() + 1..]
-                                .rsplit_once('-')
-                                .unwrap()
-                                .0,
-                        )
-                })
-        };
+        let kind = ["wrong-sat", "wrong-unsat", "invalid-model", "crash"]
+            .into_iter()
+            .find(|kind| file.starts_with(kind));
+        let id = format!("{solver}-{}-", kind.unwrap());
+        let shows = |row: &Row| row["benchmark"] == *name && row["findings"].contains(&id);
         assert!(rows.iter().any(shows) && page.contains(file), "{name}");
     }
 }

@@ -77,7 +77,7 @@ impl Formula<'_, '_> {
             [Op::BvUle, Op::BvUge, Op::BvUgt, Op::BvUlt]
         };
         let spelling = self.dice.below(4);
-        let args = if spelling % 2 == 0 { [low, high] } else { [high, low] };
+        let args = if spelling.is_multiple_of(2) { [low, high] } else { [high, low] };
         if spelling < 2 {
             return self.chains.assert(spellings[spelling], &args);
         }

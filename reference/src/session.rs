@@ -181,7 +181,10 @@ impl Session {
     /// Runs a command that has no response of its own.
     fn change(&mut self, command: Command) -> Result<(), String> {
         match command {
-            Command::SetOption(key, value) => return Ok(drop(self.options.insert(key, value))),
+            Command::SetOption(key, value) => {
+                self.options.insert(key, value);
+                return Ok(());
+            }
             Command::Assert(formula, name) => {
                 let name = name.filter(|_| self.flag(":produce-unsat-cores"));
                 if name.is_none() {
@@ -205,7 +208,10 @@ impl Session {
                 (self.assertions, self.depth, self.damage) = (Vec::new(), 0, None);
                 self.options.retain(|_, _| command == Command::ResetAssertions);
             }
-            _ => return Ok(self.exited = command == Command::Exit),
+            _ => {
+                self.exited = command == Command::Exit;
+                return Ok(());
+            }
         }
         self.last = None;
         Ok(())

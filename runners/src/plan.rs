@@ -174,10 +174,11 @@ impl Work<'_> {
                 ..Panel::new(self.solvers.iter().cloned(), self.plan.limits)
             };
             let mut state = S::default();
-            while !self.has_failed.load(Ordering::Relaxed)
-                && step(&mut panel, &mut state)
-                    .inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed))?
-            {}
+            let mut goes_on = true;
+            while goes_on && !self.has_failed.load(Ordering::Relaxed) {
+                goes_on = step(&mut panel, &mut state)
+                    .inspect_err(|_| self.has_failed.store(true, Ordering::Relaxed))?;
+            }
             Ok(())
         });
         outcomes.into_iter().collect()

@@ -49,7 +49,6 @@ impl Terms {
     }
 
     /// A sort in SMT-LIB.
-
     pub fn sort_text(&self, sort: Sort) -> String {
         self.sort_text_with(sort, &|part| self.sort_name(part).map(|name| quote_symbol(name).into_owned()))
     }

@@ -91,7 +91,8 @@ impl Maker<'_, '_> {
             .filter(|&function| self.terms.result(function) == result)
             .collect();
         let function = self.dice.try_pick(&fitting)?;
-        Some(self.apply(Apply(function), &self.terms.parameters(function).to_vec(), depth))
+        let parameters = self.terms.parameters(function).to_vec();
+        Some(self.apply(Apply(function), &parameters, depth))
     }
 
     fn bit_vector(&mut self, sort: Sort, width: u32, depth: usize) -> Term {

@@ -14,11 +14,14 @@ use crate::{Case, Evidence, ModelCheck, Panel, Result, Start};
 /// Larger seeds make slow mutants, and findings that take too long to reduce.
 const LARGEST_SEED: usize = 200_000;
 
+/// An answer, and for `sat` a valid model with the script that its terms belong to.
+type Known = (Status, Option<(Script, Model)>);
+
 struct Seed {
     name: String,
     script: Script,
-    /// For a script with one query, its answer if that can be established, and a valid model.
-    known: OnceLock<Option<(Status, Option<(Script, Model)>)>>,
+    /// For a script with one query, its answer if that can be established.
+    known: OnceLock<Option<Known>>,
 }
 
 pub(super) struct Formulas {
@@ -104,7 +107,7 @@ impl Seed {
         .text())
     }
 
-    fn establish(&self, panel: &mut Panel) -> Result<Option<(Status, Option<(Script, Model)>)>> {
+    fn establish(&self, panel: &mut Panel) -> Result<Option<Known>> {
         let Some(case) = Case::new(self.script.to_string()).ok().filter(|case| case.queries() == 1) else {
             return Ok(None);
         };

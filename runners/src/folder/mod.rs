@@ -119,7 +119,10 @@ impl Folder {
     /// Writes `results.csv` from the journal, in the order of the inputs.
     pub fn write_results(&self) -> Result<()> {
         let (mut places, journal) = (Vec::new(), self.path.join(JOURNAL));
-        self.scan(|entry, bytes| Ok(places.push((entry.number, bytes))))?;
+        self.scan(|entry, bytes| {
+            places.push((entry.number, bytes));
+            Ok(())
+        })?;
         places.sort_unstable_by_key(|place| place.0);
         let (source, path) = (std::fs::File::open(&journal).at(&journal)?, self.path.join("results.csv"));
         write_whole_with(&path, |out| {

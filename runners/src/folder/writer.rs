@@ -63,7 +63,11 @@ impl Writer {
         let (journal, folder) = (append(JOURNAL)?, Folder { path: path.into(), info });
         folder.save()?;
         let (mut done, mut whole) = (FxHashSet::default(), 0);
-        folder.scan(|entry, bytes| Ok((_, whole) = (done.insert(entry.number), bytes.end)))?;
+        folder.scan(|entry, bytes| {
+            done.insert(entry.number);
+            whole = bytes.end;
+            Ok(())
+        })?;
         journal.set_len(whole).at(path.join(JOURNAL))?;
         folder.write_results()?;
         folder.recover_findings()?;

@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-const a (Array Bool (Array Bool Bool)))
+(declare-const b (Array Bool Bool))
+(assert (= ((as const (Array Bool (Array Bool Bool))) ((as const (Array Bool Bool)) true)) (store a true b)))
+(assert (forall ((c Bool)) (= (select a c) b)))
+(check-sat)

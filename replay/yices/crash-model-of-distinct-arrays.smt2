@@ -1,0 +1,8 @@
+(set-logic ALL)
+(declare-const a (Array (_ BitVec 2) (_ BitVec 2)))
+(assert (= a (store (store a #b01 #b01) #b00 #b01)))
+(declare-const b (Array (_ BitVec 2) (_ BitVec 2)))
+(declare-const c (Array (_ BitVec 2) (_ BitVec 2)))
+(declare-const d (Array (_ BitVec 2) (_ BitVec 2)))
+(assert (distinct b c d))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-const a (_ BitVec 2))
+(assert (= (bvmul a a) #b11))
+(declare-const b Bool)
+(check-sat-assuming (b))
+(check-sat)

@@ -1,0 +1,5 @@
+(declare-const a Int)
+(declare-const b (Array (_ BitVec 2) Int))
+(assert (= ((as const (Array (_ BitVec 2) Int)) a) (store b #b01 a)))
+(assert (= ((as const (Array (_ BitVec 2) Int)) 0) (store b #b00 0)))
+(check-sat)

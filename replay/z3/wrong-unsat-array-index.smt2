@@ -1,0 +1,6 @@
+(declare-sort U 0)
+(declare-const a (Array (Array U U) Bool))
+(assert (= ((as const (Array (Array U U) Bool)) true) a))
+(declare-const b (Array U U))
+(assert (= (store ((as const (Array (Array U U) Bool)) false) b true) a))
+(check-sat)

@@ -1,0 +1,5 @@
+(declare-const a RoundingMode)
+(declare-const b RoundingMode)
+(declare-const c RoundingMode)
+(assert (= (store (store (store (store ((as const (Array RoundingMode Bool)) true) a false) b false) c false) RNA false) (store ((as const (Array RoundingMode Bool)) false) RNE true)))
+(check-sat)
