@@ -55,7 +55,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     for spec in &args.solvers {
         let mut runner = Runner::new(common::finder()?.find(&Spec::from(&spec[..]))?);
-        let case = Case::new(assert_back::by_values(&script, &query.assertions, &model))?;
+        let case = Case::new(assert_back::by_values(
+            &script,
+            &query.assertions,
+            &model,
+            runner.solver.has_constant_arrays(),
+        ))?;
         let opinion = match runner.ask(&case, args.limits.limits(), Start::Fresh)?[0].answer {
             Answer::Sat => "accepts it".into(),
             Answer::Unsat => "rejects it".into(),

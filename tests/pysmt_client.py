@@ -10,9 +10,10 @@ memory = Store(Array(BV8, BV(0, 8)), BV(5, 8), BV(1, 8))
 
 with Solver(name="caext", logic=QF_AUFBV) as solver:
     solver.add_assertion(Equals(Select(memory, index), BV(1, 8)))
-    print("sat" if solver.solve() else "unsat", solver.get_value(index))
+    print("sat" if solver.solve() else "unsat")
     solver.push()
     solver.add_assertion(Not(Equals(index, BV(5, 8))))
     print("sat" if solver.solve() else "unsat")
     solver.pop()
-    print("sat" if solver.solve() else "unsat")
+    # pySMT leaves the line end after a value unread, with any solver, so this must come last.
+    print("sat" if solver.solve() else "unsat", solver.get_value(index))

@@ -118,7 +118,7 @@ fn bisect_names_the_release_that_fixed_a_bug() {
 #[ignore = "needs pySMT"]
 fn it_serves_as_the_back_end_of_pysmt() {
     let outcome = Sandbox::new().shell("python3 $PROJECT/tests/pysmt_client.py", "");
-    assert_eq!((outcome.code, &outcome.stdout[..]), (0, "sat 5_8\nunsat\nsat\n"), "{}", outcome.stderr);
+    assert_eq!((outcome.code, &outcome.stdout[..]), (0, "sat\nunsat\nsat 5_8\n"), "{}", outcome.stderr);
 }
 
 #[test]

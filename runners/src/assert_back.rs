@@ -20,37 +20,32 @@ pub(crate) fn opinions(
     let limits = panel.limits.within(MOST_TIME);
     let (mut all, mut timeouts) = (Vec::new(), vec![0; panel.runners.len()]);
     for (query, judgement) in judgements.iter().enumerate() {
-        let (mut by_author, mut known) = (Vec::new(), BTreeMap::<String, Vec<Answer>>::new());
+        let (mut by_author, mut known) = (Vec::new(), BTreeMap::new());
         for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
-            let text = match (&checked.read, case.query(query)) {
-                (Some((script, model)), Some((_, query))) => {
-                    Some(by_values(script, &query.assertions, model))
-                }
-                _ => reply
-                    .model
-                    .as_deref()
-                    .and_then(by_spelling)
-                    .map(|equalities| case.only_query(query, &equalities)),
-            };
-            let Some(fixed) = text.and_then(|text| Case::new(text).ok()) else {
-                by_author.push(Vec::new());
-                continue;
-            };
-            if !known.contains_key(&fixed.text) {
-                let mut answers = Vec::new();
-                for (runner, timeouts) in panel.runners.iter_mut().zip(&mut timeouts) {
+            let mut answers = Vec::new();
+            for (solver, runner) in panel.runners.iter_mut().enumerate() {
+                let text = match (&checked.read, case.query(query)) {
+                    (Some((script, model)), Some((_, query))) => {
+                        Some(by_values(script, &query.assertions, model, runner.solver.has_constant_arrays()))
+                    }
+                    _ => reply
+                        .model
+                        .as_deref()
+                        .and_then(by_spelling)
+                        .map(|fixed| case.only_query(query, &fixed)),
+                };
+                let Some(fixed) = text.and_then(|text| Case::new(text).ok()) else { break };
+                let answer = match known.get(&(solver, fixed.text.clone())) {
+                    Some(&answer) => answer,
                     // A solver that keeps running out of time would hold up a long script for hours.
-                    let answer = if *timeouts < 2 {
-                        runner.ask(&fixed, limits, Start::Reused)?[0].answer
-                    } else {
-                        Answer::Timeout
-                    };
-                    *timeouts += usize::from(answer == Answer::Timeout);
-                    answers.push(answer);
-                }
-                known.insert(fixed.text.clone(), answers);
+                    None if timeouts[solver] >= 2 => Answer::Timeout,
+                    None => runner.ask(&fixed, limits, Start::Reused)?[0].answer,
+                };
+                timeouts[solver] += usize::from(answer == Answer::Timeout);
+                known.insert((solver, fixed.text), answer);
+                answers.push(answer);
             }
-            by_author.push(known[&fixed.text].clone());
+            by_author.push(answers);
         }
         all.push(by_author);
     }
@@ -58,13 +53,17 @@ pub(crate) fn opinions(
 }
 
 /// The assertions, with each constant and each application equal to its value. Elements of declared
-/// sorts become different constants.
-pub fn by_values(script: &Script, assertions: &[Term], model: &Model) -> String {
+/// sorts become different constants. The value of an array takes a constant array to write, so without
+/// `whole_arrays` each read is given its value instead.
+pub fn by_values(script: &Script, assertions: &[Term], model: &Model, whole_arrays: bool) -> String {
     let (source, mut terms) = (&script.terms, script.terms.clone());
     let (mut evaluator, mut equalities) = (Evaluator::new(source, model), Vec::new());
-    for term in
-        source.subterms(assertions).into_iter().filter(|&term| matches!(source.op(term), Op::Apply(_)))
-    {
+    let is_fixed = |&term: &Term| match source.op(term) {
+        Op::Apply(_) => whole_arrays || !source.is_array(term),
+        Op::Select => !whole_arrays && !source.is_array(term),
+        _ => false,
+    };
+    for term in source.subterms(assertions).into_iter().filter(is_fixed) {
         let literal = evaluator.value(term).map(|value| terms.literal(source.sort(term), &value));
         equalities.extend(literal.map(|literal| terms.equal(term, literal)));
     }

@@ -251,7 +251,7 @@ pub fn models(bytes: &[u8]) -> Checked {
     let deadline = std::time::Instant::now() + std::time::Duration::from_secs(1);
     let (validity, model) = model.check_and_complete(&script.terms, &query.assertions, Some(deadline));
     if validity == Validity::Valid {
-        let fixed = Script::parse(&crate::assert_back::by_values(&script, &query.assertions, &model))
+        let fixed = Script::parse(&crate::assert_back::by_values(&script, &query.assertions, &model, true))
             .map_err(failure)?;
         let options =
             options(Engine::Caext, |options| options.timeout = Some(std::time::Duration::from_secs(1)));

@@ -203,6 +203,10 @@ impl Solver {
             .unwrap_or(&self.words[0])
     }
 
+    pub fn has_constant_arrays(&self) -> bool {
+        self.adapter.profile().contains(caext_generators::random::Features::CONSTANTS)
+    }
+
     /// The spec with the release that `latest` turned out to be.
     pub(crate) fn pinned_spec(&self) -> Spec {
         let is_release = self.spec.text[self.spec.family().len()..].starts_with('@');
