@@ -65,7 +65,7 @@ pub(crate) fn check(candidate: &mut Candidate) -> Step<()> {
     Ok(())
 }
 
-/// `DisEq`: a = b, or a[k] != b[k] for a new index k.
+/// `DisEq`: a = b, or `a[k]` != `b[k]` for a new index k.
 fn dis_eq(candidate: &mut Candidate, equality: Term, index: Sort) {
     let terms = &mut candidate.cx.terms;
     let (Op::Eq, &[a, b]) = (terms.op(equality), terms.args(equality)) else { return };

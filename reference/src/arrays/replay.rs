@@ -94,8 +94,8 @@ impl Walk {
 
 /// Adds a lemma for each mismatch, as far as a budget near the size of the graph allows:
 ///
-/// `CongR`: the path's conditions and i = j imply a[i] = b[j].
-/// `Roc`: the path's conditions imply a[i] = v.
+/// `CongR`: the path's conditions and i = j imply `a[i]` = `b[j]`.
+/// `Roc`: the path's conditions imply `a[i]` = v.
 pub(super) fn explain(candidate: &mut Candidate, graph: &Graph, mismatches: &[(usize, Source)]) -> Step<()> {
     // The sources that are not reads. A store node has one own cell, and a constant one default.
     let mut fixed = vec![None; graph.nodes.len()];
