@@ -132,3 +132,11 @@ fn nothing_else_is_let_through() {
         assert!(verdict(command).unwrap_err().starts_with("c:8:1: "), "{command}");
     }
 }
+
+#[test]
+fn the_last_solver_sees_none_of_the_users_names() {
+    let commands = "(declare-fun |!| (Bool) Bool) (assert (|!| false)) (check-sat)";
+    let certificate = format!("(set-info :caext-certificate 1) (set-info :caext-query 1) {commands}");
+    let residue = check(&Script::parse(commands).unwrap(), &certificate).unwrap()[0].residue.to_string();
+    assert!(residue.contains("(assert (s0 false))") && !residue.contains('!'), "{residue}");
+}
