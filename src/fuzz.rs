@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
-use caext_runners::Finder;
+
 use caext_runners::folder::Folder;
 use caext_runners::plan::Length;
 
@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     plan.seed = args.seed.or(config.seed).or_else(resumed).unwrap_or_else(clock);
     if plan.solvers.is_empty() {
-        plan.solvers = ["caext-expand".into()].into_iter().chain(Finder::on_path()).collect();
+        plan.solvers = harness::solvers_at_hand();
     }
     for choice in &args.vary {
         let (name, option) = choice.split_once(':').unwrap_or(("", ""));

@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use caext_reports::{Novelty, Report};
 use caext_runners::folder::Folder;
 use caext_runners::inputs::Source;
-use caext_runners::{Limits, Plan, Spec, interrupt, plan, slurm};
+use caext_runners::{Finder, Limits, Plan, Spec, interrupt, plan, slurm};
 
 use crate::common;
 use crate::config::Config;
@@ -102,6 +102,11 @@ pub struct Harness {
     fail_on: Option<FailOn>,
     /// The number of shards, and the options for `sbatch`.
     slurm: Option<(u64, Vec<String>)>,
+}
+
+/// The solvers to test when none is named.
+pub fn solvers_at_hand() -> Vec<Spec> {
+    ["caext-expand".into()].into_iter().chain(Finder::on_path()).collect()
 }
 
 pub fn sources(paths: Vec<PathBuf>) -> Vec<Source> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use caext_runners::{Finder, sets};
+use caext_runners::sets;
 
 use crate::{common, harness};
 
@@ -39,7 +39,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let has_solvers = !plan.solvers.is_empty();
     if !has_solvers {
-        plan.solvers = ["caext-expand".into()].into_iter().chain(Finder::on_path()).collect();
+        plan.solvers = harness::solvers_at_hand();
     }
     let code = harness.execute()?;
     if !has_solvers {

@@ -3,6 +3,8 @@
 use caext_smtlib::{Command, Op, Script, Term, Terms, roc_axiom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::logic;
+
 /// Replaces each constant array by a new array, with an axiom for it before its first use.
 pub fn quantified(script: &Script) -> Script {
     let (mut terms, mut commands) = (script.terms.clone(), Vec::new());
@@ -34,7 +36,7 @@ pub fn quantified(script: &Script) -> Script {
         }
         commands.push(command);
     }
-    any_logic(terms, commands)
+    logic::any(Script::new(terms, commands))
 }
 
 /// A new array that stands for `constant`, and its axiom. Under a quantifier the array is a function
@@ -60,15 +62,5 @@ pub fn native(script: &Script) -> Script {
         let constant = terms.const_array(terms.sort(array), default);
         terms.equal(array, constant)
     });
-    any_logic(script.terms, script.commands)
-}
-
-/// The script under the logic `ALL`, since a new encoding may leave the old logic.
-pub fn any_logic(terms: Terms, mut commands: Vec<Command>) -> Script {
-    for command in &mut commands {
-        if let Command::SetLogic(logic) = command {
-            *logic = "ALL".into();
-        }
-    }
-    Script::new(terms, commands)
+    logic::any(script)
 }

@@ -11,6 +11,7 @@ pub mod crafted;
 mod dice;
 pub mod encode;
 pub mod induction;
+pub mod logic;
 mod mutate;
 pub mod random;
 pub mod transform;

@@ -2,8 +2,8 @@
 
 use caext_smtlib::{Command, Op, Script, Term};
 
-use crate::Dice;
 use crate::random::{Features, Maker};
+use crate::{Dice, logic};
 
 /// `script` with a few terms or assertions changed.
 pub fn mutate(dice: &mut Dice, script: &Script, features: Features) -> Script {
@@ -45,5 +45,5 @@ pub fn mutate(dice: &mut Dice, script: &Script, features: Features) -> Script {
             _ => {}
         }
     }
-    crate::encode::any_logic(script.terms, script.commands)
+    logic::drawn(dice, script)
 }

@@ -65,24 +65,27 @@ pub struct Solver {
 impl Solver {
     /// A solver that works on `terms`.
     pub fn new(terms: Terms, options: Options) -> Self {
-        Self {
-            cx: Context { terms, options, ..Context::default() },
-            stack: Stack::new(Universe::new()),
-            latest: None,
-        }
+        Self::in_context(Context { terms, options, ..Context::default() })
+    }
+
+    fn in_context(cx: Context) -> Self {
+        Self { cx, stack: Stack::new(Universe::new()), latest: None }
     }
 
     /// Decides `assertions` on their own. `terms` may gain terms, and keeps those it has.
     pub fn solve(terms: &mut Terms, assertions: &[Term], options: Options) -> Result<Answer, Error> {
-        Self::new(std::mem::take(terms), options).finish(assertions, terms).0
+        Self::solve_in(Context { options, ..Context::default() }, terms, assertions).map(|solved| solved.0)
     }
 
-    /// Decides `assertions`, and hands back the terms and the rest of the context.
-    fn finish(mut self, assertions: &[Term], terms: &mut Terms) -> (Result<Answer, Error>, Context) {
-        let answer =
-            assertions.iter().try_for_each(|&formula| self.assert(formula)).and_then(|()| self.check(&[]));
-        std::mem::swap(terms, &mut self.cx.terms);
-        (answer, self.cx)
+    /// Decides `assertions` in a new context, which borrows `terms`, and hands back what it recorded.
+    fn solve_in(cx: Context, terms: &mut Terms, assertions: &[Term]) -> Result<(Answer, Context), Error> {
+        let mut solver = Self::in_context(Context { terms: std::mem::take(terms), ..cx });
+        let answer = assertions
+            .iter()
+            .try_for_each(|&formula| solver.assert(formula))
+            .and_then(|()| solver.check(&[]));
+        std::mem::swap(terms, &mut solver.cx.terms);
+        Ok((answer?, solver.cx))
     }
 
     pub fn terms(&self) -> &Terms {
@@ -221,10 +224,8 @@ pub fn solve_with_lemmas(
     assertions: &[Term],
     options: Options,
 ) -> Result<(Answer, Vec<Lemma>), Error> {
-    let mut solver = Solver::new(std::mem::take(terms), options);
-    solver.cx.lemmas = Some(Vec::new());
-    let (answer, cx) = solver.finish(assertions, terms);
-    Ok((answer?, cx.lemmas.unwrap_or_default()))
+    let cx = Context { options, lemmas: Some(Vec::new()), ..Context::default() };
+    Solver::solve_in(cx, terms, assertions).map(|(answer, cx)| (answer, cx.lemmas.unwrap_or_default()))
 }
 
 /// Decides `assertions`, and gives the formulas that were solved in search of counterexamples.
@@ -233,8 +234,6 @@ pub fn solve_with_subqueries(
     assertions: &[Term],
     options: Options,
 ) -> Result<(Answer, Vec<Term>), Error> {
-    let mut solver = Solver::new(std::mem::take(terms), options);
-    solver.cx.subqueries = Some(Vec::new());
-    let (answer, cx) = solver.finish(assertions, terms);
-    Ok((answer?, cx.subqueries.unwrap_or_default()))
+    let cx = Context { options, subqueries: Some(Vec::new()), ..Context::default() };
+    Solver::solve_in(cx, terms, assertions).map(|(answer, cx)| (answer, cx.subqueries.unwrap_or_default()))
 }

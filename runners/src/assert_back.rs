@@ -22,27 +22,29 @@ pub(crate) fn opinions(
     for (query, judgement) in judgements.iter().enumerate() {
         let (mut by_author, mut known) = (Vec::new(), BTreeMap::new());
         for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
-            let mut answers = Vec::new();
-            for (solver, runner) in panel.runners.iter_mut().enumerate() {
+            let fixed = |whole_arrays| {
                 let text = match (&checked.read, case.query(query)) {
                     (Some((script, model)), Some((_, query))) => {
-                        Some(by_values(script, &query.assertions, model, runner.solver.has_constant_arrays()))
+                        by_values(script, &query.assertions, model, whole_arrays)
                     }
-                    _ => reply
-                        .model
-                        .as_deref()
-                        .and_then(by_spelling)
-                        .map(|fixed| case.only_query(query, &fixed)),
+                    _ => case.only_query(query, &by_spelling(reply.model.as_deref()?)?),
                 };
-                let Some(fixed) = text.and_then(|text| Case::new(text).ok()) else { break };
+                Case::new(text).ok()
+            };
+            let (mut answers, mut scripts) = (Vec::new(), BTreeMap::new());
+            for (solver, runner) in panel.runners.iter_mut().enumerate() {
+                let whole_arrays = runner.solver.has_constant_arrays();
+                let Some(fixed) = scripts.entry(whole_arrays).or_insert_with(|| fixed(whole_arrays)) else {
+                    break;
+                };
                 let answer = match known.get(&(solver, fixed.text.clone())) {
                     Some(&answer) => answer,
                     // A solver that keeps running out of time would hold up a long script for hours.
                     None if timeouts[solver] >= 2 => Answer::Timeout,
-                    None => runner.ask(&fixed, limits, Start::Reused)?[0].answer,
+                    None => runner.ask(fixed, limits, Start::Reused)?[0].answer,
                 };
                 timeouts[solver] += usize::from(answer == Answer::Timeout);
-                known.insert((solver, fixed.text), answer);
+                known.insert((solver, fixed.text.clone()), answer);
                 answers.push(answer);
             }
             by_author.push(answers);

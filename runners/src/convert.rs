@@ -1,6 +1,6 @@
 //! A whole script with its arrays written out element by element.
 
-use caext_generators::encode;
+use caext_generators::logic;
 use caext_reference::internal::{ExpandError, Expander};
 use caext_smtlib::{Command, Op, Script};
 
@@ -34,5 +34,5 @@ pub fn expanded(script: &Script) -> Result<Script, ExpandError> {
         }
         commands.push(command);
     }
-    Ok(encode::any_logic(terms, commands))
+    Ok(logic::any(Script::new(terms, commands)))
 }

@@ -25,7 +25,7 @@ pub struct Finding {
     pub solver: String,
     pub version: String,
     pub kind: Kind,
-    /// The traits of the reduced formula, or for a crash its site.
+    /// The traits of the reduced formula or the site of a crash; failing those, the options that it needs.
     pub shape: String,
     /// Where the original came from.
     pub benchmark: String,
@@ -78,16 +78,17 @@ impl Suspicion<'_> {
         };
         let (kind, culprit) =
             (self.blame.kind, if let Party::Solver(n) = self.blame.party { Some(n) } else { None });
-        let (runner, shape) = (
-            culprit.map(|n| &panel.runners[n]),
-            if kind == Kind::Crash { self.blame.site.clone() } else { shape::of(case) },
-        );
+        let runner = culprit.map(|n| &panel.runners[n]);
         let (solver, options) = (
             runner.map(|runner| &runner.solver),
             runner.map_or(Vec::new(), |runner| runner.options().to_vec()),
         );
+        let shape = match kind {
+            Kind::Crash => shape::of_crash(&self.blame.site, &options),
+            _ => shape::of(case, &options),
+        };
         let line = solver.map_or("status", |solver| &solver.line);
-        let key = [line, &kind.to_string(), &shape, &options.join(" ")].join("\n");
+        let key = [line, &kind.to_string(), &shape].join("\n");
         let finding = Finding {
             format: crate::folder::FORMAT,
             id: format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8]),
@@ -133,11 +134,11 @@ fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize
     let name = |solver: usize| code(&panel.runners[solver].solver.name);
     let model = |solver: usize| block("smt2", judgement.replies[solver].model.as_deref().unwrap_or(""));
     match (kind, culprit) {
-        (Kind::Crash, Some(n)) => vec![block(
-            "text",
-            &[&judgement.replies[n].detail[..], judgement.replies[n].crash.as_deref().unwrap_or("")]
-                .join("\n"),
-        )],
+        (Kind::Crash, Some(n)) => {
+            let reply = &judgement.replies[n];
+            let said = if reply.answer == Answer::Crash { Some(&reply.detail) } else { reply.crash.as_ref() };
+            vec![block("text", said.map_or("", String::as_str))]
+        }
         (Kind::InvalidModel, Some(n)) => vec![
             format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
             model(n),
@@ -261,6 +262,7 @@ impl Draft {
                 .map_or("not known".into(), |status: Status| format!("`{status}`")),
         ));
         let facts: Vec<String> = facts.iter().map(|(name, value)| format!("- **{name}:** {value}")).collect();
+
         let title = format!("# {} {} ({})", code(&finding.solver), finding.summary(), code(&finding.shape));
         let credit = format!("Found by caext {}; finding {}.", env!("CARGO_PKG_VERSION"), code(&finding.id));
         let parts = [title, facts.join("\n")].into_iter().chain(self.provenance.clone());

@@ -9,6 +9,7 @@ mod campaign;
 mod case;
 pub mod certify;
 pub mod convert;
+mod crash;
 mod error;
 pub mod finding;
 pub mod folder;

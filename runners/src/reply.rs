@@ -7,6 +7,7 @@ use std::time::Duration;
 use caext_smtlib::sexp::Reader;
 
 use crate::Answer;
+use crate::crash::{self, site};
 use crate::process::{End, Output};
 use crate::solvers::adapters::Adapter;
 
@@ -21,19 +22,6 @@ const REFUSALS: [&str; 7] = [
 ];
 const OUT_OF_MEMORY: [&str; 5] =
     ["out of memory", "bad_alloc", "memoryerror", "memory allocation of", "cannot allocate"];
-/// What solvers, sanitizers and runtimes print when they find themselves broken.
-const CRASH_SIGNS: [&str; 10] = [
-    "assertion violation",
-    "assertion `",
-    "assertion failed",
-    "unexpected code was reached",
-    "fatal failure",
-    "panicked at",
-    "sanitizer:",
-    "internal error",
-    "terminate called",
-    "suffered a segfault",
-];
 
 #[derive(Clone, Debug)]
 pub struct Reply {
@@ -112,7 +100,7 @@ fn mentions(text: &str, signs: &[&str]) -> bool {
 /// The text without the symbols of the script, whose words are the user's and prove nothing.
 fn own_words(text: &str, script: &str) -> String {
     let quoted = script.split('|').skip(1).step_by(2).filter(|name| name.len() < 200);
-    let signs = [&REFUSALS[..], &OUT_OF_MEMORY, &CRASH_SIGNS].concat();
+    let signs = [&REFUSALS[..], &OUT_OF_MEMORY, &crash::SIGNS].concat();
     let words = script.split(|c: char| c.is_whitespace() || "()".contains(c));
     if !mentions(text, &signs) {
         return text.into();
@@ -127,36 +115,10 @@ fn failure(adapter: &Adapter, message: &str) -> Reply {
     let answer = match () {
         () if mentions(message, &OUT_OF_MEMORY) => Answer::Memout,
         () if mentions(message, &REFUSALS) || mentions(message, adapter.refusals) => Answer::Unsupported,
-        () if mentions(message, &CRASH_SIGNS) => Answer::Crash,
+        () if mentions(message, &crash::SIGNS) => Answer::Crash,
         () => Answer::Error,
     };
-    Reply {
-        crash: (answer == Answer::Crash).then(|| site(message, "an internal error")),
-        ..Reply::new(answer, message)
-    }
-}
-
-/// What identifies a crash: its own words for where it happened, without numbers that vary.
-fn site(text: &str, otherwise: &str) -> String {
-    let lines: Vec<&str> = text.lines().collect();
-    let summary = lines.iter().position(|line| line.starts_with("SUMMARY:"));
-    let Some(first) = summary.or_else(|| lines.iter().position(|line| mentions(line, &CRASH_SIGNS))) else {
-        return otherwise.into();
-    };
-    let count = if lines[first].len() < 30 || lines[first].starts_with("terminate") { 3 } else { 1 };
-    let words = lines[first..].iter().take(count).flat_map(|line| line.split_whitespace());
-    let is_number =
-        |word: &str| word.trim_matches(|c: char| !c.is_alphanumeric()).chars().all(|c| c.is_ascii_digit());
-    // An SMT-LIB error goes on to quote the input, and may name the input file.
-    let stable = words
-        .take_while(|word| !word.starts_with("false:"))
-        .filter(|word| !word.contains("0x") && !word.starts_with("==") && !is_number(word));
-    brief(
-        &stable
-            .filter(|word| !word.contains(".smt2") && !word.contains("<stdin>"))
-            .collect::<Vec<_>>()
-            .join(" "),
-    )
+    Reply { crash: (answer == Answer::Crash).then(|| site(message, "error")), ..Reply::new(answer, message) }
 }
 
 /// How the process ended, as the reply to the queries that it left unanswered.

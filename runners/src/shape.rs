@@ -3,19 +3,31 @@
 
 use std::collections::BTreeSet;
 
-use caext_smtlib::{Op, Script, SortKind, sexp};
+use caext_smtlib::{Op, Script, SortKind, Term, sexp};
 
 use crate::Case;
 
 /// With more operators than this, the formula has not been reduced to the one at fault.
 const MOST_OPERATORS: usize = 2;
 
-pub(crate) fn of(case: &Case) -> String {
-    let traits = case.script().map_or_else(|| foreign(case), |script| traits(script, case.is_incremental));
+/// `options` are those that the fault needs. One bug shows under many options, so they make the shape
+/// only where the formula has nothing rare in it.
+pub(crate) fn of(case: &Case, options: &[String]) -> String {
+    let traits =
+        case.script().map_or_else(|| foreign(case), |script| traits(script, case.is_incremental, options));
     if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
 }
 
-fn traits(script: &Script, is_incremental: bool) -> Vec<String> {
+/// A crash's site, with the options that it needs if the site is only a signal.
+pub(crate) fn of_crash(site: &str, options: &[String]) -> String {
+    if site.contains(' ') || options.is_empty() {
+        site.into()
+    } else {
+        format!("{site}, {}", options.join(" "))
+    }
+}
+
+fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<String> {
     let (terms, roots) = (&script.terms, script.roots());
     let (all, sorts) = (terms.subterms(&roots), terms.sorts_in(&roots));
     let constants = all.iter().filter(|&&term| matches!(terms.op(term), Op::ConstArray(_))).count();
@@ -33,14 +45,15 @@ fn traits(script: &Script, is_incremental: bool) -> Vec<String> {
         (has_sort(|kind| matches!(kind, SortKind::Float(..) | SortKind::RoundingMode)), "floating point"),
         (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
         (constants > 0, "constant arrays"),
-        (!parts.is_empty(), "arrays"),
-        (
-            all.iter().any(|&term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty()),
-            "functions",
-        ),
     ];
+    if !options.is_empty() && !rarest.iter().any(|pair| pair.0) {
+        return vec![options.join(" ")];
+    }
+    let is_application =
+        |&term: &Term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty();
+    let common = [(!parts.is_empty(), "arrays"), (all.iter().any(is_application), "functions")];
     let mut traits: Vec<String> =
-        rarest.iter().find(|pair| pair.0).map(|pair| pair.1.into()).into_iter().collect();
+        rarest.iter().chain(&common).find(|pair| pair.0).map(|pair| pair.1.into()).into_iter().collect();
     if parts.is_empty() {
         let operators: BTreeSet<&str> = all
             .iter()

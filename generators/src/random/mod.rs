@@ -3,14 +3,16 @@
 //! Each script draws its own few features and sorts, so that no feature crowds out the others.
 
 mod boundary;
+mod quantifiers;
 mod sorts;
 mod terms;
+mod words;
 
 use std::collections::BTreeMap;
 
 use caext_smtlib::{Command, Script, Sort, Symbol, Term, Terms};
 
-use crate::Dice;
+use crate::{Dice, logic};
 
 bitflags::bitflags! {
     /// What a script may use. A solver's profile is the set of features that it accepts.
@@ -39,6 +41,8 @@ bitflags::bitflags! {
         const OVERFLOW_PREDICATES = 1 << 14;
         const QUANTIFIERS = 1 << 15;
         const INCREMENTAL = 1 << 16;
+        /// Deep terms over one narrow word, in place of the theory's boundary.
+        const WORDS = 1 << 17;
     }
 }
 
@@ -69,6 +73,8 @@ pub struct Maker<'a, 'b> {
     only_constants: BTreeMap<Sort, Term>,
     functions: Vec<Symbol>,
     bound: Vec<Term>,
+    /// The closed quantified formulas so far.
+    quantified: Vec<Term>,
     names: usize,
 }
 
@@ -76,23 +82,32 @@ pub struct Maker<'a, 'b> {
 pub fn script(dice: &mut Dice, features: Features) -> Script {
     let mut maker = Maker::new(dice, Terms::new(), features);
     maker.draw_sorts();
-    let mut formulas = if maker.dice.one_in(3) { Vec::new() } else { maker.boundary() };
-    let extra = if formulas.is_empty() { 2 + maker.dice.below(4) } else { maker.dice.below(3) };
-    for _ in 0..extra {
-        let depth = 1 + maker.dice.below(3);
-        formulas.push(maker.formula(depth));
-    }
-    if !features.contains(Features::INCREMENTAL) {
-        return Script::asking(maker.terms, &formulas);
-    }
-    let commands = maker.dialogue(formulas);
-    Script::new(maker.terms, commands)
+    let formulas = if features.contains(Features::WORDS) { maker.words() } else { maker.around_boundary() };
+    let script = if features.contains(Features::INCREMENTAL) {
+        let commands = maker.dialogue(formulas);
+        Script::new(maker.terms, commands)
+    } else {
+        Script::asking(maker.terms, &formulas)
+    };
+    logic::drawn(dice, script)
 }
 
 impl<'a, 'b> Maker<'a, 'b> {
     fn new(dice: &'a mut Dice<'b>, terms: Terms, features: Features) -> Self {
-        let (scalars, arrays, pool, only_constants, functions, bound) = Default::default();
-        Self { dice, terms, features, scalars, arrays, pool, only_constants, functions, bound, names: 0 }
+        let (scalars, arrays, pool, only_constants, functions, bound, quantified) = Default::default();
+        Self {
+            dice,
+            terms,
+            features,
+            scalars,
+            arrays,
+            pool,
+            only_constants,
+            functions,
+            bound,
+            quantified,
+            names: 0,
+        }
     }
 
     /// A maker that draws on the sorts and terms of an existing formula.
@@ -116,6 +131,17 @@ impl<'a, 'b> Maker<'a, 'b> {
 
     fn has(&self, feature: Features) -> bool {
         self.features.contains(feature)
+    }
+
+    /// Most often the theory's boundary, with a few formulas of any kind.
+    fn around_boundary(&mut self) -> Vec<Term> {
+        let mut formulas = if self.dice.one_in(3) { Vec::new() } else { self.boundary() };
+        let extra = if formulas.is_empty() { 2 + self.dice.below(4) } else { self.dice.below(3) };
+        for _ in 0..extra {
+            let depth = 1 + self.dice.below(3);
+            formulas.push(self.formula(depth));
+        }
+        formulas
     }
 
     /// The formulas, asserted among pushes, pops, checks and formulas that come and go.

@@ -63,6 +63,11 @@ impl Maker<'_, '_> {
         self.apply(op, sorts, depth)
     }
 
+    fn on_words(&mut self, ops: &[Op], sort: Sort, depth: usize) -> Term {
+        let (op, operands) = (self.dice.pick(ops), self.operands(sort, depth));
+        self.terms.make(op, &operands)
+    }
+
     fn store_on(&mut self, array: Term, depth: usize) -> Term {
         let Some((index, element)) = self.terms.array_parts(self.terms.sort(array)) else { return array };
         let known = if self.dice.one_in(3) { self.value(index) } else { None };
@@ -119,7 +124,7 @@ impl Maker<'_, '_> {
                 let compared = self.terms.bv_sort(2);
                 self.apply(BvComp, &[compared; 2], depth)
             }
-            _ => self.apply_one_of(ARITHMETIC, &[sort; 2], depth),
+            _ => self.on_words(ARITHMETIC, sort, depth),
         }
     }
 
@@ -159,12 +164,13 @@ impl Maker<'_, '_> {
             (10, SortKind::BitVec(_)) if self.has(Features::OVERFLOW_PREDICATES) => match self.dice.one_in(8)
             {
                 true => self.apply(BvNego, &[scalar], inner),
-                false => self.apply_one_of(OVERFLOWS, &[scalar; 2], inner),
+                false => self.on_words(OVERFLOWS, scalar, inner),
             },
-            (10..13, SortKind::BitVec(_)) => self.apply_one_of(COMPARISONS, &[scalar; 2], inner),
+            (10..13, SortKind::BitVec(_)) => self.on_words(COMPARISONS, scalar, inner),
             (10 | 11, SortKind::Float(..)) => self.apply_one_of(FLOAT_COMPARISONS, &[scalar; 2], inner),
             (12, SortKind::Float(..)) => self.apply_one_of(FLOAT_CLASSES, &[scalar], inner),
             (_, SortKind::Bool) => self.apply_one_of(&[Eq, Distinct], &[scalar; 2], inner),
+            (_, SortKind::BitVec(_)) => self.on_words(&[Eq, Eq, Distinct], scalar, depth),
             _ => self.apply_one_of(&[Eq, Eq, Distinct], &[scalar; 2], depth),
         }
     }
@@ -190,28 +196,6 @@ impl Maker<'_, '_> {
             .map(|_| if self.dice.one_in(4) { self.leaf(sort) } else { self.fresh(sort) })
             .collect();
         self.terms.make(Distinct, &args)
-    }
-
-    fn quantifier(&mut self, depth: usize) -> Term {
-        let array = self.dice.pick(&self.arrays);
-        let Some((index, element)) = self.terms.array_parts(array) else { return Term::TRUE };
-        let (name, is_roc) = (self.name("b"), self.dice.one_in(4));
-        let sort = if is_roc {
-            index
-        } else {
-            [index, index, element, array, self.dice.pick(&self.scalars)][self.dice.below(5)]
-        };
-        let variable = self.terms.bound(&name, sort);
-        if is_roc {
-            let (array, default) = (self.term(array, depth - 1), self.leaf(element));
-            let read = self.terms.select(array, variable);
-            let body = self.terms.equal(read, default);
-            return self.terms.quantify(Forall, &[variable], body);
-        }
-        self.bound.push(variable);
-        let body = self.formula(depth.max(2) - usize::from(self.bound.len() > 1 || depth > 2));
-        self.bound.pop();
-        self.terms.quantify(self.dice.pick(&[Forall, Forall, Exists]), &[variable], body)
     }
 
     /// A term of the same sort as `term`, and often like it.

@@ -143,7 +143,7 @@ impl Trial<'_> {
         let mut rows = Vec::new();
         for (_, blame) in blames {
             let sort = format!("{blame:?}");
-            if self.is_hurried && !self.pace.may_reduce(sort.clone(), sort + &shape::of(&case)) {
+            if self.is_hurried && !self.pace.may_reduce(sort.clone(), sort + &shape::of(&case, &[])) {
                 tally.passed_over += 1;
                 continue;
             }

@@ -16,7 +16,7 @@ pub(crate) struct Writer {
     /// The numbers of the entries in the journal.
     pub done: FxHashSet<u64>,
     /// For each finding, what decides whether another example takes its place.
-    ranks: BTreeMap<String, (usize, String)>,
+    ranks: BTreeMap<String, Rank>,
     journal: File,
     results: File,
     /// Set when a write fails, since whatever came after a partial line would be lost in it.
@@ -137,9 +137,11 @@ impl Writer {
     }
 }
 
-/// The smallest example wins, and ties go the same way whichever is found first.
-fn rank(finding: &Finding) -> (usize, String) {
-    (finding.reduced_bytes, finding.benchmark.clone())
+type Rank = (usize, usize, String);
+
+/// The fewest options win, then the smallest example. Ties go the same way whichever is found first.
+fn rank(finding: &Finding) -> Rank {
+    (finding.options.len(), finding.reduced_bytes, finding.benchmark.clone())
 }
 
 impl Folder {

@@ -22,14 +22,19 @@ struct Reducer<'a, 'b> {
     tried: FxHashSet<String>,
 }
 
-/// The smallest script found within `budget` that shows the fault in fresh processes, if any does.
+/// The smallest script found within `budget` that shows the fault in fresh processes, if any does. The
+/// culprit is left with only those of its varied options that this script needs.
 pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Result<Option<Witness>> {
-    let mut reducer = Reducer {
-        oracle,
-        deadline: Instant::now() + budget,
-        accepted: Vec::new(),
-        tried: FxHashSet::default(),
-    };
+    let deadline = Instant::now() + budget;
+    let Some(mut witness) = shrink(oracle, case, deadline)? else { return Ok(None) };
+    while let Some(plainer) = oracle.without_an_option(&witness.case.text)? {
+        witness = shrink(oracle, &plainer.case, deadline)?.unwrap_or(plainer);
+    }
+    Ok(Some(witness))
+}
+
+fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<Witness>> {
+    let mut reducer = Reducer { oracle, deadline, accepted: Vec::new(), tried: FxHashSet::default() };
     match case.script().map(|script| tidy(script.clone())) {
         Some(text) if reducer.attempt(text.clone())? => reducer.by_terms(text)?,
         _ => reducer.by_commands(case.commands())?,

@@ -51,6 +51,22 @@ impl<'a> Oracle<'a> {
         Self { parties: (0..panel.runners.len()).map(limits).collect(), panel, blame: blame.clone(), needed }
     }
 
+    /// Takes from the culprit one varied option without which `text` still shows the fault, if there is one.
+    pub fn without_an_option(&mut self, text: &str) -> Result<Option<Witness>> {
+        let Party::Solver(culprit) = self.blame.party else { return Ok(None) };
+        let options = self.panel.runners[culprit].options().to_vec();
+        for dropped in 0..options.len() {
+            self.panel.runners[culprit].set_options([&options[..dropped], &options[dropped + 1..]].concat());
+            let shown = self.shows(text, Start::Fresh);
+            if let Ok(Some(_)) = shown {
+                return shown;
+            }
+            self.panel.runners[culprit].set_options(options.clone());
+            shown?;
+        }
+        Ok(None)
+    }
+
     /// A fresh start is the confirmation, so it gets the full limits and every kind of evidence.
     pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Witness>> {
         let Ok(case) = Case::new(text.to_owned()) else { return Ok(None) };

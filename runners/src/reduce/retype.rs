@@ -20,6 +20,9 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
         let own: Vec<Term> =
             stores.iter().copied().filter(|&store| terms.sort(terms.args(store)[1]) == sort).collect();
         let size = Domain::new(terms, sort, &Universe::new()).size();
+        if let Some((_, element)) = terms.array_parts(sort) {
+            edits.push(Edit::Retype(sort, terms.kind(element), FxHashSet::default()));
+        }
         for (kind, bits) in [(SortKind::Bool, 1)]
             .into_iter()
             .chain(widths.into_iter().map(|width| (SortKind::BitVec(width), width)))
@@ -50,7 +53,7 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
     edits
 }
 
-/// A term whose operator does not fit its new sorts becomes a new constant.
+/// A term whose operator does not fit its new sorts becomes its last argument that does, or a new constant.
 pub(super) fn apply(script: &mut Script, from: Sort, to: SortKind, dropped: &FxHashSet<Term>) -> Option<()> {
     let (to, mut symbols) = (script.terms.try_sort(to).ok()?, FxHashMap::default());
     script.rebuild(|terms, term, args| {
@@ -76,6 +79,7 @@ pub(super) fn apply(script: &mut Script, from: Sort, to: SortKind, dropped: &FxH
             .try_make(op, args)
             .ok()
             .filter(|&made| terms.sort(made) == sort)
+            .or_else(|| args.iter().copied().rfind(|&arg| terms.sort(arg) == sort))
             .unwrap_or_else(|| terms.declare("x", sort))
     });
     Some(())
