@@ -7,12 +7,10 @@ use crate::{Novelty, Report};
 
 pub(crate) fn totals(tally: &Tally) -> String {
     let (rate, judged) = (tally.formulas as f64 / tally.seconds.max(0.001), (tally.sat + tally.unsat).max(1));
-    let sat = tally.sat * 100 / judged;
+    let [sat, unsat] = [tally.sat, tally.unsat].map(|count| count as f64 * 100.0 / judged as f64);
     format!(
-        "{} formulas in {:.0} s ({rate:.0}/s), {sat}% sat, {}% unsat",
-        tally.formulas,
-        tally.seconds,
-        tally.unsat * 100 / judged
+        "{} formulas in {:.0} s ({rate:.0}/s), {sat:.0}% sat, {unsat:.0}% unsat",
+        tally.formulas, tally.seconds
     )
 }
 

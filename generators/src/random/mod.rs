@@ -157,12 +157,13 @@ impl<'a, 'b> Maker<'a, 'b> {
             match self.dice.below(7) {
                 1 => commands.push(Command::CheckSat(Vec::new())),
                 2 => {
-                    let (switch, body) = (self.fresh(Sort::BOOL), self.formula(2));
-                    let assumption = if self.dice.one_in(2) { self.terms.not(switch) } else { switch };
-                    commands.extend([
-                        Command::Assert(self.terms.equal(switch, body), None),
-                        Command::CheckSat(vec![assumption]),
-                    ]);
+                    let mut assumptions = Vec::new();
+                    for _ in 0..=self.dice.below(2) {
+                        let (switch, body) = (self.fresh(Sort::BOOL), self.formula(2));
+                        commands.push(Command::Assert(self.terms.equal(switch, body), None));
+                        assumptions.push(if self.dice.one_in(2) { self.terms.not(switch) } else { switch });
+                    }
+                    commands.push(Command::CheckSat(assumptions));
                 }
                 3 => {
                     let passing = if self.dice.one_in(2) { self.terms.not(formula) } else { self.formula(2) };

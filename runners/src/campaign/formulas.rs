@@ -61,7 +61,7 @@ impl Formulas {
         let bytes = entropy(work.plan.seed, number);
         let (mut dice, others) = (Dice::new(&bytes), &work.solvers[usize::from(work.solvers.len() > 1)..]);
         let features = others[dice.below(others.len())].adapter.profile().draw(&mut dice);
-        if self.seeds.is_empty() || dice.one_in(5) {
+        if self.seeds.is_empty() || dice.one_in(2) {
             return Ok(Formula {
                 text: random::script(&mut dice, features).to_string(),
                 parent: None,

@@ -129,12 +129,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         interface: Interface { args: &["--lang", "smt2"], ..PLAIN },
         package: Some(("bitwuzla", Payload::Library(include_str!("drivers/bitwuzla_driver.py")))),
         refusals: &["invalid sort 'int'", "expected non-array sort", "experimental"],
-        lacks: union(&[
-            Features::ARRAY_INDICES,
-            Features::DECLARED_SORTS,
-            Features::INTEGERS,
-            Features::SMALL_FLOATS,
-        ]),
+        lacks: union(&[Features::ARRAY_INDICES, Features::INTEGERS, Features::SMALL_FLOATS]),
         ..OTHER
     },
     &Adapter {
