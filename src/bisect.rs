@@ -13,6 +13,7 @@ use crate::common::{self, Input, LimitArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext bisect reduced.smt2 --solver z3 --from 4.15.4")]
 pub struct Args {
+    /// A script, such as a finding's reduced.smt2
     file: PathBuf,
     /// z3, cvc5, bitwuzla or yices
     #[arg(long, value_name = "NAME")]

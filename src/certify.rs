@@ -15,6 +15,7 @@ use crate::common::{self, Input};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext certify formula.smt2 -o certificate.smt2")]
 pub struct Args {
+    /// The script, or `-` for standard input
     file: PathBuf,
     /// Where to write it [default: standard output]
     #[arg(long, short, value_name = "CERT")]
@@ -25,6 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
     let script = input.script()?;
     let (mut certificates, mut is_complete) = (Vec::new(), true);

@@ -13,7 +13,9 @@ use crate::common::{self, Input, LimitArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext check-certificate formula.smt2 certificate.smt2 --solver z3@5.5.0")]
 pub struct Args {
+    /// The original script
     file: PathBuf,
+    /// Its certificate, from `caext certify`
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
     /// The solver that refutes the formula and the checked lemmas, which have no arrays

@@ -15,6 +15,7 @@ use crate::common::{self, Input, LimitArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  z3 -model formula.smt2 | caext check-model formula.smt2 -")]
 pub struct Args {
+    /// The script
     file: PathBuf,
     /// The model as the solver printed it, or `-` for standard input
     model: PathBuf,
@@ -36,6 +37,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let query =
         query.ok_or_else(|| anyhow!("{} has {} check-sat commands", input.name, script.queries().count()))?;
     let model = Model::read(&printed.text, &mut script, &query).map_err(|error| printed.error(&error))?;
+    let mut open = script.terms.symbols_in(&query.assertions);
+    open.retain(|&symbol| model.get(symbol).is_none());
     let (validity, model) = model.check_and_complete(
         &script.terms,
         &query.assertions,
@@ -48,10 +51,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
                 script.terms.term_text(query.assertions[position]).chars().take(400).collect();
             (format!("invalid: assertion {} is false: {assertion}\n", position + 1), 1)
         }
-        Validity::Undecided => (
-            "undecided: the model leaves symbols open, or a quantifier ranges over too many values\n".into(),
+        Validity::Undecided if open.is_empty() => (
+            "undecided: a quantifier ranges over too many values, or the time ran out\n".into(),
             common::CANNOT,
         ),
+        Validity::Undecided => {
+            let names: Vec<&str> = open.iter().take(10).map(|&symbol| script.terms.name(symbol)).collect();
+            (format!("undecided: the model gives no value to {}\n", names.join(", ")), common::CANNOT)
+        }
     };
     for spec in &args.solvers {
         let mut runner = Runner::new(common::finder()?.find(&Spec::from(&spec[..]))?);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use annotate_snippets::{Level, Renderer, Snippet};
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use caext_runners::{At, Case, Finder, Limits};
 use caext_smtlib::{Error, Script, limits, source};
 
@@ -33,6 +33,18 @@ pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
     match path.filter(|path| path.as_os_str() != "-") {
         Some(path) => Ok(caext_runners::folder::write_whole(path, text)?),
         None => print(text),
+    }
+}
+
+/// Refuses an output that would replace the input, or that has no folder to go in.
+pub fn check_output(out: Option<&Path>, input: &Path) -> Result<()> {
+    let Some(out) = out.filter(|path| path.as_os_str() != "-") else { return Ok(()) };
+    if out.is_file() && out.canonicalize().ok() == input.canonicalize().ok() {
+        bail!("{} is the input; choose another `--out`", out.display());
+    }
+    match out.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => bail!("cannot write {}: there is no folder {}", out.display(), folder.display()),
+        None => Ok(()),
     }
 }
 

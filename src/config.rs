@@ -113,6 +113,9 @@ fn size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Er
 
 /// The message, with the likeliest key if it lists the ones that were expected.
 fn with_suggestion(message: &str) -> String {
+    if message.contains("map, expected a sequence") {
+        return "expected a list; write `[[solver]]` and `[[set]]` with double brackets".into();
+    }
     let mut quoted = message.split('`').skip(1).step_by(2);
     let Some(written) = quoted.next().filter(|_| message.starts_with("unknown")) else {
         return message.into();

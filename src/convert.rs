@@ -24,6 +24,7 @@ enum Encoding {
 pub struct Args {
     /// The script, or `-` for standard input
     file: PathBuf,
+    /// The encoding to write
     #[arg(long, value_enum)]
     to: Encoding,
     /// Where to write it [default: standard output]
@@ -32,6 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
     let script = input.script()?;
     let converted = match args.to {

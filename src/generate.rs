@@ -18,7 +18,7 @@ use crate::{common, harness};
 pub struct Args {
     #[command(subcommand)]
     family: Family,
-    /// A new or empty folder
+    /// A new or empty folder; required
     #[arg(long, value_name = "DIR", global = true)]
     out: Option<PathBuf>,
 }
@@ -31,7 +31,7 @@ enum Family {
     /// Formulas that turn on whether stores can cover the index sort
     #[command(after_help = "Example:\n  caext gen cover --family hall,star --width 4,8 --out sets/cover")]
     Cover {
-        /// [default: all]
+        /// The families to write [default: all]
         #[arg(long, value_delimiter = ',', value_parser = cover::FAMILIES.map(|family| family.0))]
         family: Vec<String>,
         /// Bits of the index sort
@@ -44,8 +44,10 @@ enum Family {
     /// Random scripts, with the reference's answers as status
     #[command(after_help = "Example:\n  caext gen random --count 1000 --profile cvc5 --out sets/random")]
     Random {
+        /// How many scripts
         #[arg(long, default_value = "100")]
         count: u64,
+        /// What they are drawn from
         #[arg(long, default_value = "0")]
         seed: u64,
         /// Keep to what a solver accepts: z3, cvc5, bitwuzla, yices, mathsat; or small, or all
@@ -74,7 +76,10 @@ enum Family {
     },
     /// The set that a manifest describes; fails if any file comes out differently
     #[command(after_help = "Example:\n  caext gen again sets/crafted/manifest.json --out sets/copy")]
-    Again { manifest: PathBuf },
+    Again {
+        /// A manifest.json, or the folder that holds it
+        manifest: PathBuf,
+    },
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -93,6 +98,7 @@ struct CraftedArgs {
     /// Element sorts
     #[arg(long, value_name = "SORT", value_delimiter = ',', default_value = "bv8", requires = "index")]
     element: Vec<Scalar>,
+    /// How the chains are joined
     #[arg(long, value_enum, value_delimiter = ',', default_value = "chained,linked", requires = "index")]
     reading: Vec<ReadingName>,
     /// Numbers of middle arrays

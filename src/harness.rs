@@ -32,11 +32,11 @@ pub struct Args {
     /// Time for each solver on each script [default: 10, or 2 in a campaign]
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     timeout: Option<Duration>,
-    /// Resident memory for each solver with its children, such as 512M [default: 8G]
+    /// Resident memory for each solver with its children, such as 512M; a bare number is in MiB [default: 8G]
     #[arg(long, value_name = "SIZE", value_parser = common::size)]
     memory: Option<u64>,
     /// How many solvers run at once [default: all cores, or 1 in each Slurm shard]
-    #[arg(long, short, value_name = "N")]
+    #[arg(long, short, value_name = "N", value_parser = count)]
     jobs: Option<NonZeroU16>,
     /// The run folder [default: a new one in caext-runs]
     #[arg(long, value_name = "DIR")]
@@ -69,7 +69,7 @@ pub struct Args {
     #[arg(long, help_heading = "Slurm")]
     slurm: bool,
     /// The size of the job array [default: 8]
-    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Slurm")]
+    #[arg(long, value_name = "N", value_parser = count, requires = "slurm", help_heading = "Slurm")]
     shards: Option<NonZeroU16>,
     /// The partition to submit to
     #[arg(long, value_name = "NAME", requires = "slurm", help_heading = "Slurm")]
@@ -83,6 +83,10 @@ pub struct Args {
         help_heading = "Slurm"
     )]
     sbatch: Vec<String>,
+}
+
+fn count(text: &str) -> Result<NonZeroU16, String> {
+    text.parse().map_err(|_| format!("expected a whole number from 1 to {}", u16::MAX))
 }
 
 fn shard(text: &str) -> Result<(u64, u64), String> {
@@ -202,5 +206,9 @@ pub fn conclude(folder: &Folder, baseline: Option<&Folder>, fail_on: Option<Fail
     report.write()?;
     common::print(&report.terminal())?;
     let [new, known] = [Novelty::New, Novelty::Known].map(|novelty| report.comparison.count(novelty));
-    Ok(ExitCode::from(u8::from(fail_on.is_some_and(|which| new > 0 || (which == FailOn::Any && known > 0)))))
+    Ok(match fail_on {
+        Some(which) if new > 0 || (which == FailOn::Any && known > 0) => ExitCode::FAILURE,
+        Some(_) if report.broken_solvers().next().is_some() => ExitCode::from(common::CANNOT),
+        _ => ExitCode::SUCCESS,
+    })
 }

@@ -17,6 +17,7 @@ use crate::common::{self, Input, LimitArgs};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext reduce formula.smt2 --solver z3@5.5.0 -o small.smt2")]
 pub struct Args {
+    /// The script that shows the fault
     file: PathBuf,
     /// The solver at fault. Name a second one to reduce a disagreement
     #[arg(long = "solver", value_name = "SPEC", required = true)]
@@ -32,6 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
     let specs: Vec<Spec> = args.solvers.iter().map(|text| Spec::from(&text[..])).collect();
     let (case, mut panel) =

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 use caext_runners::folder::{Folder, merge};
 
+use crate::common::CANNOT;
 use crate::harness::{FailOn, conclude};
 
 /// Rebuild a run's reports, or merge its shards into one run folder
@@ -46,5 +47,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Ok(_lock) = Folder::lock(&folder.path) {
         folder.write_results()?;
     }
-    conclude(&folder, baseline.as_ref(), args.fail_on)
+    let code = conclude(&folder, baseline.as_ref(), args.fail_on)?;
+    // A gate must not pass on results that are not there.
+    let is_whole = folder.info.finished && folder.info.shards.missing().is_empty();
+    Ok(if args.fail_on.is_some() && code == ExitCode::SUCCESS && !is_whole {
+        ExitCode::from(CANNOT)
+    } else {
+        code
+    })
 }

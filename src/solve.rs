@@ -32,6 +32,7 @@ pub struct Args {
     /// Answer `unknown` after this many seconds for one check-sat, reading included
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     timeout: Option<Duration>,
+    /// How to decide it
     #[arg(long, value_enum, default_value = "caext")]
     engine: EngineName,
     /// Print how often each rule was applied, on standard error

@@ -94,7 +94,13 @@ fn check_model_tells_valid_from_invalid_and_unknown() {
     for (model, code, word) in [
         ("sat ((define-fun x () (_ BitVec 4) #x3))", 0, "caext accepts"),
         ("((x #x4))", 1, "caext rejects"),
-        ("()", 2, "undecided"),
+        ("((define-fun typo () Bool true))", 2, "undecided: the model gives no value to x"),
+        ("((define-fun x () (_ BitVec 4) #x3)) ((define-fun x () (_ BitVec 4) #x3))", 0, "valid"),
+        (
+            "((define-fun x () (_ BitVec 4) #x3)) ((define-fun x () (_ BitVec 4) #x4))",
+            2,
+            "two different definitions",
+        ),
         ("((x", 2, "m:1:1"),
     ] {
         assert!(
@@ -167,6 +173,34 @@ fn sets_come_out_the_same_from_their_manifests() {
     assert!(sandbox.columns("run0", "caext", &["evidence"]).contains(&"construction".into()));
     assert!(sandbox.expect(2, "gen random --out set0").contains("not empty"));
     assert!(sandbox.expect(2, "gen crafted --index bv40 --out large").contains("limit"));
+}
+
+#[test]
+fn an_output_never_replaces_its_input() {
+    let sandbox = Sandbox::new();
+    for command in ["certify", "convert --to native", "reduce --solver caext-expand"] {
+        assert!(
+            sandbox
+                .write("f.smt2", UNSAT)
+                .expect(2, &format!("{command} f.smt2 -o ./f.smt2"))
+                .contains("is the input")
+        );
+        assert!(
+            sandbox.expect(2, &format!("{command} f.smt2 -o no/g.smt2")).contains("there is no folder no")
+        );
+        assert_eq!(sandbox.read("f.smt2"), UNSAT);
+    }
+}
+
+#[test]
+fn an_ill_formed_benchmark_is_named_with_the_place_in_its_own_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.smt2", "; one\n; two\n(set-info :status sat) (assert nothing) (check-sat)");
+    let printed = sandbox.run("run f.smt2 --out r");
+    assert!(
+        printed.contains("caext gave an error on 1 of 1") && printed.contains("f.smt2:3:32"),
+        "{printed}"
+    );
 }
 
 #[test]

@@ -45,6 +45,8 @@ fn merged_shards_have_the_rows_of_the_whole_run() {
     let sandbox = prepared();
     (1..=3).for_each(|shard| drop(sandbox.run(&format!("{RUN} --shard {shard}/3 --out s{shard}"))));
     assert!(sandbox.run("report s1 s3 --out part").contains("Missing shards: 2/3"));
+    sandbox.run("run set --shard 1/2 --fail-on any --out clean");
+    assert!(sandbox.expect(2, "report clean --fail-on any").contains("Missing shards: 2/2"));
     assert!(!sandbox.run("report part s2 --out merged").contains("Missing"));
     assert_eq!(sandbox.stable_rows("merged"), sandbox.stable_rows("whole"));
     assert_eq!(sandbox.findings("merged"), sandbox.findings("whole"));

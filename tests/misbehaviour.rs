@@ -176,7 +176,7 @@ fn a_campaign_reduces_a_lie_to_its_cause_and_repeats_itself() {
         sandbox.expect(
             1,
             &format!(
-                "fuzz --solver 'liar=./liar {{}}' --seed 3 --count 60 --timeout 20 --fail-on any --out {out}"
+                "fuzz --solver 'liar=./liar {{}}' --seed 3 --count 200 --timeout 20 --fail-on any --out {out}"
             ),
         );
     }
@@ -208,4 +208,20 @@ fn what_a_script_says_gets_no_one_blamed() {
         .stand_in("sloppy", "echo '(error \"cannot read model_ok\")' >&2; echo sat")
         .run("run set --solver sloppy=./sloppy --fail-on any --out r");
     assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unsat", "sat", "error", "unsat", "sat"]);
+}
+
+#[test]
+fn a_finding_names_only_the_options_that_it_needs() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in(
+        "s",
+        r#"case " $* " in *" --bad "*) grep -q bvnot "$1" && kill -s SEGV $$;; esac; caext solve "$1""#,
+    );
+    sandbox.run("fuzz --solver 's=./s {}' --vary s:--bad --vary s:--one --vary s:--two --seed 1 --count 200 --timeout 20 --out r");
+    let findings = sandbox.findings("r");
+    assert_eq!(findings.len(), 1);
+    assert_eq!(
+        (&findings[0]["shape"], &findings[0]["options"]),
+        (&"SIGSEGV, --bad".into(), &["--bad"].into())
+    );
 }

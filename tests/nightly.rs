@@ -83,12 +83,27 @@ fn a_slowdown_is_reported() {
 }
 
 #[test]
+fn a_solver_that_no_longer_runs_does_not_pass_the_gate() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.smt2", UNSAT).stand_in("s", "echo unsat").run("run f.smt2 --solver s=./s --out before");
+    sandbox.stand_in("s", "echo 'ERROR: unknown parameter' >&2; exit 1");
+    let printed = sandbox.expect(2, "run f.smt2 --solver s=./s --out after --baseline before --fail-on new");
+    for part in ["lost their answer", "s gave an error on 1 of 1", "unknown parameter", "s answered nothing"]
+    {
+        assert!(printed.contains(part) && sandbox.read("after/summary.md").contains(part), "{printed}");
+    }
+    sandbox.run("run f.smt2 --solver s=./s --out ungated --baseline before");
+    sandbox.expect(2, "fuzz --solver s=./s --count 10 --fail-on any --out campaign");
+}
+
+#[test]
 fn mistakes_in_a_configuration_are_named() {
     let sandbox = nightly();
     for (right, wrong, complaint) in [
         ("timeout", "timout", "c.toml:6:1: unknown key `timout`; did you mean `timeout`?"),
         ("fail-on", "fail_on", "did you mean `fail-on`?"),
         ("\"1G\"", "\"lots\"", "c.toml:7:10: expected a size"),
+        ("[[solver]]", "[solver]", "double brackets"),
         ("= 30", "= -1", "number of seconds"),
         ("format = 1", "format = 2\nfuture = true", "has format 2"),
         ("path = \"set\"", "path = \"nowhere\"", "nowhere"),

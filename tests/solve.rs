@@ -121,3 +121,10 @@ fn counters_and_the_trace_go_to_standard_error() {
         outcome.stderr
     );
 }
+
+#[test]
+fn a_model_has_no_elements_of_a_popped_sort() {
+    let script = "(push 1) (declare-sort U 0) (declare-const x U) (declare-const y U) (assert (distinct x y)) (check-sat) (pop 1)
+        (declare-sort U 0) (declare-const z U) (assert (= z z)) (check-sat) (get-model)";
+    assert_eq!(Sandbox::new().shell("caext solve", script).stdout.matches("declare-fun").count(), 1);
+}

@@ -1,6 +1,6 @@
 //! Changes whose effect is known, so that a large formula with a known answer yields many more.
 
-use caext_smtlib::{Command, Evaluator, Model, Op, Script, SortKind, Term, Terms};
+use caext_smtlib::{Command, Evaluator, Model, Op, Script, Term, Terms};
 
 use crate::random::Features;
 use crate::{Dice, encode};
@@ -49,11 +49,7 @@ pub fn fixed_to_model(
         (Evaluator::new(terms, model), terms.clone(), assertions.to_vec());
     let odds = 1 + dice.below(4);
     for constant in terms.subterms(assertions).into_iter().filter(|&term| terms.is_constant(term)) {
-        let has_elements = terms
-            .sorts_within([terms.sort(constant)])
-            .into_iter()
-            .any(|sort| matches!(terms.kind(sort), SortKind::Declared(_)));
-        let can_be_written = !has_elements
+        let can_be_written = terms.is_built_in(terms.sort(constant))
             && (!terms.is_array(constant)
                 || features.contains(Features::CONSTANTS | Features::SEVERAL_DEFAULTS));
         if let Some(value) = evaluator.value(constant).filter(|_| can_be_written && dice.below(odds) == 0) {

@@ -33,11 +33,13 @@ pub struct Lemma {
     pub path: Vec<Term>,
     /// What the rule is applied at: an index, a witness, a set of indices, or instances.
     pub at: Vec<Term>,
+    /// Whether other lemmas refute whatever this one does, so that the search may set it aside.
+    pub(crate) is_optional: bool,
 }
 
 impl Lemma {
     pub(crate) fn new(rule: Rule, literals: Vec<Term>) -> Self {
-        Self { rule, literals, path: Vec::new(), at: Vec::new() }
+        Self { rule, literals, path: Vec::new(), at: Vec::new(), is_optional: false }
     }
 }
 

@@ -21,8 +21,13 @@ pub(crate) fn check(candidate: &mut Candidate) -> Step<()> {
         if args.len() <= MOST_EAGER || !candidate.companions.of(term, truth).is_empty() {
             continue;
         }
-        // Arrays have no values yet, and a false `distinct` is a disjunction over all pairs.
-        if candidate.cx.terms.is_array(args[0]) || !truth {
+        let sort = candidate.cx.terms.sort(args[0]);
+        if truth && candidate.cx.terms.is_built_in(sort) && candidate.domain(sort).size() < args.len() as u64
+        {
+            let not_term = candidate.cx.terms.not(term);
+            candidate.lemmas.push(Lemma::new(Rule::Distinct, vec![not_term]));
+        } else if candidate.cx.terms.is_array(args[0]) || !truth {
+            // Arrays have no values yet, and a false `distinct` is a disjunction over all pairs.
             if args.len() > MOST_EXPANDED {
                 return Err(Unknown::TooLarge);
             }
@@ -47,8 +52,6 @@ fn separate(candidate: &mut Candidate, term: Term, args: &[Term]) {
     let is_declared = matches!(candidate.cx.terms.kind(sort), SortKind::Declared(_));
     let (domain, not_term) = (candidate.domain(sort), candidate.cx.terms.not(term));
     if collisions.is_empty() {
-    } else if !is_declared && domain.size() < args.len() as u64 {
-        candidate.lemmas.push(Lemma::new(Rule::Distinct, vec![not_term]));
     } else if !is_declared && candidate.guess.is_some() {
         let used: FxHashSet<_> = owners.keys().map(|&key| candidate.value_of(key).clone()).collect();
         let unused = domain.values().filter(|value| !used.contains(value));

@@ -39,6 +39,7 @@ mod distinct;
 mod engines;
 mod faults;
 mod functions;
+mod gaps;
 mod guess;
 mod lower;
 mod options;

@@ -11,6 +11,7 @@ use crate::blast::Blaster;
 pub(crate) struct Companions {
     /// What matters along with a term that has this truth value; any other term counts as true.
     of: FxHashMap<(Term, bool), Vec<Term>>,
+    added: FxHashSet<(Term, bool, Term)>,
     /// Array equalities that matter when they have this truth value and both their sides matter.
     links: Vec<(Term, bool)>,
     linked: FxHashSet<(Term, bool)>,
@@ -24,7 +25,9 @@ impl Companions {
     }
 
     pub fn add(&mut self, term: Term, truth: bool, companion: Term) {
-        self.of.entry((term, truth)).or_default().push(companion);
+        if self.added.insert((term, truth, companion)) {
+            self.of.entry((term, truth)).or_default().push(companion);
+        }
     }
 
     pub fn link(&mut self, equality: Term, truth: bool) {

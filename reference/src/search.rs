@@ -7,6 +7,7 @@ use crate::blast::Blaster;
 use crate::candidate::{Candidate, Objection};
 use crate::circuit::{Cnf, Lit, Outcome};
 use crate::context::{Context, Lemma, Step};
+use crate::gaps::Gaps;
 use crate::guess::{self, Patience};
 use crate::relevance::Companions;
 use crate::{Rule, Unknown};
@@ -24,6 +25,7 @@ pub(crate) struct Search {
     pub blaster: Blaster,
     cnf: Cnf,
     companions: Companions,
+    gaps: Gaps,
     learnt: FxHashSet<Vec<Term>>,
 }
 
@@ -51,11 +53,12 @@ impl Search {
     /// Decides `roots`: the formulas that are asserted or assumed.
     pub fn solve(&mut self, cx: &mut Context, roots: &[Term], assumptions: &[Lit]) -> Step<Found> {
         self.blaster.circuit.deadline = cx.deadline;
+        self.gaps.start_check();
         let mut patience = Patience::default();
         loop {
             cx.spend_round()?;
             let conflicts = cx.options.effort.map(|effort| effort.saturating_mul(20));
-            match self.cnf.solve(&mut self.blaster.circuit, assumptions, conflicts)? {
+            match self.gaps.solve(&mut self.cnf, &mut self.blaster.circuit, assumptions, conflicts)? {
                 Outcome::Sat => cx.stats.count(Rule::Interp),
                 Outcome::Open => return Err(Unknown::Incomplete),
                 Outcome::Unsat => {
@@ -108,6 +111,7 @@ impl Search {
                 clause = vec![self.blaster.circuit.equal(&word, &exact)];
                 self.blaster.abstracted.remove(&term);
             }
+            clause.extend(lemma.is_optional.then(|| self.gaps.escape(&mut self.blaster.circuit)));
             self.cnf.add(clause);
             if let Some(log) = &mut cx.lemmas {
                 log.push(lemma);

@@ -8,7 +8,8 @@ use std::time::Instant;
 
 use caext_smtlib::sexp::Sexp;
 use caext_smtlib::{
-    Command, Error, ErrorKind, Evaluator, Model, Parser, Sort, Term, Terms, quote_string, quote_symbol,
+    Command, Error, ErrorKind, Evaluator, Model, Parser, Sort, Symbol, Term, Terms, quote_string,
+    quote_symbol,
 };
 
 use crate::{Answer, Options, Solver, Unknown};
@@ -240,19 +241,26 @@ impl Session {
 
     /// The latest model, with values for the symbols in `terms`; for all if there are none.
     fn model(&self, terms: &[Term]) -> Result<Model, String> {
-        let Some((Answer::Sat(model), _)) = &self.last else {
+        let Some((Answer::Sat(model), assumptions)) = &self.last else {
             return Err("there is no model: the last answer was not `sat`".into());
         };
         let mut model = Model::clone(model);
         let symbols =
             if terms.is_empty() { self.parser.declared() } else { self.solver.terms().symbols_in(terms) };
         model.complete(self.solver.terms(), &symbols);
-        for sort in
-            self.solver.terms().sorts_within(symbols.iter().map(|&symbol| self.solver.terms().result(symbol)))
-        {
-            if self.solver.terms().sort_name(sort).is_some() {
-                model.universe.entry(sort).or_insert(1);
-            }
+        let store = self.solver.terms();
+        let signature =
+            |&symbol: &Symbol| store.parameters(symbol).iter().copied().chain([store.result(symbol)]);
+        let declared = store.sorts_within(symbols.iter().flat_map(signature));
+        for &sort in declared.iter().filter(|&&sort| store.sort_name(sort).is_some()) {
+            model.universe.entry(sort).or_insert(1);
+        }
+        if terms.is_empty() && !model.universe.is_empty() {
+            // A sort that has been popped may share its name with one in scope.
+            let assertions = self.assertions.iter().map(|assertion| assertion.formula);
+            let formulas: Vec<Term> = assertions.chain(assumptions.iter().map(|pair| pair.0)).collect();
+            let asserted = store.sorts_in(&formulas);
+            model.universe.retain(|sort, _| declared.contains(sort) || asserted.contains(sort));
         }
         Ok(model)
     }

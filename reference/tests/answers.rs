@@ -188,3 +188,72 @@ fn misuse_of_the_interface_is_an_error() {
     assert!(solver.assert(word).is_err() && solver.check(&[word]).is_err() && solver.pop().is_err());
     assert_eq!(solver.check(&[]).unwrap().status(), Some(Sat));
 }
+
+/// Stores on `base`, one for each pair of an index and an element.
+fn chain<'a>(base: &str, stores: impl IntoIterator<Item = (usize, &'a str)>) -> String {
+    stores.into_iter().fold(base.into(), |below, (n, element)| format!("(store {below} i{n} {element})"))
+}
+
+fn indices(count: usize, sort: &str) -> String {
+    (0..count).map(|n| format!("(declare-const i{n} {sort})")).collect()
+}
+
+fn within(effort: u32) -> Options {
+    let mut options = Options::default();
+    options.effort = Some(effort);
+    options
+}
+
+#[test]
+fn gaps_do_not_hide_a_count_behind_a_pigeonhole_problem() {
+    // Sixteen index terms must all differ, so the first store of each side holds the other's default.
+    let left = chain("((as const A) v)", (0..9).map(|n| (n, if n == 0 { "e" } else { "w" })));
+    let right =
+        chain("((as const A) w)", (9..16).chain([4]).map(|n| (n, if n == 9 { "e" } else { "(f i4)" })));
+    let text = format!(
+        "(define-sort E () (_ BitVec 3)) (define-sort A () (Array (_ BitVec 4) E)) {} (declare-fun f ((_ BitVec 4)) E)
+         (declare-const v E) (declare-const w E) (declare-const e E) (assert (distinct v w)) (assert (= {left} {right}))",
+        indices(16, "(_ BitVec 4)")
+    );
+    assert_eq!(answer(&text, within(1000)), Some(Unsat));
+}
+
+#[test]
+fn arrays_as_indices_are_covered_by_guessing() {
+    let sort = "(Array RoundingMode Bool)";
+    for (stores, status) in [(31, Unsat), (32, Sat)] {
+        let top = chain("((as const A) false)", (0..stores).map(|n| (n, "true")));
+        let text = format!(
+            "(define-sort A () (Array {sort} Bool)) {} (assert (= {top} ((as const A) true)))",
+            indices(stores, sort)
+        );
+        assert_eq!(answer(&text, within(10)), Some(status));
+    }
+}
+
+#[test]
+fn elements_that_differ_make_an_index_sort_too_large_to_cover() {
+    // The index sort has 4 values with one element, 16 with two, and 64 with three.
+    let sort = "(Array U (_ BitVec 2))";
+    for (stores, different, status) in
+        [(3, "x", Unsat), (4, "x", Sat), (15, "x y", Unsat), (20, "x y z", Unsat)]
+    {
+        let top = chain("((as const A) false)", (0..stores).map(|n| (n, "true")));
+        let apart = if different == "x" { String::new() } else { format!("(assert (distinct {different}))") };
+        let text = format!(
+            "(declare-sort U 0) (declare-const x U) (declare-const y U) (declare-const z U) {apart}
+             (define-sort A () (Array {sort} Bool)) {} (assert (= {top} ((as const A) true)))",
+            indices(stores, sort)
+        );
+        assert_eq!(answer(&text, within(1000)), Some(status), "{stores} {different}");
+    }
+}
+
+#[test]
+fn more_arrays_than_their_sort_has_values_cannot_differ() {
+    for (count, status) in [(16, Sat), (17, Unsat)] {
+        let names: String = (0..count).map(|n| format!(" i{n}")).collect();
+        let text = format!("{} (assert (distinct{names}))", indices(count, "(Array (_ BitVec 2) Bool)"));
+        assert_eq!(answer(&text, within(5000)), Some(status));
+    }
+}

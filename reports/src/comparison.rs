@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::{BuildHasher, RandomState};
 
 use caext_runners::folder::{Folder, Row};
-use caext_runners::{Finding, Result, Verdict};
+use caext_runners::{Answer, Finding, Result, Verdict};
 
 /// A query is slower if it takes this many times as long, and this many seconds more.
 const SLOWER: (f64, f64) = (2.0, 0.5);
@@ -47,8 +47,8 @@ pub(crate) struct Slowdown {
     pub solver: String,
     pub benchmark: String,
     pub before: f64,
-    /// `None` if it now times out.
-    pub after: Option<f64>,
+    /// The time now, or what the solver gives in place of an answer.
+    pub after: std::result::Result<f64, Answer>,
 }
 
 pub struct Comparison {
@@ -165,8 +165,14 @@ impl Comparison {
 }
 
 fn slowdown(row: &Row, before: f64) -> Option<Slowdown> {
-    let is_timed = row.answer.status().is_some() || row.answer == caext_runners::Answer::Timeout;
-    (is_timed && row.wall_s > before * SLOWER.0 && row.wall_s > before + SLOWER.1).then(|| Slowdown {
+    let is_worse = match row.answer {
+        Answer::Sat | Answer::Unsat | Answer::Timeout => {
+            row.wall_s > before * SLOWER.0 && row.wall_s > before + SLOWER.1
+        }
+        // A crash is a finding.
+        answer => answer != Answer::Crash,
+    };
+    is_worse.then(|| Slowdown {
         solver: row.solver.clone(),
         benchmark: format!(
             "{}/{}{}",
@@ -175,7 +181,7 @@ fn slowdown(row: &Row, before: f64) -> Option<Slowdown> {
             if row.query > 1 { format!(", query {}", row.query) } else { String::new() }
         ),
         before,
-        after: row.answer.status().map(|_| row.wall_s),
+        after: row.answer.status().map(|_| row.wall_s).ok_or(row.answer),
     })
 }
 

@@ -15,22 +15,20 @@ impl Report<'_> {
         let (present, absent): (Vec<_>, Vec<_>) =
             self.comparison.findings.iter().partition(|listed| listed.novelty <= Novelty::Known);
         let describe = |listed: &&crate::comparison::Listed| {
-            let read = |name: &str| {
-                let text = std::fs::read_to_string(self.folder.home(&listed.finding.id).join(name))
-                    .unwrap_or_default();
-                let evidence = text
-                    .rsplit_once("\n## Evidence\n")
-                    .filter(|_| name == "report.md")
-                    .map(|parts| prose(parts.1));
-                let text = evidence.unwrap_or(text);
-                if text.len() > MOST_SHOWN.0 {
-                    format!("{}\n...", &text[..text.floor_char_boundary(MOST_SHOWN.0)])
-                } else {
-                    text
-                }
-            };
             let (finding, state) = (&listed.finding, listed.novelty.name());
-            context! { finding, state, summary => finding.summary(), occurrences => listed.occurrences, mended => listed.mended, formula => read("reduced.smt2"), evidence => read("report.md") }
+            let read = |name: &str| {
+                std::fs::read_to_string(self.folder.home(&finding.id).join(name)).unwrap_or_default()
+            };
+            context! {
+                finding,
+                state,
+                summary => finding.summary(),
+                grounds => finding.grounds(),
+                occurrences => listed.occurrences,
+                mended => listed.mended,
+                formula => shortened(&read("reduced.smt2")),
+                evidence => evidence(&read("report.md")),
+            }
         };
         let rows = self.summary.rows.iter().flatten().map(|row| {
             let note = [&row.findings[..], &row.detail].join(" ");
@@ -73,8 +71,23 @@ impl Report<'_> {
     }
 }
 
-/// The evidence of a `report.md`, without its code fences and its closing line.
-fn prose(markdown: &str) -> String {
-    let body = markdown.trim().rsplit_once("\n\n").map_or(markdown, |parts| parts.0);
-    body.lines().filter(|line| !line.starts_with("```")).collect::<Vec<_>>().join("\n").replace('`', "")
+fn shortened(text: &str) -> String {
+    let shown = &text[..text.floor_char_boundary(MOST_SHOWN.0)];
+    format!("{}{}", shown.trim(), if shown.len() < text.len() { "\n..." } else { "" })
+}
+
+/// The evidence of a `report.md`, without its closing line: prose and code in turn, prose first.
+fn evidence(report: &str) -> Vec<String> {
+    let section = report.rsplit_once("\n## Evidence\n").map_or("", |parts| parts.1.trim());
+    let (mut parts, mut part, mut fence) = (Vec::new(), String::new(), None);
+    for line in section.rsplit_once("\n\n").map_or("", |parts| parts.0).lines() {
+        if fence.map_or(line.starts_with("```"), |fence| line == fence) {
+            fence = fence.xor(Some(line.trim_end_matches(|c| c != '`')));
+            parts.push(shortened(&std::mem::take(&mut part)));
+        } else {
+            part.extend(line.chars().filter(|&c| fence.is_some() || c != '`').chain(['\n']));
+        }
+    }
+    parts.push(shortened(&part));
+    parts
 }

@@ -11,6 +11,7 @@ mod plots;
 mod summary;
 mod table;
 mod text;
+mod warnings;
 
 use caext_runners::folder::{Folder, write_whole};
 use caext_runners::{At, Result};

@@ -43,6 +43,15 @@ pub(crate) struct Models {
     pub opinions: Vec<(u64, u64)>,
 }
 
+/// The queries to which a solver gave an error.
+#[derive(Clone, Default)]
+pub(crate) struct Errors {
+    pub queries: u64,
+    pub count: u64,
+    /// The first benchmark by name, and its error.
+    pub first: String,
+}
+
 /// A solver that gives opposite answers on the two encodings of one formula.
 pub(crate) struct Contradiction {
     pub solver: String,
@@ -56,6 +65,7 @@ pub(crate) struct Contradiction {
 pub(crate) struct Summary {
     pub sets: Vec<Set>,
     pub models: Vec<Models>,
+    pub errors: Vec<Errors>,
     pub contradictions: Vec<Contradiction>,
     /// The rows with a finding, and then the others, as far as there is room.
     pub rows: [Vec<Row>; 2],
@@ -67,7 +77,11 @@ impl Summary {
         let (setup, is_run) = (&folder.info.setup, folder.info.campaign.is_none());
         let names: Vec<&str> = setup.solvers.iter().map(|solver| solver.name.as_str()).collect();
         let blank = Models { opinions: vec![(0, 0); names.len()], ..Models::default() };
-        let mut summary = Self { models: vec![blank; names.len()], ..Self::default() };
+        let mut summary = Self {
+            models: vec![blank; names.len()],
+            errors: vec![Errors::default(); names.len()],
+            ..Self::default()
+        };
         let (mut sets, mut halves) = (BTreeMap::<String, Set>::new(), HashMap::new());
         folder.entries(|entry| {
             if let Some(first) = entry.rows.first().filter(|_| is_run) {
@@ -82,12 +96,13 @@ impl Summary {
                 set.first = set.first.min(entry.number);
                 set.benchmarks += 1;
                 set.queries += (entry.rows.len() / names.len().max(1)) as u64;
-                for (name, (score, models)) in
-                    names.iter().zip(set.scores.iter_mut().zip(&mut summary.models))
-                {
+                for (solver, name) in names.iter().enumerate() {
                     let own: Vec<&Row> = entry.rows.iter().filter(|row| row.solver == *name).collect();
-                    score.add(&own, setup.limits.timeout_s);
-                    own.iter().for_each(|row| models.add(row, &names));
+                    set.scores[solver].add(&own, setup.limits.timeout_s);
+                    for row in own {
+                        summary.models[solver].add(row, &names);
+                        summary.errors[solver].add(row);
+                    }
                 }
             }
             for row in entry.rows {
@@ -131,6 +146,19 @@ impl Score {
         self.times.push(
             time.filter(|_| rows.iter().all(|row| row.verdict != Verdict::Wrong)).map(|time| time as f32),
         );
+    }
+}
+
+impl Errors {
+    fn add(&mut self, row: &Row) {
+        self.queries += 1;
+        if row.answer == Answer::Error {
+            let example = format!("{}: {}", row.benchmark, row.detail);
+            if self.count == 0 || example < self.first {
+                self.first = example;
+            }
+            self.count += 1;
+        }
     }
 }
 

@@ -44,7 +44,7 @@ fn percent(part: u64, whole: u64) -> String {
 }
 
 impl Report<'_> {
-    fn names(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.folder.info.setup.solvers.iter().map(|solver| solver.name.as_str())
     }
 
@@ -61,12 +61,23 @@ impl Report<'_> {
                     own.faulty.to_string(),
                 ]
             });
-            let note = format!(
-                "{}. Of the faults, {} were passed over for lack of time, and {} did not show again in a fresh process.",
-                crate::text::totals(tally),
-                tally.passed_over,
-                tally.unconfirmed
-            );
+            let remarks = [
+                (
+                    tally.passed_over > 0,
+                    format!(" {} faults were passed over for lack of time.", tally.passed_over),
+                ),
+                (
+                    tally.unconfirmed > 0,
+                    format!(" {} suspected faults did not show again in a fresh process.", tally.unconfirmed),
+                ),
+                (
+                    tally.solvers.iter().any(|own| own.given < tally.formulas),
+                    " A solver gets only the random formulas that keep to what it accepts.".into(),
+                ),
+            ];
+            let remarks: String =
+                remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1).collect();
+            let note = format!("{}.{remarks}", crate::text::totals(tally));
             return table(
                 "Campaign",
                 note,
@@ -79,7 +90,11 @@ impl Report<'_> {
             let marked = |count: u64, wrong: u64| format!("{}{count}", if wrong > 0 { "*" } else { "" });
             let (wrong, queries) = (
                 score.wrong_sat + score.wrong_unsat,
-                if set.queries == set.benchmarks { String::new() } else { format!("/{}", set.queries) },
+                if set.queries == set.benchmarks {
+                    String::new()
+                } else {
+                    format!(", with {} queries", set.queries)
+                },
             );
             let answers = [
                 marked(score.sat + score.unsat, wrong),
@@ -144,7 +159,7 @@ impl Report<'_> {
     pub(crate) fn findings(&self) -> Table {
         let rows = self.comparison.findings.iter().map(|listed| {
             let finding = &listed.finding;
-            let evidence = finding.evidence.map_or("none".into(), |evidence| evidence.to_string());
+            let evidence = finding.grounds();
             let mended = if listed.mended > 0 && listed.novelty != Novelty::Fixed {
                 format!(" ({} fixed)", listed.mended)
             } else {
@@ -196,11 +211,11 @@ impl Report<'_> {
                 slow.solver.clone(),
                 slow.benchmark.clone(),
                 format!("{:.2}", slow.before),
-                slow.after.map_or("timeout".into(), |time| format!("{time:.2}")),
+                slow.after.map_or_else(|answer| answer.to_string(), |time| format!("{time:.2}")),
             ]
         });
         let note = format!(
-            "{} queries take over twice as long as in the baseline, and over half a second more.{}",
+            "{} queries have lost their answer, or take over twice as long as in the baseline and over half a second more.{}",
             all.len(),
             cut(all.len())
         );

@@ -3,7 +3,7 @@
 use caext_runners::folder::{RunInfo, Tally};
 
 use crate::table::Table;
-use crate::{Novelty, Report};
+use crate::{Novelty, Report, escape};
 
 pub(crate) fn totals(tally: &Tally) -> String {
     let (rate, judged) = (tally.formulas as f64 / tally.seconds.max(0.001), (tally.sat + tally.unsat).max(1));
@@ -41,25 +41,6 @@ impl Report<'_> {
         }
     }
 
-    /// What the reader must know before trusting the figures.
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let (info, done) =
-            (&self.folder.info, self.summary.sets.iter().map(|set| set.benchmarks).sum::<u64>());
-        let missing: Vec<String> =
-            info.shards.missing().iter().map(|shard| format!("{shard}/{}", info.shards.count)).collect();
-        let progress = if info.campaign.is_some() {
-            String::new()
-        } else {
-            format!(": it has {done} of {} benchmarks", info.benchmarks)
-        };
-        let unfinished = (!info.finished)
-            .then(|| format!("The run is not finished{progress}. Add --resume to its command to go on."));
-        unfinished
-            .into_iter()
-            .chain((!missing.is_empty()).then(|| format!("Missing shards: {}.", missing.join(", "))))
-            .collect()
-    }
-
     fn tables(&self) -> impl Iterator<Item = Table> {
         [self.table(), self.models(), self.slowdowns(), self.findings()]
             .into_iter()
@@ -79,7 +60,8 @@ impl Report<'_> {
     pub(crate) fn markdown(&self) -> String {
         let mut tables: Vec<Table> = self.tables().collect();
         tables.sort_by_key(|table| table.title != "Findings");
-        let warnings: String = self.warnings().iter().map(|warning| format!("\n**{warning}**\n")).collect();
+        let warnings: String =
+            self.warnings().iter().map(|warning| format!("\n**{}**\n", escape::markdown(warning))).collect();
         let sections: String =
             tables.iter().map(|table| format!("\n## {}\n\n{}", table.title, table.markdown())).collect();
         format!("# caext: {}\n{warnings}{sections}", self.headline())

@@ -15,6 +15,8 @@ use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Result, 
 pub const STATUS: &str = ":status";
 /// The longest formula or model that a report shows in full.
 const MOST_SHOWN: usize = 20_000;
+/// The longest certificate that a report holds, so that it can be pasted whole.
+const MOST_INLINED: usize = 4000;
 
 /// The contents of `finding.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -184,6 +186,15 @@ fn fence(text: &str, least: usize) -> String {
 }
 
 impl Finding {
+    /// What shows that it is a fault. `evidence` is only that for the right answer.
+    pub fn grounds(&self) -> String {
+        match (self.kind, self.evidence) {
+            (Kind::Crash, _) => "crash".into(),
+            (Kind::InvalidModel, _) => "evaluator".into(),
+            (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
+        }
+    }
+
     /// What went wrong, in a few words.
     pub fn summary(&self) -> &'static str {
         match self.kind {
@@ -241,7 +252,13 @@ impl Draft {
         self.notes.retain(|note| note != Evidence::Reference.explanation());
         self.notes.push(note + "\nAny solver can refute it. To check the lemmas too, run `caext check-certificate reduced.smt2 certificate.smt2`.");
         self.finding.evidence = self.finding.evidence.min(Some(Evidence::Certificate));
-        Ok(certify::file(&[certificate]))
+        let text = certify::file(&[certificate]);
+        self.notes.push(if text.len() <= MOST_INLINED {
+            block("smt2", &text)
+        } else {
+            "It is too long to show here, so attach the file.".into()
+        });
+        Ok(text)
     }
 
     fn report(&self) -> String {

@@ -162,9 +162,7 @@ pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
 pub fn rewrites(bytes: &[u8]) -> Checked {
     let (Script { mut terms, commands, .. }, mut dice) = script_of(bytes, Features::OVERFLOW_PREDICATES);
     let all = terms.subterms(&commands.iter().flat_map(Command::terms).copied().collect::<Vec<_>>());
-    let is_written = |terms: &Terms, term: Term| {
-        terms.sorts_within([terms.sort(term)]).into_iter().all(|sort| terms.sort_name(sort).is_none())
-    };
+    let is_written = |terms: &Terms, term: Term| terms.is_built_in(terms.sort(term));
     let (mut model, stride) = (Model::default(), 1 + 2 * dice.below(1 << 30) as u64);
     for (&term, number) in
         all.iter().filter(|&&term| terms.is_constant(term) && is_written(&terms, term)).zip(1u64..)

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use caext_smtlib::Script;
+
 use crate::finding::Suspicion;
 use crate::folder::{Entry, Row};
 use crate::inputs::Input;
@@ -38,7 +40,15 @@ fn rows(work: &Work, panel: &mut Panel, input: &Input) -> Result<Vec<Row>> {
             return Ok(work.rows(&input.set, &input.name, 0, &judgement));
         }
     };
-    let judgements = panel.examine(&case, Start::Fresh)?;
+    let mut judgements = panel.examine(&case, Start::Fresh)?;
+    // The reference saw the script rewritten, so its places are not those of the file.
+    let refused = judgements.iter_mut().map(|judgement| &mut judgement.replies[0]);
+    let mut refused =
+        refused.filter(|reply| matches!(reply.answer, Answer::Error | Answer::Unsupported)).peekable();
+    if let Some(error) = refused.peek().and_then(|_| Script::parse(&case.text).err()) {
+        let reason = Reply::new(Answer::Error, &error.located(&input.name, &case.text)).detail;
+        refused.for_each(|reply| reply.detail.clone_from(&reason));
+    }
     let opinions =
         if work.plan.assert_back { assert_back::opinions(panel, &case, &judgements)? } else { Vec::new() };
     let (benchmark, mut filed, mut all) =

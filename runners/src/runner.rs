@@ -79,35 +79,34 @@ impl Runner {
         } else {
             Ok(None)
         };
-        let output = shared
-            .transpose()
-            .unwrap_or_else(|| self.alone(&text, case.is_incremental, limits))
-            .at(&self.solver.name)?;
-        Ok(reply::read(self.solver.adapter, &text, &output, case.queries(), wants_model))
+        let (output, path) = match shared.at(&self.solver.name)? {
+            Some(output) => (output, None),
+            None => self.alone(&text, case.is_incremental, limits).at(&self.solver.name)?,
+        };
+        let mut replies = reply::read(self.solver.adapter, &text, &output, case.queries(), wants_model);
+        // The file's name means nothing to the user, and differs from run to run.
+        if let Some(path) = path {
+            replies.iter_mut().for_each(|reply| reply.detail = reply.detail.replace(&path, "input"));
+        }
+        Ok(replies)
     }
 
-    fn alone(&self, text: &str, is_incremental: bool, limits: Limits) -> std::io::Result<Output> {
+    /// The output of a fresh process, and the path of the file that it read, if any.
+    fn alone(
+        &self,
+        text: &str,
+        is_incremental: bool,
+        limits: Limits,
+    ) -> std::io::Result<(Output, Option<String>)> {
         let extra = if is_incremental { self.solver.interface.incremental } else { &[] };
         if self.solver.reads_stdin() {
-            return Process::spawn(&mut self.solver.command(extra, None))?.exchange(
-                text.as_bytes(),
-                None,
-                limits,
-            );
+            let mut process = Process::spawn(&mut self.solver.command(extra, None))?;
+            return Ok((process.exchange(text.as_bytes(), None, limits)?, None));
         }
         let mut file = tempfile::Builder::new().prefix("caext-").suffix(".smt2").tempfile()?;
         file.write_all(text.as_bytes())?;
-        let mut output = Process::spawn(&mut self.solver.command(extra, Some(file.path())))?.exchange(
-            &[],
-            None,
-            limits,
-        )?;
-        // The file's name means nothing to the user, and differs from run to run.
-        let path = file.path().to_string_lossy();
-        let name = format!("{:>1$}", "input", path.len());
-        (output.stdout, output.stderr) =
-            (output.stdout.replace(&*path, &name), output.stderr.replace(&*path, &name));
-        Ok(output)
+        let mut process = Process::spawn(&mut self.solver.command(extra, Some(file.path())))?;
+        Ok((process.exchange(&[], None, limits)?, Some(file.path().to_string_lossy().into())))
     }
 
     fn in_session(&mut self, text: &str, limits: Limits) -> std::io::Result<Option<Output>> {

@@ -36,7 +36,11 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
         .filter_map(|&sort| terms.array_parts(sort))
         .map(|(index, element)| (terms.kind(index), terms.kind(element)))
         .collect();
-    let has_sort = |wanted: fn(SortKind) -> bool| sorts.iter().any(|&sort| wanted(terms.kind(sort)));
+    // Beside a constant array, a scalar sort matters only as an index.
+    let has_sort = |wanted: fn(SortKind) -> bool| match constants {
+        0 => sorts.iter().any(|&sort| wanted(terms.kind(sort))),
+        _ => parts.iter().any(|part| wanted(part.0)),
+    };
     // Of the things that a solver has special code for, the rarest is the likeliest cause.
     let rarest = [
         (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
@@ -46,14 +50,15 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
         (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
         (constants > 0, "constant arrays"),
     ];
-    if !options.is_empty() && !rarest.iter().any(|pair| pair.0) {
+    if let Some((_, name)) = rarest.into_iter().find(|pair| pair.0) {
+        return vec![name.into()];
+    } else if !options.is_empty() {
         return vec![options.join(" ")];
     }
     let is_application =
         |&term: &Term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty();
     let common = [(!parts.is_empty(), "arrays"), (all.iter().any(is_application), "functions")];
-    let mut traits: Vec<String> =
-        rarest.iter().chain(&common).find(|pair| pair.0).map(|pair| pair.1.into()).into_iter().collect();
+    let mut traits = Vec::from_iter(common.into_iter().find(|pair| pair.0).map(|pair| pair.1.into()));
     if parts.is_empty() {
         let operators: BTreeSet<&str> = all
             .iter()

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::parser::Function;
 use crate::sexp::{self, Sexp};
@@ -51,7 +51,11 @@ fn entries<'a>(top: impl Iterator<Item = Sexp<'a>>) -> Result<Vec<Sexp<'a>>, Err
             _ => return Err(sexp.error(format!("expected a model, found `{}`", sexp.excerpt()))),
         }
     }
-    entries.ok_or_else(|| Error::invalid(0..0, "expected a model, found nothing"))
+    let mut entries = entries.ok_or_else(|| Error::invalid(0..0, "expected a model, found nothing"))?;
+    // A solver that is asked by a flag and by `get-model` prints its model twice.
+    let mut seen = FxHashSet::default();
+    entries.retain(|entry| seen.insert(entry.text()));
+    Ok(entries)
 }
 
 struct ModelReader<'a> {
@@ -121,7 +125,7 @@ impl ModelReader<'_> {
             if let Some(name) = defined_name(entry)
                 && positions.insert(name, position).is_some()
             {
-                return Err(entry.error(format!("`{name}` is defined twice")));
+                return Err(entry.error(format!("`{name}` has two different definitions")));
             }
         }
         for (name, &symbol) in symbols {

@@ -125,6 +125,12 @@ impl Terms {
         }
     }
 
+    /// Whether no declared sort is within `sort`, so that its values can be written and counted.
+    #[doc(hidden)]
+    pub fn is_built_in(&self, sort: Sort) -> bool {
+        self.sorts_within([sort]).into_iter().all(|part| self.sort_name(part).is_none())
+    }
+
     /// The given sorts and all sorts within them, each once, parts first.
     #[doc(hidden)]
     pub fn sorts_within(&self, sorts: impl IntoIterator<Item = Sort>) -> Vec<Sort> {

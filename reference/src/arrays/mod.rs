@@ -85,7 +85,7 @@ fn dis_eq(candidate: &mut Candidate, equality: Term, index: Sort) {
     let agree = candidate.cx.equal(left, right);
     candidate.companions.add(equality, false, agree);
     let literals = vec![equality, candidate.cx.terms.not(agree)];
-    candidate.lemmas.push(Lemma { rule: Rule::DisEq, literals, path: vec![a, b], at: vec![witness] });
+    candidate.lemmas.push(Lemma { path: vec![a, b], at: vec![witness], ..Lemma::new(Rule::DisEq, literals) });
 }
 
 fn check_component(candidate: &mut Candidate, graph: Graph, is_compared: bool) -> Step<()> {

@@ -31,7 +31,8 @@ struct Matching {
     chosen: Vec<Option<usize>>,
 }
 
-/// Values for `indices`, of which there are at least as many as `sort` has values.
+/// Values for `indices`, of which there are at least as many as `sort` has values. Its codes therefore
+/// fit in 32 bits.
 pub(super) fn cover(
     candidate: &mut Candidate,
     sort: Sort,

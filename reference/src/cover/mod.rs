@@ -5,13 +5,14 @@
 //! candidate leaves out must equal some store's index. The rest of this module reaches the same
 //! answers sooner, by counting and matching where the SAT solver would face a pigeonhole problem.
 
+mod array_indices;
 mod constraints;
 mod matching;
 mod path;
 mod regions;
 mod tree;
 
-use caext_smtlib::{Domain, SortKind, Value};
+use caext_smtlib::{Domain, SortKind, Term, Value};
 use rustc_hash::FxHashSet;
 
 use crate::arrays::graph::{Graph, Link};
@@ -37,6 +38,33 @@ fn least_size(candidate: &Candidate, graph: &Graph) -> u64 {
             .size()
             .saturating_add(Fault::CoverOffByOne.is_on().into()),
     }
+}
+
+/// Equalities between a few elements, without which an array sort over declared sorts has more than
+/// `count` values. Filling its gaps one by one would never end, since each brings new elements. The
+/// checker of certificates has no such rule.
+fn unless_larger(candidate: &mut Candidate, graph: &Graph, count: u64) -> Option<Vec<Term>> {
+    let terms = &candidate.cx.terms;
+    if !candidate.cx.rewrites() || terms.array_parts(graph.index_sort).is_none() {
+        return None;
+    }
+    let mut sizes = candidate.blaster.sizes().clone();
+    let mut open = terms.sorts_within([graph.index_sort]);
+    open.retain(|sort| candidate.universe.contains_key(sort) && !sizes.contains_key(sort));
+    let largest = open.iter().map(|sort| candidate.universe[sort]).max()?;
+    (2..=largest).find(|&most| {
+        sizes.extend(open.iter().map(|&sort| (sort, candidate.universe[&sort].min(most))));
+        Domain::new(terms, graph.index_sort, &sizes).size() > count
+    })?;
+    let mut equalities = Vec::new();
+    for sort in open {
+        let elements: Vec<Term> =
+            (0..sizes[&sort]).map(|n| candidate.term_for(sort, &Value::Element(n))).collect();
+        for (position, &first) in elements.iter().enumerate() {
+            equalities.extend(elements[..position].iter().map(|&second| candidate.equal(first, second)));
+        }
+    }
+    Some(equalities)
 }
 
 /// Objects if different defaults meet at some index, and returns whether it did. They meet at the
@@ -66,7 +94,9 @@ pub(crate) fn check(candidate: &mut Candidate, graph: &Graph, uncut: &[Key]) -> 
         if candidate.lemmas.len() > before {
             return Ok(true);
         }
-        if candidate.guess.is_some() && !plan.is_empty() && can_be_wished(candidate, graph) {
+        if candidate.guess.is_some() && !plan.is_empty() && has_fixed_values(candidate, graph) {
+            let has_words = candidate.cx.terms.array_parts(graph.index_sort).is_none();
+            let plan = if has_words { plan } else { array_indices::as_equalities(candidate, graph, plan)? };
             candidate.wishes.extend(plan);
             return Ok(true);
         }
@@ -104,8 +134,9 @@ fn has_two_values(graph: &Graph) -> bool {
     graph.constants.iter().map(|constant| constant.value).collect::<FxHashSet<_>>().len() == 2
 }
 
-fn can_be_wished(candidate: &Candidate, graph: &Graph) -> bool {
-    !matches!(candidate.cx.terms.kind(graph.index_sort), SortKind::Array(..) | SortKind::Declared(_))
+/// Whether the index sort has the same values in every model.
+fn has_fixed_values(candidate: &Candidate, graph: &Graph) -> bool {
+    candidate.cx.terms.is_built_in(graph.index_sort)
 }
 
 /// A few of the index values at which different defaults meet, with their labels if they have any.

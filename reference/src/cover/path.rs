@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::constraints::Constraints;
 use super::matching::{self, Hall};
 use super::regions::Regions;
-use super::wish_index;
+use super::{array_indices, wish_index};
 use crate::Rule;
 use crate::arrays::graph::{Constant, Graph, Link};
 use crate::arrays::replay::Walk;
@@ -63,8 +63,11 @@ impl Path {
 
     /// `CongC` where `distinct_N` is false at once: there are fewer index terms than indices.
     pub fn count(&self, candidate: &mut Candidate, graph: &Graph, size: u64) {
-        if (self.stores.iter().map(|store| store.index).collect::<FxHashSet<_>>().len() as u64) < size {
+        let count = self.stores.iter().map(|store| store.index).collect::<FxHashSet<_>>().len() as u64;
+        if count < size {
             self.object(candidate, graph, Rule::CongC, Vec::new());
+        } else if let Some(unless) = super::unless_larger(candidate, graph, count) {
+            self.object(candidate, graph, Rule::CongC, unless);
         }
     }
 
@@ -108,10 +111,13 @@ impl Path {
             self.object(candidate, graph, Rule::CoverCount, unless);
             return Ok(Vec::new());
         }
-        if !super::can_be_wished(candidate, graph) {
+        if !super::has_fixed_values(candidate, graph) {
             return Ok(Vec::new());
         }
         let indices: Vec<Term> = stores.iter().map(|store| store.index).collect();
+        if candidate.cx.terms.array_parts(graph.index_sort).is_some() {
+            return Ok(array_indices::cover(candidate, graph, &indices));
+        }
         let Hall { set, outside } = match matching::cover(candidate, graph.index_sort, &indices, constraints)?
         {
             Ok(values) => return Ok(values),
@@ -174,10 +180,11 @@ impl Path {
         candidate.companions.add(graph.nodes[self.walk.start], true, index);
         let lemma =
             self.walk.lemma_at(candidate, graph, Rule::CongC, index, self.ends.map(|end| end.default));
-        candidate.lemmas.push(lemma);
         if !candidate.cx.options.plain {
             self.refute_repeats(candidate, graph, size);
         }
+        let is_optional = candidate.lemmas.len() > before && super::has_fixed_values(candidate, graph);
+        candidate.lemmas.push(Lemma { is_optional, ..lemma });
         Ok(())
     }
 

@@ -29,7 +29,8 @@ struct Tree<'a> {
     defaults: FxHashMap<Node, Constant>,
 }
 
-/// Wishes that part all the defaults, or else a lemma.
+/// Wishes that part all the defaults, or else a lemma. Some path has at least `size` stores, so sums of
+/// it cannot overflow.
 pub(super) fn plan(
     candidate: &mut Candidate,
     graph: &Graph,

@@ -23,7 +23,7 @@ use formulas::{Formula, Formulas};
 use pace::Pace;
 
 /// How many formulas of a shard get the same choice of options, since a change needs a new process.
-const EPOCH: u64 = 200;
+const EPOCH: u64 = 50;
 /// The most formulas that get rows. Later findings are still filed.
 const MOST_ENTRIES: usize = 10_000;
 

@@ -158,7 +158,7 @@ impl Setup {
             setup
                 .solvers
                 .iter()
-                .map(|solver| format!("{} {}", solver.spec.text, solver.version))
+                .map(|solver| format!("`{}` ({})", solver.spec.text, solver.version))
                 .collect::<Vec<_>>()
                 .join(", ")
         };
@@ -168,7 +168,11 @@ impl Setup {
         Some(match () {
             () if self == other => return None,
             () if self.solvers != other.solvers => {
-                format!("the solvers or their options differ: {}, and {}", names(self), names(other))
+                format!(
+                    "the solvers or their options differ: one has {}; the other has {}",
+                    names(self),
+                    names(other)
+                )
             }
             () if self.limits != other.limits => {
                 format!("the limits differ: {}, and {}", limits(self), limits(other))

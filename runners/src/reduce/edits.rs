@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use caext_smtlib::{Command, Domain, Op, Script, Sort, SortKind, Term, Terms, Universe};
+use caext_smtlib::{Command, Domain, Op, Script, Sort, Term, Terms, Universe};
 use rustc_hash::FxHashSet;
 
 use super::retype;
@@ -15,8 +15,7 @@ pub(super) enum Edit {
     Split(usize, Vec<Term>),
     /// Replaces each of these stores by the array under it.
     DropStores(FxHashSet<Term>),
-    /// Changes a sort everywhere, and drops stores at the same time.
-    Retype(Sort, SortKind, FxHashSet<Term>),
+    Retype(retype::Retype),
     Replace(Term, Replacement),
 }
 
@@ -170,7 +169,7 @@ impl Edit {
                     },
                 )
             }
-            Self::Retype(from, to, stores) => retype::apply(&mut script, *from, *to, stores)?,
+            Self::Retype(retype) => retype::apply(&mut script, retype)?,
             &Self::Replace(target, replacement) => {
                 let new = replacement.for_term(&mut script.terms, target)?;
                 script.rebuild(
@@ -202,6 +201,7 @@ impl Replacement {
 
 /// The value at `position`, unless the sort's values cannot be written.
 pub(super) fn nth_value(terms: &mut Terms, sort: Sort, position: u64) -> Option<Term> {
-    let is_written = terms.sorts_within([sort]).into_iter().all(|part| terms.sort_name(part).is_none());
-    is_written.then(|| terms.literal(sort, &Domain::new(terms, sort, &Universe::new()).nth(position)))
+    terms
+        .is_built_in(sort)
+        .then(|| terms.literal(sort, &Domain::new(terms, sort, &Universe::new()).nth(position)))
 }

@@ -6,6 +6,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::{Edit, nth_value, stores_in};
 
+/// Changes a sort everywhere, and drops stores at the same time.
+pub(super) struct Retype {
+    from: Sort,
+    to: SortKind,
+    dropped: FxHashSet<Term>,
+    /// Whether values move on by one, and a default that is a constant becomes a value. Solvers give
+    /// free constants the first value, which can make a bad model right by luck.
+    is_shifted: bool,
+}
+
+impl Retype {
+    fn new(from: Sort, to: SortKind) -> Self {
+        Self { from, to, dropped: FxHashSet::default(), is_shifted: false }
+    }
+}
+
 pub(super) fn edits(script: &Script) -> Vec<Edit> {
     let (terms, stores, mut edits) = (&script.terms, stores_in(script), Vec::new());
     for sort in terms.sorts_in(&script.roots()).into_iter().rev() {
@@ -21,7 +37,7 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
             stores.iter().copied().filter(|&store| terms.sort(terms.args(store)[1]) == sort).collect();
         let size = Domain::new(terms, sort, &Universe::new()).size();
         if let Some((_, element)) = terms.array_parts(sort) {
-            edits.push(Edit::Retype(sort, terms.kind(element), FxHashSet::default()));
+            edits.push(Edit::Retype(Retype::new(sort, terms.kind(element))));
         }
         for (kind, bits) in [(SortKind::Bool, 1)]
             .into_iter()
@@ -40,32 +56,45 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
                         spread(total - 1 - n)
                     }]
                 {
-                    edits.push(Edit::Retype(
-                        sort,
-                        kind,
-                        (0..total).filter(|&n| !keeps(n)).map(|n| own[n]).collect(),
-                    ));
+                    edits.push(Edit::Retype(Retype {
+                        dropped: (0..total).filter(|&n| !keeps(n)).map(|n| own[n]).collect(),
+                        ..Retype::new(sort, kind)
+                    }));
                 }
             }
-            edits.push(Edit::Retype(sort, kind, FxHashSet::default()));
+            edits.extend(
+                [false, true]
+                    .map(|is_shifted| Edit::Retype(Retype { is_shifted, ..Retype::new(sort, kind) })),
+            );
         }
     }
     edits
 }
 
 /// A term whose operator does not fit its new sorts becomes its last argument that does, or a new constant.
-pub(super) fn apply(script: &mut Script, from: Sort, to: SortKind, dropped: &FxHashSet<Term>) -> Option<()> {
+pub(super) fn apply(script: &mut Script, retype: &Retype) -> Option<()> {
+    let &Retype { from, to, ref dropped, is_shifted } = retype;
+    let terms = &script.terms;
+    let defaults = terms
+        .subterms(&script.roots())
+        .into_iter()
+        .filter(|&term| matches!(terms.op(term), Op::ConstArray(_)));
+    let pinned =
+        defaults.map(|array| terms.args(array)[0]).find(|&default| is_shifted && terms.sort(default) == from);
+    let pinned = pinned.filter(|&default| terms.is_constant(default));
     let (to, mut symbols) = (script.terms.try_sort(to).ok()?, FxHashMap::default());
     script.rebuild(|terms, term, args| {
         let sort = retyped(terms, terms.sort(term), from, to);
         let op = match terms.op(term) {
             _ if dropped.contains(&term) => return args[0],
+            _ if Some(term) == pinned => return nth_value(terms, sort, 1).unwrap_or(term),
             Op::Literal(_) if sort == terms.sort(term) => return term,
             Op::Literal(_) => {
                 let low = terms
                     .value(term)
                     .and_then(|value| value.as_bits()?.number().iter_u64_digits().next().or(Some(0)));
-                return nth_value(terms, sort, low.unwrap_or(term.index() as u64)).unwrap_or(term);
+                let position = low.unwrap_or(term.index() as u64).wrapping_add(is_shifted.into());
+                return nth_value(terms, sort, position).unwrap_or(term);
             }
             Op::Bound(_) => return terms.bound("x", sort),
             Op::ConstArray(_) => Op::ConstArray(sort),

@@ -1,0 +1,54 @@
+//! What the reader must know before trusting the figures: work that is missing, and solvers that did
+//! not get to answer. No findings from a solver that never ran is no good news.
+
+use crate::{Report, escape};
+
+/// With this many errors and no answer, it is the solver's set-up that is at fault, and not a file.
+const FEWEST_FOR_BROKEN: u64 = 10;
+
+impl Report<'_> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let info = &self.folder.info;
+        let mut warnings = Vec::new();
+        if !info.finished {
+            let done: u64 = self.summary.sets.iter().map(|set| set.benchmarks).sum();
+            let progress = match info.campaign {
+                Some(_) => String::new(),
+                None => format!(": it has {done} of {} benchmarks", info.benchmarks),
+            };
+            warnings
+                .push(format!("The run is not finished{progress}. Add --resume to its command to go on."));
+        }
+        let missing: Vec<String> =
+            info.shards.missing().iter().map(|shard| format!("{shard}/{}", info.shards.count)).collect();
+        if !missing.is_empty() {
+            warnings.push(format!("Missing shards: {}.", missing.join(", ")));
+        }
+        for (name, errors) in self.names().zip(&self.summary.errors).filter(|(_, errors)| errors.count > 0) {
+            let (count, queries, first) = (errors.count, errors.queries, escape::printable(&errors.first));
+            warnings.push(format!("{name} gave an error on {count} of {queries} queries, such as {first}"));
+        }
+        warnings
+            .extend(self.broken_solvers().map(|name| format!("{name} answered nothing; check its command.")));
+        warnings
+    }
+
+    /// The solvers that gave only errors, on many queries or on one that the baseline has an answer to.
+    pub fn broken_solvers(&self) -> impl Iterator<Item = &str> {
+        let is_broken = |position: usize, name: &str| match &self.folder.info.campaign {
+            Some(tally) => tally
+                .solvers
+                .get(position)
+                .is_some_and(|own| own.accepted == 0 && own.given >= FEWEST_FOR_BROKEN),
+            None => {
+                let errors = &self.summary.errors[position];
+                let used_to_answer = || self.comparison.slowdowns.iter().any(|lost| lost.solver == name);
+                errors.count == errors.queries && (errors.count >= FEWEST_FOR_BROKEN || used_to_answer())
+            }
+        };
+        self.names()
+            .enumerate()
+            .filter(move |&(position, name)| is_broken(position, name))
+            .map(|(_, name)| name)
+    }
+}
