@@ -257,3 +257,17 @@ fn more_arrays_than_their_sort_has_values_cannot_differ() {
         assert_eq!(answer(&text, within(5000)), Some(status));
     }
 }
+
+#[test]
+fn quantifiers_are_alike_only_up_to_renaming() {
+    let formula = |outer: &str, inner: &str, arguments: &str| {
+        format!("(forall (({outer} (_ BitVec 32))) (exists (({inner} (_ BitVec 32))) (r {arguments})))")
+    };
+    let text = |second: String| {
+        let first = formula("x", "y", "x y");
+        format!("(declare-fun r ((_ BitVec 32) (_ BitVec 32)) Bool) (assert {first}) (assert (not {second}))")
+    };
+    assert_eq!(answer(&text(formula("u", "v", "u v")), within(1)), Some(Unsat));
+    // `r` may hold just where its second argument is 0.
+    assert_ne!(answer(&text(formula("u", "v", "v u")), within(30)), Some(Unsat));
+}

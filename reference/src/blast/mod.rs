@@ -5,6 +5,7 @@
 
 mod codes;
 mod floats;
+mod skeleton;
 
 use std::rc::Rc;
 
@@ -16,6 +17,7 @@ use crate::context::{Context, Step};
 use crate::faults::Fault;
 use crate::{arithmetic, lower};
 use codes::Codes;
+use skeleton::Skeleton;
 
 #[derive(Default)]
 pub(crate) struct Blaster {
@@ -26,6 +28,7 @@ pub(crate) struct Blaster {
     /// Terms that stand for another term.
     definitions: FxHashMap<Term, Term>,
     array_equalities: FxHashMap<(Term, Term), Lit>,
+    quantifiers: FxHashMap<Skeleton, Lit>,
     /// The arithmetic terms that have no circuit yet.
     pub abstracted: FxHashSet<Term>,
 }
@@ -107,6 +110,12 @@ impl Blaster {
                 let sides = (args[0].min(args[1]), args[0].max(args[1]));
                 Ok(vec![*self.array_equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
             }
+            Op::Forall | Op::Exists if cx.rewrites() => Ok(vec![
+                *self
+                    .quantifiers
+                    .entry(Skeleton::of(terms, term))
+                    .or_insert_with(|| self.circuit.inputs(1, 0)[0]),
+            ]),
             Op::Apply(_) | Op::Select | Op::Forall | Op::Exists | Op::Distinct => {
                 Ok(self.codes.unknown(&mut self.circuit, terms, sort, args.is_empty()))
             }
