@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-const a Bool)
+(declare-sort U 0)
+(declare-fun b (Bool Bool) U)
+(assert (= a (distinct (b true false) (b true true))))
+(check-sat)

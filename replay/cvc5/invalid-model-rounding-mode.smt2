@@ -1,0 +1,5 @@
+(set-logic ALL)
+(declare-const a (Array RoundingMode Bool))
+(declare-const b (Array RoundingMode Bool))
+(assert (distinct a b ((as const (Array RoundingMode Bool)) false)))
+(check-sat)

@@ -1,0 +1,6 @@
+(push 1)
+(push 1)
+(assert (let ((t_1 (store ((as const (Array (_ FloatingPoint 2 2) (_ FloatingPoint 2 2))) (fp #b0 #b00 #b0)) (fp #b0 #b00 #b0) (fp #b1 #b00 #b0)))) (= t_1 (store (store t_1 (fp #b1 #b00 #b0) (fp #b1 #b00 #b0)) (fp #b0 #b00 #b0) (fp #b0 #b00 #b0)))))
+(check-sat)
+(pop 2)
+(check-sat-assuming (true))
