@@ -6,7 +6,7 @@ use caext_smtlib::{Op, Sort, SortKind, Term};
 use super::Maker;
 
 /// The most indices that the stores try to cover.
-const MOST_INDICES: u64 = 16;
+pub(super) const MOST_INDICES: u64 = 16;
 
 /// The parts made so far, for side conditions to mention.
 struct Parts {

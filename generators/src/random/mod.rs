@@ -54,9 +54,13 @@ impl Features {
     /// The features of one script: the theory's own nearly always, and a few others.
     pub fn draw(self, dice: &mut Dice) -> Self {
         let usual = Self::CONSTANTS | Self::SYMBOLIC_DEFAULTS | Self::SEVERAL_DEFAULTS | Self::BOOL_ARRAYS;
-        self.iter()
-            .filter(|&feature| if usual.contains(feature) { !dice.one_in(12) } else { dice.one_in(5) })
-            .collect()
+        let is_drawn = |&feature: &Self| match feature {
+            _ if usual.contains(feature) => !dice.one_in(12),
+            // It is the smallest sort whose size is no power of two.
+            Self::ROUNDING_MODES => dice.one_in(3),
+            _ => dice.one_in(5),
+        };
+        self.iter().filter(is_drawn).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use caext_smtlib::{BigUint, BitVec, Domain, Sort, SortKind, Term, Universe, Value};
 
+use super::boundary::MOST_INDICES;
 use super::{Features, Maker};
 
 /// The most values of an array sort that is an index.
@@ -35,7 +36,11 @@ impl Maker<'_, '_> {
         self.scalars.extend_from_within(3..);
         let parts = self.scalars[usize::from(!self.has(Features::BOOL_ARRAYS))..].to_vec();
         for _ in 0..=usize::from(self.dice.one_in(4)) {
-            let (index, element) = (self.dice.pick(&parts), self.dice.pick(&parts));
+            // A sort that was asked for and can be covered is most often an index.
+            let small: Vec<Sort> =
+                self.scalars[3..].iter().copied().filter(|&sort| self.size(sort) <= MOST_INDICES).collect();
+            let indices = if small.is_empty() || self.dice.one_in(2) { &parts } else { &small };
+            let (index, element) = (self.dice.pick(indices), self.dice.pick(&parts));
             self.add_array(index, element);
         }
         if self.has(Features::ARRAY_INDICES) {
