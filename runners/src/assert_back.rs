@@ -23,7 +23,7 @@ pub(crate) fn opinions(
         let (mut by_author, mut known) = (Vec::new(), BTreeMap::new());
         for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
             let fixed = |whole_arrays| {
-                let text = match (&checked.read, case.query(query)) {
+                let text = match (&checked.read, case.parsed().and_then(|parsed| parsed.query(query))) {
                     (Some((script, model)), Some((_, query))) => {
                         by_values(script, &query.assertions, model, whole_arrays)
                     }

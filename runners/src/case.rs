@@ -5,7 +5,10 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Error, Query, Script, Status};
+use caext_smtlib::{Error, Script, Status};
+
+use crate::parsed::Parsed;
+use crate::solvers::adapters::Adapter;
 
 /// How the options start that cannot change an answer. After any other is left out, the script's own
 /// `:status` may no longer be true.
@@ -35,7 +38,7 @@ pub struct Case {
     has_constants: bool,
     has_global_declarations: bool,
     parts: Vec<Part>,
-    parsed: OnceCell<Option<(Script, Vec<Query>)>>,
+    parsed: OnceCell<Option<Parsed>>,
 }
 
 impl Case {
@@ -107,25 +110,19 @@ impl Case {
         global.into_iter().chain(self.parts.iter().map(text)).collect()
     }
 
-    /// The script as terms, if it is well-formed and within the supported theories.
+    /// The script as terms, if it can be read.
+    pub(crate) fn parsed(&self) -> Option<&Parsed> {
+        self.parsed.get_or_init(|| Parsed::read(&self.commands().join("\n"))).as_ref()
+    }
+
     pub(crate) fn script(&self) -> Option<&Script> {
-        self.parsed().map(|parsed| &parsed.0)
-    }
-
-    pub(crate) fn query(&self, number: usize) -> Option<(&Script, &Query)> {
-        self.parsed().and_then(|(script, queries)| Some((script, queries.get(number)?)))
-    }
-
-    fn parsed(&self) -> Option<&(Script, Vec<Query>)> {
-        let parse = || {
-            Script::parse(&self.commands().join("\n")).ok().map(|script| (script.queries().collect(), script))
-        };
-        self.parsed.get_or_init(|| parse().map(|(queries, script)| (script, queries))).as_ref()
+        self.parsed().map(|parsed| &parsed.script)
     }
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
     /// has constant arrays, so a script with them gets the logic `ALL`.
-    pub(crate) fn render(&self, needs_preamble: bool, wants_model: impl Fn(usize) -> bool) -> String {
+    pub(crate) fn render(&self, adapter: &Adapter, wants_model: impl Fn(usize) -> bool) -> String {
+        let needs_preamble = adapter.needs_preamble;
         const ANY_LOGIC: &str = "(set-logic ALL)\n";
         let (mut text, mut query) = (String::with_capacity(self.text.len() + 100), 0);
         for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {

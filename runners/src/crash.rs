@@ -18,7 +18,23 @@ const MOST_CHARACTERS: usize = 200;
 /// A line this short names no place, so the next ones do.
 const SHORT_LINE: usize = 30;
 
-pub(crate) fn site(text: &str, otherwise: &str) -> String {
+/// A crash, by the place where it happened.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Crash {
+    pub site: String,
+    /// The site as format 1 spelled it. The ids that users have stored were made from this.
+    pub former_site: String,
+}
+
+impl Crash {
+    /// The crash that `text` reports. `otherwise` is its site if the text names none.
+    pub(crate) fn reported_in(text: &str, otherwise: &str) -> Self {
+        let site = site(text, otherwise);
+        Self { former_site: site.clone(), site }
+    }
+}
+
+fn site(text: &str, otherwise: &str) -> String {
     let lines: Vec<&str> = text.lines().collect();
     let has_sign = |line: &&str| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign));
     let summary = lines.iter().position(|line| line.starts_with("SUMMARY:"));

@@ -85,9 +85,9 @@ impl Suspicion<'_> {
             runner.map(|runner| &runner.solver),
             runner.map_or(Vec::new(), |runner| runner.options().to_vec()),
         );
-        let shape = match kind {
-            Kind::Crash => shape::of_crash(&self.blame.site, &options),
-            _ => shape::of(case, &options),
+        let shape = match &self.blame.crash {
+            Some(crash) => shape::of_crash(&crash.site, &options),
+            None => shape::of(case, &options),
         };
         let line = solver.map_or("status", |solver| &solver.line);
         let key = [line, &kind.to_string(), &shape].join("\n");
@@ -115,9 +115,9 @@ impl Suspicion<'_> {
             Some(solver)
                 if kind == Kind::InvalidModel || (kind == Kind::Crash && finding.answer == Answer::Sat) =>
             {
-                case.render(solver.adapter.needs_preamble, |n| n == query)
+                case.render(solver.adapter, |n| n == query)
             }
-            Some(solver) => case.render(solver.adapter.needs_preamble, |_| false),
+            Some(solver) => case.render(solver.adapter, |_| false),
             None => case.text.clone(),
         };
         let (notes, provenance) =
@@ -138,7 +138,11 @@ fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize
     match (kind, culprit) {
         (Kind::Crash, Some(n)) => {
             let reply = &judgement.replies[n];
-            let said = if reply.answer == Answer::Crash { Some(&reply.detail) } else { reply.crash.as_ref() };
+            let said = if reply.answer == Answer::Crash {
+                Some(&reply.detail)
+            } else {
+                reply.crash.as_ref().map(|crash| &crash.site)
+            };
             vec![block("text", said.map_or("", String::as_str))]
         }
         (Kind::InvalidModel, Some(n)) => vec![

@@ -7,6 +7,7 @@ use caext_generators::{encode, is_by_construction};
 use caext_reference::{Engine, Options, Solver as Reference};
 use caext_smtlib::{Model, Script, Status, Validity};
 
+use crate::crash::Crash;
 use crate::process::Limits;
 use crate::{Answer, Case, Evidence, Kind, ModelCheck, Reply, Result, Runner, Start, Verdict, certify};
 
@@ -25,7 +26,7 @@ pub struct Blame {
     pub party: Party,
     pub kind: Kind,
     /// For a crash, where it happened.
-    pub site: String,
+    pub crash: Option<Crash>,
 }
 
 /// A solver's model, as far as it could be read and judged.
@@ -141,7 +142,9 @@ impl Panel {
         query: usize,
         original: &[Reply],
     ) -> Result<Option<Status>> {
-        let Some((script, query)) = case.query(query) else { return Ok(None) };
+        let Some((script, query)) = case.parsed().and_then(|parsed| parsed.query(query)) else {
+            return Ok(None);
+        };
         let script = Script::asking(script.terms.clone(), &query.assertions);
         let encodings = [
             Some(encode::quantified(&script)),
@@ -168,7 +171,10 @@ impl Panel {
 
 fn enumerate(case: &Case, query: usize, limits: Limits) -> Option<(Status, Evidence)> {
     const MOST_TERMS: usize = 2000;
-    let (script, query) = case.query(query).filter(|(script, _)| script.terms.count() <= MOST_TERMS)?;
+    let (script, query) = case
+        .parsed()
+        .and_then(|parsed| parsed.query(query))
+        .filter(|(script, _)| script.terms.count() <= MOST_TERMS)?;
     let mut options = Options::with_engine(Engine::Enumerate);
     (options.effort, options.timeout) = (Some(ENUMERATION_EFFORT), Some(limits.time()));
     let status = Reference::solve(&mut script.terms.clone(), &query.assertions, options).ok()?.status()?;
@@ -178,7 +184,7 @@ fn enumerate(case: &Case, query: usize, limits: Limits) -> Option<(Status, Evide
 fn check_model(case: &Case, query: usize, model: Option<&str>, limits: Limits) -> Checked {
     let unread = |check, reason: String| Checked { check, reason, read: None };
     let Some(text) = model else { return unread(ModelCheck::None, String::new()) };
-    let Some((script, query)) = case.query(query) else {
+    let Some((script, query)) = case.parsed().and_then(|parsed| parsed.query(query)) else {
         return unread(ModelCheck::Undecided, "the evaluator does not cover this script".into());
     };
     let mut script = script.clone();
@@ -238,14 +244,14 @@ impl Judgement {
                 Verdict::Disputed if reply.answer == Answer::Sat && !is_filed => Some(Kind::Disagreement),
                 _ => None,
             };
-            let site = reply.crash.clone().filter(|_| kind == Some(Kind::Crash)).unwrap_or_default();
-            blames.extend(kind.map(|kind| Blame { party: Party::Solver(solver), kind, site }));
+            let crash = reply.crash.clone().filter(|_| kind == Some(Kind::Crash));
+            blames.extend(kind.map(|kind| Blame { party: Party::Solver(solver), kind, crash }));
         }
         let overruled = self.status.filter(|&status| self.truth.is_some_and(|truth| truth.0 != status));
         blames.extend(overruled.map(|status| Blame {
             party: Party::Status,
             kind: wrong(status),
-            site: String::new(),
+            crash: None,
         }));
         blames
     }

@@ -17,6 +17,7 @@ pub mod inputs;
 pub mod interrupt;
 pub mod judge;
 pub mod oracles;
+mod parsed;
 pub mod plan;
 mod process;
 mod reduce;

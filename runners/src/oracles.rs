@@ -62,7 +62,8 @@ fn agree(opinions: &[(&str, Option<Status>)]) -> Checked {
 pub fn reader(bytes: &[u8]) -> Checked {
     const MOST_BITS: u32 = 64;
     let Ok(text) = source::decode(bytes) else { return Ok(()) };
-    let _ = crate::Case::new(text.clone()).map(|case| case.render(true, |_| true));
+    let _ =
+        crate::Case::new(text.clone()).map(|case| case.render(&crate::solvers::adapters::OTHER, |_| true));
     let script = match Script::parse(&text) {
         Ok(script) => script,
         Err(error) => {

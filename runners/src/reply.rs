@@ -2,12 +2,13 @@
 //!
 //! An answer counts only if no error came before it: solvers drop the command and answer anyway.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use caext_smtlib::sexp::Reader;
 
 use crate::Answer;
-use crate::crash::{self, site};
+use crate::crash::{self, Crash};
 use crate::process::{End, Output};
 use crate::solvers::adapters::Adapter;
 
@@ -30,7 +31,11 @@ pub struct Reply {
     /// The error, or whatever else explains a missing answer.
     pub detail: String,
     /// Where it crashed on this query, which may have been after its answer.
-    pub crash: Option<String>,
+    pub crash: Option<Crash>,
+    /// What the solver said, if it found its own model invalid.
+    pub model_complaint: Option<String>,
+    /// All that the process printed, up to a limit, for a finding to keep. The queries of a script share it.
+    pub transcript: Option<Arc<str>>,
     pub wall: Duration,
     pub cpu: Duration,
     pub memory: u64,
@@ -43,6 +48,8 @@ impl Reply {
             model: None,
             detail: brief(detail),
             crash: None,
+            model_complaint: None,
+            transcript: None,
             wall: Duration::ZERO,
             cpu: Duration::ZERO,
             memory: 0,
@@ -118,7 +125,10 @@ fn failure(adapter: &Adapter, message: &str) -> Reply {
         () if mentions(message, &crash::SIGNS) => Answer::Crash,
         () => Answer::Error,
     };
-    Reply { crash: (answer == Answer::Crash).then(|| site(message, "error")), ..Reply::new(answer, message) }
+    Reply {
+        crash: (answer == Answer::Crash).then(|| Crash::reported_in(message, "error")),
+        ..Reply::new(answer, message)
+    }
 }
 
 /// How the process ended, as the reply to the queries that it left unanswered.
@@ -154,7 +164,10 @@ fn ending(adapter: &Adapter, output: &Output, script: &str) -> Reply {
         }
         Some(signal) => {
             let name = signal_hook::low_level::signal_name(signal).unwrap_or("a signal");
-            Reply { crash: Some(site(&said, name)), ..Reply::new(Answer::Crash, &format!("{name} {said}")) }
+            Reply {
+                crash: Some(Crash::reported_in(&said, name)),
+                ..Reply::new(Answer::Crash, &format!("{name} {said}"))
+            }
         }
         None if output.end == End::Exited(0) && !mentions(&output.stderr, &["error"]) => {
             Reply::new(Answer::Error, &format!("it gave no answer {said}"))

@@ -73,7 +73,7 @@ impl Runner {
         start: Start,
         wants_model: impl Fn(usize) -> bool,
     ) -> Result<Vec<Reply>> {
-        let text = case.render(self.solver.adapter.needs_preamble, &wants_model);
+        let text = case.render(self.solver.adapter, &wants_model);
         let shared = if start == Start::Reused && !text.contains(MARKER) {
             self.in_session(&text, limits)
         } else {
