@@ -28,7 +28,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
-    let script = input.script()?;
+    let script = input.abstraction()?;
     let (mut certificates, mut is_complete) = (Vec::new(), true);
     for query in 0..input.case()?.queries() {
         match certify::checked(&script, query, args.timeout) {

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use caext_runners::{Answer, Case, Runner, Spec, Start};
-use caext_smtlib::{Error, ErrorKind};
+use caext_smtlib::{Error, ErrorKind, Script};
 
 use crate::common::{self, Input, LimitArgs};
 
@@ -26,12 +26,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (script, certificate) = (Input::read(&args.file)?.script()?, Input::read(&args.certificate)?);
+    let input = Input::read(&args.file)?;
+    let (script, certificate) = (input.abstraction()?, Input::read(&args.certificate)?);
     let mut runner = Runner::new(common::finder()?.find(&Spec::from(&args.solver[..]))?);
     let invalid = |error: &Error| {
         common::print(&format!("invalid: {}\n", certificate.error(error))).map(|()| ExitCode::FAILURE)
     };
-    let claims = match caext_certificate::check(&script, &certificate.text) {
+    // A stored certificate may count a definition's quantifiers once for each call.
+    let checked = caext_certificate::check(&script, &certificate.text).or_else(|error| {
+        let Ok(eager) = Script::parse_eagerly(&input.text) else { return Err(error) };
+        caext_certificate::check(&eager, &certificate.text).map_err(|_| error)
+    });
+    let claims = match checked {
         Ok(claims) => claims,
         Err(error) if error.kind == ErrorKind::Unsupported && error.span.start == 0 => {
             return Err(certificate.error(&error));

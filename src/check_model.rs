@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow};
-use caext_runners::{Answer, Case, Runner, Spec, Start, assert_back};
+use caext_runners::{Answer, Case, Runner, Spec, Start, assert_back, judge};
 use caext_smtlib::{Model, Validity};
 
 use crate::common::{self, Input, LimitArgs};
@@ -31,14 +31,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let (input, printed) = (Input::read(&args.file)?, Input::read(&args.model)?);
-    let mut script = input.script()?;
+    let mut script = input.abstraction()?;
     let query =
         args.query.map_or_else(|| script.queries().last(), |number| script.queries().nth(number.get() - 1));
     let query =
         query.ok_or_else(|| anyhow!("{} has {} check-sat commands", input.name, script.queries().count()))?;
     let model = Model::read(&printed.text, &mut script, &query).map_err(|error| printed.error(&error))?;
-    let mut open = script.terms.symbols_in(&query.assertions);
-    open.retain(|&symbol| model.get(symbol).is_none());
+    let doubt = judge::why_undecided(&script.terms, &query.assertions, &model);
     let (validity, model) = model.check_and_complete(
         &script.terms,
         &query.assertions,
@@ -51,19 +50,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
                 script.terms.term_text(query.assertions[position]).chars().take(400).collect();
             (format!("invalid: assertion {} is false: {assertion}\n", position + 1), 1)
         }
-        Validity::Undecided if open.is_empty() => (
-            "undecided: a quantifier ranges over too many values, or the time ran out\n".into(),
-            common::CANNOT,
-        ),
-        Validity::Undecided => {
-            let names: Vec<&str> = open.iter().take(10).map(|&symbol| script.terms.name(symbol)).collect();
-            (format!("undecided: the model gives no value to {}\n", names.join(", ")), common::CANNOT)
-        }
+        Validity::Undecided => (format!("undecided: {doubt}\n"), common::CANNOT),
     };
     for spec in &args.solvers {
         let mut runner = Runner::new(common::finder()?.find(&Spec::from(&spec[..]))?);
         let case = Case::new(assert_back::by_values(
-            &script,
+            &script.terms,
             &query.assertions,
             &model,
             runner.solver.has_constant_arrays(),

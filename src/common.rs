@@ -79,6 +79,11 @@ impl Input {
         Script::parse(&self.text).map_err(|error| self.error(&error))
     }
 
+    /// The script, with what is not understood read as opaque.
+    pub fn abstraction(&self) -> Result<Script> {
+        Script::parse_tolerantly(&self.text).map_err(|error| self.error(&error))
+    }
+
     pub fn case(&self) -> Result<Case> {
         Case::new(self.text.clone()).map_err(|error| self.error(&error))
     }

@@ -37,15 +37,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if !harness.has_timeout {
         plan.limits.timeout_s = 1.0;
     }
-    let has_solvers = !plan.solvers.is_empty();
-    if !has_solvers {
+    if plan.solvers.is_empty() {
         plan.solvers = harness::solvers_at_hand();
-    }
-    let code = harness.execute()?;
-    if !has_solvers {
         common::print(
-            "\nTo test released solvers, which install themselves from PyPI, add:\n  --solver z3@5.5.0 --solver cvc5@1.4.2 --solver bitwuzla@0.10.0\n",
+            "To test released solvers, which install themselves from PyPI, add:\n  --solver z3@5.5.0 --solver cvc5@1.4.2 --solver bitwuzla@0.10.0\n\n",
         )?;
     }
-    Ok(code)
+    harness.execute()
 }

@@ -9,7 +9,7 @@ use caext_reference::internal::Session;
 use caext_reference::{Engine, Options};
 use caext_smtlib::sexp::Reader;
 use caext_smtlib::source::Stream;
-use caext_smtlib::{Error, quote_string};
+use caext_smtlib::{Error, Tolerance, quote_string};
 
 use crate::common;
 
@@ -47,6 +47,9 @@ pub struct Args {
     /// Instantiate the read-over-constant axiom like any other quantifier
     #[arg(long)]
     no_roc_recognition: bool,
+    /// Take unknown functions, sorts and commands for another solver's extensions, and read them as opaque
+    #[arg(long)]
+    extensions: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -59,7 +62,14 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     (options.plain, options.no_roc_recognition) = (args.plain, args.no_roc_recognition);
     let path = args.file.filter(|path| path.as_os_str() != "-");
     let name = path.as_ref().map_or("<stdin>".into(), |path| path.display().to_string());
-    let mut dialogue = Dialogue { session: Session::new(options), name, text: String::new(), failed: false };
+    let tolerance = if args.extensions { Tolerance::AnyExtension } else { Tolerance::KnownTheories };
+    let mut dialogue = Dialogue {
+        session: Session::new(options, tolerance),
+        name,
+        text: String::new(),
+        lines: LineCounter::default(),
+        failed: false,
+    };
     let outcome = match path {
         Some(path) => std::fs::File::open(path).and_then(|file| dialogue.converse(file)),
         None => dialogue.converse(std::io::stdin()),
@@ -79,7 +89,36 @@ struct Dialogue {
     session: Session,
     name: String,
     text: String,
+    lines: LineCounter,
     failed: bool,
+}
+
+/// Finds the places of errors that come in the order of the text, without counting from its start again.
+#[derive(Default)]
+struct LineCounter {
+    /// Where the latest error starts.
+    offset: usize,
+    /// How many lines, and then characters, come before that.
+    lines: usize,
+    characters: usize,
+}
+
+impl LineCounter {
+    /// The line and column, from 1, of `offset`.
+    fn place(&mut self, text: &str, offset: usize) -> (usize, usize) {
+        if offset < self.offset {
+            *self = Self::default();
+        }
+        for character in text.get(self.offset..offset).unwrap_or("").chars() {
+            self.characters += 1;
+            if character == '\n' {
+                self.lines += 1;
+                self.characters = 0;
+            }
+        }
+        self.offset = offset;
+        (self.lines + 1, self.characters + 1)
+    }
 }
 
 impl Dialogue {
@@ -107,7 +146,8 @@ impl Dialogue {
     }
 
     fn report(&mut self, error: &Error) -> std::io::Result<()> {
-        self.complain(&error.located(&self.name, &self.text))?;
+        let (line, column) = self.lines.place(&self.text, error.span.start);
+        self.complain(&format!("{}:{line}:{column}: {}", self.name, error.message))?;
         if std::io::stderr().is_terminal() {
             common::say(&common::snippet(&self.text, error));
         }

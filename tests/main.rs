@@ -4,6 +4,7 @@
 mod commands;
 mod common;
 mod durability;
+mod judging;
 mod misbehaviour;
 mod nightly;
 mod real;

@@ -100,10 +100,10 @@ fn a_conflict_without_evidence_blames_no_one() {
         .write("a.smt2", arithmetic)
         .write("b.smt2", format!("(set-info :status sat) {arithmetic}"));
     sandbox.run("run a.smt2 b.smt2 --solver yes=./yes --solver no=./no --solver no2=./no --out r");
-    assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unsupported"; 2]);
+    assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unknown"; 2]);
     assert_eq!(sandbox.columns("r", "yes", &["verdict", "evidence"]), ["disputed ", "correct status"]);
     assert_eq!(sandbox.columns("r", "no", &["verdict", "evidence"]), ["disputed ", "wrong status"]);
-    assert!(sandbox.blames("r").contains(&"yes disagreement".into()));
+    assert!(sandbox.blames("r").contains(&":nobody disagreement".into()));
 }
 
 #[test]

@@ -55,11 +55,11 @@ fn commands_get_their_responses() {
 #[test]
 fn nothing_is_answered_as_though_a_refused_assertion_were_not_there() {
     let (code, printed) = responses(
-        "(declare-const x Int) (push 1)\n(assert (< x x)) (check-sat) (get-info :reason-unknown) (pop 1) (check-sat)",
+        "(declare-const x Int) (push 1)\n(assert (<< x x)) (check-sat) (get-info :reason-unknown) (pop 1) (check-sat)",
     );
     assert_eq!(code, 1);
     assert!(
-        printed.starts_with("(error \"<stdin>:2:10: unsupported")
+        printed.starts_with("(error \"<stdin>:2:10: unknown symbol")
             && printed.ends_with("unknown (:reason-unknown incomplete) sat"),
         "{printed}"
     );

@@ -1,14 +1,15 @@
 //! The solver behind SMT-LIB's command language.
 //!
 //! After an error the session goes on, as solvers do. A command that was refused might have asserted
-//! something, so until its level is popped every check answers `unknown`.
+//! something, so until its level is popped every check answers `unknown`. What belongs to other theories
+//! is not refused, but read as opaque.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
 
 use caext_smtlib::sexp::Sexp;
 use caext_smtlib::{
-    Command, Error, ErrorKind, Evaluator, Model, Parser, Sort, Symbol, Term, Terms, quote_string,
+    Command, Error, ErrorKind, Evaluator, Model, Parser, Term, Terms, Tolerance, only_prints, quote_string,
     quote_symbol,
 };
 
@@ -55,17 +56,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(options: Options) -> Self {
-        let (parser, spent, settings, assertions) = Default::default();
-        let timeout = options.timeout;
-        let solver = Solver::new(Terms::new(), options);
+    pub fn new(options: Options, tolerance: Tolerance) -> Self {
         Self {
-            solver,
-            parser,
-            timeout,
-            spent,
-            options: settings,
-            assertions,
+            timeout: options.timeout,
+            solver: Solver::new(Terms::new(), options),
+            parser: Parser::tolerating(tolerance),
+            spent: std::time::Duration::ZERO,
+            options: BTreeMap::new(),
+            assertions: Vec::new(),
             depth: 0,
             damage: None,
             last: None,
@@ -86,9 +84,7 @@ impl Session {
     /// Runs a command, and gives its response if it has one.
     pub fn run(&mut self, sexp: Sexp) -> Result<Option<String>, Error> {
         let start = Instant::now();
-        let is_query = sexp.head().is_some_and(|head| {
-            head.starts_with("get-") || matches!(head, "echo" | "eval" | "display" | "simplify")
-        });
+        let is_query = sexp.head().is_some_and(only_prints);
         let is_check = sexp.head().is_some_and(|head| head.starts_with("check-sat"));
         let deadline = self.timeout.and_then(|timeout| start.checked_add(timeout.saturating_sub(self.spent)));
         self.parser.set_deadline(deadline.filter(|_| !is_query && !is_check));
@@ -131,21 +127,29 @@ impl Session {
         // The terms of `check-sat-assuming` and `get-value`, as they were written.
         let spelled = |terms: Vec<Term>| {
             let items = sexp.items();
-            let list = if sexp.head() == Some("check-sat") { items[1..].into() } else { items[1].items() };
-            terms.into_iter().zip(list.iter().map(|item| item.text().to_owned())).collect()
+            let list = match sexp.head() {
+                Some("check-sat") => items[1..].into(),
+                Some("check-sat-using") => Default::default(),
+                _ => items[1].items(),
+            };
+            // An assumption that the parser adds has no spelling.
+            let texts =
+                list.iter().map(|item| item.text().to_owned()).chain(std::iter::repeat(String::new()));
+            terms.into_iter().zip(texts).collect()
         };
         Ok(Some(match command {
             Command::CheckSat(assumptions) => self.check(spelled(assumptions), deadline)?,
             Command::GetValue(terms) => self.values(spelled(terms))?,
             Command::GetAssignment => {
-                let named = self
-                    .parser
-                    .named()
-                    .into_iter()
-                    .filter(|&(_, term)| self.solver.terms().sort(term) == Sort::BOOL);
-                self.values(named.map(|(name, term)| (term, quote_symbol(name).into_owned())).collect())?
+                let named = self.parser.named(self.solver.terms_mut());
+                self.values(
+                    named.iter().map(|(name, term)| (*term, quote_symbol(name).into_owned())).collect(),
+                )?
             }
-            Command::GetModel => self.model(&[])?.text(self.solver.terms(), &self.parser.declared()),
+            Command::GetModel => {
+                let terms = self.solver.terms();
+                self.model(&[])?.text(terms, &self.parser.declared(terms))
+            }
             Command::GetUnsatCore if !self.flag(":produce-unsat-cores") => {
                 return Err("set `:produce-unsat-cores` to true before asserting".into());
             }
@@ -244,14 +248,13 @@ impl Session {
         let Some((Answer::Sat(model), assumptions)) = &self.last else {
             return Err("there is no model: the last answer was not `sat`".into());
         };
-        let mut model = Model::clone(model);
-        let symbols =
-            if terms.is_empty() { self.parser.declared() } else { self.solver.terms().symbols_in(terms) };
-        model.complete(self.solver.terms(), &symbols);
         let store = self.solver.terms();
-        let signature =
-            |&symbol: &Symbol| store.parameters(symbol).iter().copied().chain([store.result(symbol)]);
-        let declared = store.sorts_within(symbols.iter().flat_map(signature));
+        let mut symbols =
+            if terms.is_empty() { self.parser.declared(store) } else { store.symbols_in(terms) };
+        symbols.retain(|&symbol| !store.is_opaque(symbol));
+        let mut model = model.restricted_to(&symbols);
+        model.complete(store, &symbols);
+        let declared = store.sorts_within(symbols.iter().flat_map(|&symbol| store.signature(symbol)));
         for &sort in declared.iter().filter(|&&sort| store.sort_name(sort).is_some()) {
             model.universe.entry(sort).or_insert(1);
         }
@@ -271,7 +274,9 @@ impl Session {
         let mut evaluator = Evaluator::new(terms, &model);
         let pair = |(term, text): (Term, String)| match evaluator.value(term) {
             Some(value) => Ok(format!("({text} {})", terms.value_text(terms.sort(term), &value))),
-            None => Err(format!("cannot evaluate `{text}`: it quantifies over too many values")),
+            None => Err(format!(
+                "cannot evaluate `{text}`: it is outside the supported theories, or quantifies over too many values"
+            )),
         };
         Ok(list(asked.into_iter().map(pair).collect::<Result<Vec<_>, _>>()?.into_iter()))
     }
@@ -282,7 +287,12 @@ impl Session {
             return Err("the last answer was not `unsat`".into());
         };
         let mut core: rustc_hash::FxHashSet<&Term> = core.iter().collect();
-        Ok(list(formulas.iter().filter(|pair| core.remove(&pair.0)).map(|pair| pair.1.clone())))
+        Ok(list(
+            formulas
+                .iter()
+                .filter(|pair| !pair.1.is_empty() && core.remove(&pair.0))
+                .map(|pair| pair.1.clone()),
+        ))
     }
 
     fn info(&self, key: &str) -> Result<String, String> {

@@ -160,7 +160,9 @@ impl Solver {
         let (model, satisfied) = self.latest.as_mut().filter(|_| !options.plain && !options.trace)?;
         let new: Vec<Term> =
             self.stack.assertions().skip(*satisfied).chain(assumptions.iter().copied()).collect();
-        Arc::make_mut(model).complete(terms, &terms.symbols_in(&new));
+        let mut symbols = terms.symbols_in(&new);
+        symbols.retain(|&symbol| !terms.is_opaque(symbol));
+        Arc::make_mut(model).complete(terms, &symbols);
         (Evaluator::new(terms, model).with_fuel(FUEL).until(deadline).check(&new) == Validity::Valid).then(
             || {
                 *satisfied = self.stack.len();
@@ -174,8 +176,20 @@ impl Solver {
     fn confirm(&mut self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
         const FUEL: u64 = 300_000;
         let terms = &self.cx.terms;
-        model.complete(terms, &terms.symbols_in(formulas));
-        let verdict = Evaluator::new(terms, &model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas);
+        let symbols = terms.symbols_in(formulas);
+        model.complete(terms, &symbols);
+        let check = |model: &Model| {
+            Evaluator::new(terms, model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas)
+        };
+        let verdict = check(&model);
+        // The search chose values for opaque symbols, but their own theories may not allow those.
+        let opaque: Vec<_> = symbols.into_iter().filter(|&symbol| terms.is_opaque(symbol)).collect();
+        if !opaque.is_empty() && !matches!(verdict, Validity::Invalid(_)) {
+            opaque.into_iter().for_each(|symbol| drop(model.unset(symbol)));
+            if check(&model) != Validity::Valid {
+                return Ok(Answer::Unknown(Unknown::Incomplete));
+            }
+        }
         Ok(match (verdict, self.cx.deadline.check()) {
             (Validity::Invalid(position), _) => {
                 return Err(Error::InvalidModel(

@@ -53,6 +53,7 @@ impl Report<'_> {
         let page = context! {
             info => self.folder.info,
             headline => self.headline(),
+            silence => self.silence(),
             warnings => self.warnings(),
             findings => present.iter().take(MOST_SHOWN.1).map(describe).collect::<Vec<_>>(),
             more_findings => present.len().saturating_sub(MOST_SHOWN.1),

@@ -70,6 +70,9 @@ pub(crate) struct Summary {
     /// The rows with a finding, and then the others, as far as there is room.
     pub rows: [Vec<Row>; 2],
     pub total_rows: u64,
+    /// The `sat` and `unsat` answers, and those of them without evidence either way.
+    pub answers: u64,
+    pub unjudged: u64,
 }
 
 impl Summary {
@@ -108,11 +111,16 @@ impl Summary {
             for row in entry.rows {
                 summary.contradictions.extend(contradiction(&row, &mut halves));
                 summary.total_rows += 1;
+                summary.answers += u64::from(row.verdict != Verdict::Unsolved);
+                summary.unjudged += u64::from(row.verdict.lacks_evidence());
                 let list = &mut summary.rows[usize::from(row.findings.is_empty())];
                 list.extend((list.len() < MOST_ROWS).then_some(row));
             }
             Ok(())
         })?;
+        if let Some(tally) = &folder.info.campaign {
+            (summary.answers, summary.unjudged) = (tally.answers, tally.unjudged);
+        }
         summary.sets = sets.into_values().collect();
         summary.sets.sort_by_key(|set| set.first);
         summary.contradictions.sort_by(|a, b| (&a.solver, &a.benchmark).cmp(&(&b.solver, &b.benchmark)));

@@ -2,6 +2,7 @@
 
 use caext_runners::folder::{RunInfo, Tally};
 
+use crate::summary::Summary;
 use crate::table::Table;
 use crate::{Novelty, Report, escape};
 
@@ -41,6 +42,22 @@ impl Report<'_> {
         }
     }
 
+    /// How much was not judged, which must stand beside any good news.
+    pub(crate) fn silence(&self) -> String {
+        let Summary { answers, unjudged, models, .. } = &self.summary;
+        if *answers == 0
+            && self.folder.info.campaign.as_ref().is_some_and(|tally| tally.sat + tally.unsat > 0)
+        {
+            return "This campaign did not record how many answers had no evidence either way".into();
+        }
+        let undecided: u64 = models.iter().map(|own| own.total - own.valid - own.invalid).sum();
+        let models = match undecided {
+            0 => String::new(),
+            count => format!(", and {} could not be checked", counted(count as usize, "model")),
+        };
+        format!("{unjudged} of {} had no evidence either way{models}", counted(*answers as usize, "answer"))
+    }
+
     fn tables(&self) -> impl Iterator<Item = Table> {
         [self.table(), self.models(), self.slowdowns(), self.findings()]
             .into_iter()
@@ -51,8 +68,9 @@ impl Report<'_> {
         let tables: String = self.tables().map(|table| table.terminal() + "\n").collect();
         let warnings: String = self.warnings().iter().map(|warning| format!("{warning}\n")).collect();
         format!(
-            "{tables}{warnings}{}. The report is {}\n",
+            "{tables}{warnings}{}. {}. The report is {}\n",
             self.headline(),
+            self.silence(),
             self.folder.path.join("report.html").display()
         )
     }
@@ -64,6 +82,6 @@ impl Report<'_> {
             self.warnings().iter().map(|warning| format!("\n**{}**\n", escape::markdown(warning))).collect();
         let sections: String =
             tables.iter().map(|table| format!("\n## {}\n\n{}", table.title, table.markdown())).collect();
-        format!("# caext: {}\n{warnings}{sections}", self.headline())
+        format!("# caext: {}\n\n{}.\n{warnings}{sections}", self.headline(), self.silence())
     }
 }

@@ -2,72 +2,115 @@
 //! asked whether that is still satisfiable.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use std::time::Duration;
 
-use caext_smtlib::{Evaluator, Model, Op, Script, Sort, Term, Value, sexp};
+use caext_smtlib::{Copier, Evaluator, Model, Op, Script, Sort, Term, Terms, Value, sexp};
 
-use crate::{Answer, Case, Judgement, Panel, Result, Start};
+use crate::judge::Checked;
+use crate::{Answer, Case, Judgement, ModelCheck, Panel, Reply, Result, Start};
 
 /// Checking a model should be easy, so it gets no more time than this.
 const MOST_TIME: Duration = Duration::from_secs(10);
+/// A solver that keeps running out of time would hold up a long script for hours.
+const MOST_TIMEOUTS: usize = 2;
 
-/// For each query and each solver's model, every solver's answer; none where there is no model.
-pub(crate) fn opinions(
-    panel: &mut Panel,
-    case: &Case,
-    judgements: &[Judgement],
-) -> Result<Vec<Vec<Vec<Answer>>>> {
-    let limits = panel.limits.within(MOST_TIME);
-    let (mut all, mut timeouts) = (Vec::new(), vec![0; panel.runners.len()]);
-    for (query, judgement) in judgements.iter().enumerate() {
-        let (mut by_author, mut known) = (Vec::new(), BTreeMap::new());
-        for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
-            let fixed = |whole_arrays| {
-                let text = match (&checked.read, case.parsed().and_then(|parsed| parsed.query(query))) {
-                    (Some((script, model)), Some((_, query))) => {
-                        by_values(script, &query.assertions, model, whole_arrays)
-                    }
-                    _ => case.only_query(query, &by_spelling(reply.model.as_deref()?)?),
-                };
-                Case::new(text).ok()
-            };
-            let (mut answers, mut scripts) = (Vec::new(), BTreeMap::new());
-            for (solver, runner) in panel.runners.iter_mut().enumerate() {
-                let whole_arrays = runner.solver.has_constant_arrays();
-                let Some(fixed) = scripts.entry(whole_arrays).or_insert_with(|| fixed(whole_arrays)) else {
-                    break;
-                };
-                let answer = match known.get(&(solver, fixed.text.clone())) {
-                    Some(&answer) => answer,
-                    // A solver that keeps running out of time would hold up a long script for hours.
-                    None if timeouts[solver] >= 2 => Answer::Timeout,
-                    None => runner.ask(fixed, limits, Start::Reused)?[0].answer,
-                };
-                timeouts[solver] += usize::from(answer == Answer::Timeout);
-                known.insert((solver, fixed.text.clone()), answer);
-                answers.push(answer);
-            }
-            by_author.push(answers);
-        }
-        all.push(by_author);
+/// A solver's answer on a script with a model asserted back.
+#[derive(Clone)]
+pub(crate) struct Opinion {
+    pub answer: Answer,
+    pub has_crashed: bool,
+    pub case: Rc<Case>,
+}
+
+/// Asserts back the models of a script's queries, which it must be given in order.
+pub(crate) struct AssertBack<'a> {
+    case: &'a Case,
+    in_force: CommandsInForce<'a>,
+    /// How often each solver has run out of time.
+    timeouts: Vec<usize>,
+}
+
+impl<'a> AssertBack<'a> {
+    pub fn new(case: &'a Case, panel: &Panel) -> Self {
+        Self { case, in_force: CommandsInForce::new(case), timeouts: vec![0; panel.runners.len()] }
     }
-    Ok(all)
+
+    /// For each solver's model of the next query, every solver's opinion; none where there is no model.
+    pub fn opinions(
+        &mut self,
+        panel: &mut Panel,
+        query: usize,
+        judgement: &Judgement,
+    ) -> Result<Vec<Vec<Opinion>>> {
+        self.in_force.advance();
+        // Solvers often give the same model.
+        let mut known = BTreeMap::<(usize, String), Opinion>::new();
+        let mut by_author = Vec::new();
+        for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
+            let mut cases = BTreeMap::new();
+            let mut opinions = Vec::new();
+            for solver in 0..panel.runners.len() {
+                let whole_arrays = panel.runners[solver].solver.has_constant_arrays();
+                let make = || self.with_model(query, reply, checked, whole_arrays).map(Rc::new);
+                let Some(case) = cases.entry(whole_arrays).or_insert_with(make).clone() else { break };
+                let key = (solver, case.text.clone());
+                let opinion = match known.get(&key) {
+                    Some(opinion) => opinion.clone(),
+                    None => self.ask(panel, solver, case)?,
+                };
+                known.insert(key, opinion.clone());
+                opinions.push(opinion);
+            }
+            by_author.push(opinions);
+        }
+        Ok(by_author)
+    }
+
+    fn ask(&mut self, panel: &mut Panel, solver: usize, case: Rc<Case>) -> Result<Opinion> {
+        if self.timeouts[solver] >= MOST_TIMEOUTS {
+            return Ok(Opinion { answer: Answer::Timeout, has_crashed: false, case });
+        }
+        let limits = panel.limits.within(MOST_TIME);
+        let reply = panel.runners[solver].ask(&case, limits, Start::Reused)?.swap_remove(0);
+        self.timeouts[solver] += usize::from(reply.answer == Answer::Timeout);
+        Ok(Opinion { answer: reply.answer, has_crashed: reply.crash.is_some(), case })
+    }
+
+    /// The query with a model asserted back. For a valid model, that model satisfies it.
+    fn with_model(&self, query: usize, reply: &Reply, checked: &Checked, whole_arrays: bool) -> Option<Case> {
+        let is_enough = |script: &Script| script.is_understood() || checked.check == ModelCheck::Valid;
+        let text = match (&checked.model, self.case.parsed().filter(|parsed| is_enough(&parsed.script))) {
+            (Some(model), Some(parsed)) => {
+                by_values(&parsed.with_models().terms, &parsed.query(query)?.assertions, model, whole_arrays)
+            }
+            _ => self.in_force.script_with(&by_spelling(reply.model.as_deref()?)?),
+        };
+        Case::new(text).ok()
+    }
 }
 
 /// The assertions, with each constant and each application equal to its value. Elements of declared
 /// sorts become different constants. The value of an array takes a constant array to write, so without
 /// `whole_arrays` each read is given its value instead.
-pub fn by_values(script: &Script, assertions: &[Term], model: &Model, whole_arrays: bool) -> String {
-    let (source, mut terms) = (&script.terms, script.terms.clone());
-    let (mut evaluator, mut equalities) = (Evaluator::new(source, model), Vec::new());
+pub fn by_values(source: &Terms, assertions: &[Term], model: &Model, whole_arrays: bool) -> String {
     let is_fixed = |&term: &Term| match source.op(term) {
         Op::Apply(_) => whole_arrays || !source.is_array(term),
         Op::Select => !whole_arrays && !source.is_array(term),
         _ => false,
     };
-    for term in source.subterms(assertions).into_iter().filter(is_fixed) {
-        let literal = evaluator.value(term).map(|value| terms.literal(source.sort(term), &value));
-        equalities.extend(literal.map(|literal| terms.equal(term, literal)));
+    let fixed: Vec<Term> = source.subterms(assertions).into_iter().filter(is_fixed).collect();
+    let mut copier = Copier::new(source);
+    let (assertions, copies) = (copier.copy(assertions), copier.copy(&fixed));
+    let mut terms = copier.terms;
+
+    let mut evaluator = Evaluator::new(source, model);
+    let mut equalities = Vec::new();
+    for (term, copy) in fixed.into_iter().zip(copies) {
+        if let Some(value) = evaluator.value(term) {
+            let literal = terms.literal(terms.sort(copy), &value);
+            equalities.push(terms.equal(copy, literal));
+        }
     }
     let mut elements = BTreeMap::<Sort, Vec<Term>>::new();
     let mut formulas = terms.rebuild(&equalities, &mut Default::default(), |terms, term, args| {
@@ -77,7 +120,7 @@ pub fn by_values(script: &Script, assertions: &[Term], model: &Model, whole_arra
         constant
     });
     formulas.extend(elements.values().filter(|all| all.len() > 1).map(|all| terms.make(Op::Distinct, all)));
-    Script::asking(terms, &[assertions, &formulas].concat()).to_string()
+    Script::asking(terms, &[assertions, formulas].concat()).to_string()
 }
 
 /// For a script of other theories, the model's constants as it spells them.
@@ -96,4 +139,65 @@ fn by_spelling(model: &str) -> Option<String> {
         _ => None,
     };
     Some(definitions.filter_map(equality).collect::<String>()).filter(|equalities| !equalities.is_empty())
+}
+
+/// The commands of a script that are in force at each query in turn, without those that were popped.
+struct CommandsInForce<'a> {
+    rest: std::vec::IntoIter<&'a str>,
+    /// What no `pop` takes back: the logic, options, and declarations if they are global.
+    lasting: Vec<&'a str>,
+    stack: Vec<&'a str>,
+    /// For each `push`, the height of the stack and the number of levels.
+    levels: Vec<(usize, usize)>,
+    is_global: bool,
+    check: &'a str,
+}
+
+impl<'a> CommandsInForce<'a> {
+    fn new(case: &'a Case) -> Self {
+        let rest = case.commands().into_iter();
+        Self { rest, lasting: Vec::new(), stack: Vec::new(), levels: Vec::new(), is_global: false, check: "" }
+    }
+
+    /// Goes on to the next query.
+    fn advance(&mut self) {
+        while let Some(command) = self.rest.next() {
+            let mut words = command
+                .split(|c: char| c.is_whitespace() || "()|".contains(c))
+                .filter(|word| !word.is_empty());
+            let head = words.next().unwrap_or("");
+            let count = words.next().and_then(|count| count.parse().ok()).unwrap_or(1);
+            match head {
+                _ if head.starts_with("check-sat") => return self.check = command,
+                "push" => self.levels.push((self.stack.len(), count)),
+                "pop" => self.pop(count),
+                "reset" | "reset-assertions" => {
+                    self.lasting.retain(|kept| head != "reset" || kept.starts_with("(set-option"));
+                    self.stack.clear();
+                    self.levels.clear();
+                }
+                "set-option" | "set-logic" => {
+                    self.is_global |= command.contains(":global-declarations");
+                    self.lasting.push(command);
+                }
+                _ if self.is_global && head.starts_with("de") => self.lasting.push(command),
+                _ => self.stack.push(command),
+            }
+        }
+    }
+
+    fn pop(&mut self, mut count: usize) {
+        while count > 0
+            && let Some((height, levels)) = self.levels.pop()
+        {
+            self.stack.truncate(if levels > 0 { height } else { self.stack.len() });
+            self.levels.extend((levels > count).then(|| (height, levels - count)));
+            count = count.saturating_sub(levels);
+        }
+    }
+
+    /// The current query as a script of its own, with `extra` just before it.
+    fn script_with(&self, extra: &str) -> String {
+        [&self.lasting[..], &self.stack, &[extra, self.check]].concat().join("\n")
+    }
 }

@@ -13,6 +13,8 @@ use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Result, 
 
 /// The party that is blamed when a file's own status is wrong.
 pub const STATUS: &str = ":status";
+/// What stands for the solver of a disagreement, which blames no one.
+pub const NOBODY: &str = ":nobody";
 /// The longest formula or model that a report shows in full.
 const MOST_SHOWN: usize = 20_000;
 /// The longest certificate that a report holds, so that it can be pasted whole.
@@ -40,6 +42,12 @@ pub struct Finding {
     /// The varied options without which the fault does not show.
     pub options: Vec<String>,
     pub reduced_bytes: usize,
+    /// Whether a model is invalid by the solver's own word, and not by the evaluator.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_admitted: bool,
+    /// The ids that earlier releases give this fault, where they differ.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub former_ids: Vec<String>,
 }
 
 /// A finding with the files of its folder.
@@ -50,6 +58,8 @@ pub struct Draft {
     /// Paragraphs of evidence, in Markdown.
     notes: Vec<String>,
     provenance: Option<String>,
+    /// What the solver printed on each of the two scripts, by the name of its file.
+    outputs: Vec<(&'static str, String)>,
 }
 
 pub(crate) fn digest(bytes: &[u8]) -> String {
@@ -68,68 +78,109 @@ pub struct Suspicion<'a> {
 impl Suspicion<'_> {
     /// Reduces the script for up to `budget`. If nothing smaller shows the fault, the original stands.
     pub fn investigate(&self, panel: &mut Panel, budget: Duration) -> Result<Draft> {
-        let reduced = match self.blame.party {
-            Party::Solver(_) if !budget.is_zero() => {
-                reduce(&mut Oracle::new(panel, self.blame, self.judgements, self.query), self.case, budget)?
-            }
-            _ => None,
+        let reduced = if budget.is_zero() || self.blame.party == Party::Status {
+            None
+        } else {
+            reduce(&mut Oracle::new(panel, self.blame, self.judgements, self.query), self.case, budget)?
         };
-        let (case, query, judgement) = match &reduced {
-            Some(Witness { case, query, judgement }) => (case, *query, judgement),
-            None => (self.case, self.query, &self.judgements[self.query]),
-        };
-        let (kind, culprit) =
-            (self.blame.kind, if let Party::Solver(n) = self.blame.party { Some(n) } else { None });
-        let runner = culprit.map(|n| &panel.runners[n]);
-        let (solver, options) = (
-            runner.map(|runner| &runner.solver),
-            runner.map_or(Vec::new(), |runner| runner.options().to_vec()),
-        );
+        Ok(match &reduced {
+            Some(Witness { case, query, judgement }) => self.draft(panel, case, *query, judgement),
+            None => self.draft(panel, self.case, self.query, &self.judgements[self.query]),
+        })
+    }
+
+    /// The finding, with `case` as its reduced script.
+    fn draft(&self, panel: &Panel, case: &Case, query: usize, judgement: &Judgement) -> Draft {
+        let kind = self.blame.kind;
+        let culprit = if let Party::Solver(position) = self.blame.party { Some(position) } else { None };
+        let solver = culprit.map(|position| &panel.runners[position].solver);
+        let options = culprit.map_or(Vec::new(), |position| panel.runners[position].options().to_vec());
         let shape = match &self.blame.crash {
             Some(crash) => shape::of_crash(&crash.site, &options),
             None => shape::of(case, &options),
         };
-        let line = solver.map_or("status", |solver| &solver.line);
-        let key = [line, &kind.to_string(), &shape].join("\n");
+        let (line, name, answer) = match self.blame.party {
+            Party::Solver(position) => {
+                let solver = &panel.runners[position].solver;
+                (solver.line.as_str(), solver.name.as_str(), judgement.replies[position].answer)
+            }
+            Party::Status => ("status", STATUS, judgement.status.map_or(Answer::Unknown, Answer::from)),
+            Party::Nobody => ("nobody", NOBODY, Answer::Unknown),
+        };
+        let shows_in_model = kind == Kind::InvalidModel || (kind == Kind::Crash && answer == Answer::Sat);
+        let reduced = match solver {
+            Some(solver) => case.render(solver.adapter, |number| shows_in_model && number == query),
+            None => case.text.clone(),
+        };
+        let id = id_of(line, kind, &shape);
+        let mut former_ids = self.former_ids(panel, judgement, line, &shape, &options);
+        former_ids.retain(|former| *former != id);
         let finding = Finding {
             format: crate::folder::FORMAT,
-            id: format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8]),
-            solver: solver.map_or(STATUS, |solver| &solver.name).into(),
+            id,
+            solver: name.into(),
             version: solver.map_or("", |solver| &solver.version).into(),
             kind,
             shape,
             benchmark: self.benchmark.into(),
             query: query + 1,
-            answer: culprit
-                .map(|n| judgement.replies[n].answer)
-                .or(judgement.status.map(Answer::from))
-                .unwrap_or(Answer::Unknown),
+            answer,
             expected: judgement.truth.map(|truth| truth.0.into()),
             evidence: judgement.truth.map(|truth| truth.1),
             command: solver
                 .map_or(String::new(), |solver| solver.shown_command("reduced.smt2", case.is_incremental)),
             options,
-            reduced_bytes: 0,
+            reduced_bytes: reduced.len(),
+            is_admitted: kind == Kind::InvalidModel
+                && culprit.is_some_and(|position| judgement.models[position].check != ModelCheck::Invalid),
+            former_ids,
         };
-        let reduced = match solver {
-            Some(solver)
-                if kind == Kind::InvalidModel || (kind == Kind::Crash && finding.answer == Answer::Sat) =>
-            {
-                case.render(solver.adapter, |n| n == query)
-            }
-            Some(solver) => case.render(solver.adapter, |_| false),
-            None => case.text.clone(),
+        let runs = [("output.txt", judgement), ("original-output.txt", &self.judgements[self.query])];
+        let output_of = |(file, judgement): (&'static str, &Judgement)| {
+            Some((file, judgement.replies[culprit?].transcript.as_deref()?.to_owned()))
         };
-        let (notes, provenance) =
-            (notes(panel, judgement, kind, culprit), solver.and_then(|solver| solver.provenance()));
-        Ok(Draft {
-            finding: Finding { reduced_bytes: reduced.len(), ..finding },
+        Draft {
+            finding,
             original: self.case.text.clone(),
             reduced,
-            notes,
-            provenance,
-        })
+            notes: notes(panel, judgement, kind, culprit),
+            provenance: solver.and_then(|solver| solver.provenance()),
+            outputs: runs.into_iter().filter_map(output_of).collect(),
+        }
     }
+
+    /// Release 0.1.0 spells a crash's site more coarsely, files a disagreement under the first solver that
+    /// says `sat`, and leaves a script of other theories in those theories.
+    fn former_ids(
+        &self,
+        panel: &Panel,
+        judgement: &Judgement,
+        line: &str,
+        shape: &str,
+        options: &[String],
+    ) -> Vec<String> {
+        let first_sat = judgement.replies.iter().position(|reply| reply.answer == Answer::Sat);
+        let line = match (self.blame.party, first_sat) {
+            (Party::Nobody, Some(position)) => &panel.runners[position].solver.line,
+            _ => line,
+        };
+        let mut shapes = Vec::new();
+        match &self.blame.crash {
+            Some(crash) => shapes.push(shape::of_crash(&crash.former_site, options)),
+            None => {
+                shapes.push(shape.to_owned());
+                let is_foreign = self.case.script().is_none_or(|script| !script.is_understood());
+                shapes
+                    .extend(is_foreign.then(|| shape::of(self.case, options)).filter(|other| other != shape));
+            }
+        }
+        shapes.iter().map(|shape| id_of(line, self.blame.kind, shape)).collect()
+    }
+}
+
+fn id_of(line: &str, kind: Kind, shape: &str) -> String {
+    let key = [line, &kind.to_string(), shape].join("\n");
+    format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8])
 }
 
 fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize>) -> Vec<String> {
@@ -138,12 +189,11 @@ fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize
     match (kind, culprit) {
         (Kind::Crash, Some(n)) => {
             let reply = &judgement.replies[n];
-            let said = if reply.answer == Answer::Crash {
-                Some(&reply.detail)
-            } else {
-                reply.crash.as_ref().map(|crash| &crash.site)
-            };
-            vec![block("text", said.map_or("", String::as_str))]
+            vec![block("text", reply.transcript.as_deref().unwrap_or(&reply.detail))]
+        }
+        (Kind::InvalidModel, Some(n)) if judgement.models[n].check != ModelCheck::Invalid => {
+            let complaint = judgement.replies[n].model_complaint.as_deref().unwrap_or("");
+            vec!["The solver finds its own model invalid:".into(), block("text", complaint), model(n)]
         }
         (Kind::InvalidModel, Some(n)) => vec![
             format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
@@ -194,6 +244,7 @@ impl Finding {
     pub fn grounds(&self) -> String {
         match (self.kind, self.evidence) {
             (Kind::Crash, _) => "crash".into(),
+            (Kind::InvalidModel, _) if self.is_admitted => "own check".into(),
             (Kind::InvalidModel, _) => "evaluator".into(),
             (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
         }
@@ -206,7 +257,7 @@ impl Finding {
             Kind::WrongUnsat => "says unsat on a satisfiable formula",
             Kind::InvalidModel => "gives a model that does not satisfy the formula",
             Kind::Crash => "crashes",
-            Kind::Disagreement => "says sat where another solver says unsat",
+            Kind::Disagreement => "is blamed, but one solver says sat and another unsat",
         }
     }
 }
@@ -228,12 +279,13 @@ impl Draft {
             ("original.smt2", self.original),
             ("reduced.smt2", self.reduced),
         ]);
+        files.extend(self.outputs);
         files
     }
 
     fn certificate(&mut self, timeout: Duration) -> std::result::Result<String, String> {
         let case = Case::new(self.reduced.clone()).map_err(|error| error.to_string())?;
-        let script = case.script().ok_or("the formula is outside the reference's theories")?;
+        let script = case.script().ok_or("the reference cannot read the formula")?;
         let certificate =
             certify::checked(script, self.finding.query - 1, timeout).map_err(|reason| reason.to_string())?;
         let mut note = String::from(
@@ -268,13 +320,13 @@ impl Draft {
     fn report(&self) -> String {
         let finding = &self.finding;
         let mut facts = Vec::new();
-        if finding.solver != STATUS {
+        if !finding.command.is_empty() {
             facts.extend([("Version", code(&finding.version)), ("Command", code(&finding.command))]);
         }
         facts.extend(
             (self.reduced.matches("(check-sat").count() > 1).then(|| ("Query", finding.query.to_string())),
         );
-        facts.push(("Answer given", format!("`{}`", finding.answer)));
+        facts.extend((finding.solver != NOBODY).then(|| ("Answer given", format!("`{}`", finding.answer))));
         facts.push((
             "Right answer",
             finding

@@ -13,6 +13,7 @@ mod crash;
 mod error;
 pub mod finding;
 pub mod folder;
+mod follow_up;
 pub mod inputs;
 pub mod interrupt;
 pub mod judge;

@@ -6,8 +6,8 @@ use caext_generators::{Dice, encode, mutate, transform};
 use caext_reference::internal::Session;
 use caext_reference::{Answer, Engine, Options, Solver};
 use caext_smtlib::{
-    Command, Domain, Evaluator, Interpretation, Model, Op, Script, Status, Term, Terms, Validity, sexp,
-    source,
+    Command, Domain, Evaluator, Interpretation, Model, Op, Script, Status, Term, Terms, Tolerance, Validity,
+    sexp, source,
 };
 
 use crate::certify::{self, Uncertified};
@@ -64,7 +64,7 @@ pub fn reader(bytes: &[u8]) -> Checked {
     let Ok(text) = source::decode(bytes) else { return Ok(()) };
     let _ =
         crate::Case::new(text.clone()).map(|case| case.render(&crate::solvers::adapters::OTHER, |_| true));
-    let script = match Script::parse(&text) {
+    let script = match Script::parse(&text).or_else(|_| Script::parse_tolerantly(&text)) {
         Ok(script) => script,
         Err(error) => {
             return ensure(error.position(&text).0 <= text.lines().count() + 1, || {
@@ -82,7 +82,7 @@ pub fn reader(bytes: &[u8]) -> Checked {
     };
     let has_few_levels = script.commands.iter().all(|command| !matches!(command, Command::Push(100..)));
     if has_few_levels && script.terms.sorts_in(&script.roots()).into_iter().all(is_narrow) {
-        let mut session = Session::new(options(Engine::Caext, |_| {}));
+        let mut session = Session::new(options(Engine::Caext, |_| {}), Tolerance::AnyExtension);
         for tree in sexp::read_all(&text).unwrap_or_default().iter().take(script.commands.len()) {
             let error = session
                 .run(tree.root(&text))
@@ -250,8 +250,9 @@ pub fn models(bytes: &[u8]) -> Checked {
     let deadline = std::time::Instant::now() + std::time::Duration::from_secs(1);
     let (validity, model) = model.check_and_complete(&script.terms, &query.assertions, Some(deadline));
     if validity == Validity::Valid {
-        let fixed = Script::parse(&crate::assert_back::by_values(&script, &query.assertions, &model, true))
-            .map_err(failure)?;
+        let fixed =
+            Script::parse(&crate::assert_back::by_values(&script.terms, &query.assertions, &model, true))
+                .map_err(failure)?;
         let options =
             options(Engine::Caext, |options| options.timeout = Some(std::time::Duration::from_secs(1)));
         agree(&[

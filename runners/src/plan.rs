@@ -220,7 +220,7 @@ impl Work<'_> {
                 accepted_by: String::new(),
                 rejected_by: String::new(),
                 findings: String::new(),
-                detail: if reply.detail.is_empty() { &model.reason } else { &reply.detail }.clone(),
+                detail: judgement.detail(position),
             }
         };
         self.solvers.iter().enumerate().map(row).collect()

@@ -1,15 +1,18 @@
 //! A run: every solver on every benchmark, judged, with each fault reduced and filed.
 
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use caext_smtlib::Script;
 
+use crate::assert_back::{AssertBack, Opinion};
 use crate::finding::Suspicion;
 use crate::folder::{Entry, Row};
+use crate::follow_up::{FollowUp, FollowUps};
 use crate::inputs::Input;
 use crate::judge::{Blame, Party};
 use crate::plan::Work;
-use crate::{Answer, Case, Panel, Reply, Result, Start, assert_back};
+use crate::{Answer, Case, Judgement, Panel, Reply, Result, Start};
 
 pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
     let (next, (shard, shards)) = (AtomicU64::new(0), work.plan.shard);
@@ -28,71 +31,96 @@ pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
 }
 
 fn rows(work: &Work, panel: &mut Panel, input: &Input) -> Result<Vec<Row>> {
-    let text = input.read().map_err(|error| format!("{}: {error}", input.name));
-    let case = match text
-        .and_then(|text| Case::new(text.clone()).map_err(|error| error.located(&input.name, &text)))
-    {
+    let case = match read(input) {
         Ok(case) => case,
         Err(reason) => {
             work.observer.announce(&format!("Cannot run {reason}"));
-            let judgement =
-                crate::Judgement::unanswered(vec![Reply::new(Answer::Error, &reason); work.solvers.len()]);
-            return Ok(work.rows(&input.set, &input.name, 0, &judgement));
+            let replies = vec![Reply::new(Answer::Error, &reason); work.solvers.len()];
+            return Ok(work.rows(&input.set, &input.name, 0, &Judgement::unanswered(replies)));
         }
     };
     let mut judgements = panel.examine(&case, Start::Fresh)?;
-    // The reference saw the script rewritten, so its places are not those of the file.
-    let refused = judgements.iter_mut().map(|judgement| &mut judgement.replies[0]);
-    let mut refused =
-        refused.filter(|reply| matches!(reply.answer, Answer::Error | Answer::Unsupported)).peekable();
-    if let Some(error) = refused.peek().and_then(|_| Script::parse(&case.text).err()) {
-        let reason = Reply::new(Answer::Error, &error.located(&input.name, &case.text)).detail;
-        refused.for_each(|reply| reply.detail.clone_from(&reason));
-    }
-    let opinions =
-        if work.plan.assert_back { assert_back::opinions(panel, &case, &judgements)? } else { Vec::new() };
-    let (benchmark, mut filed, mut all) =
-        (format!("{}/{}", input.set, input.name), Vec::<(Blame, String)>::new(), Vec::new());
+    place_errors(input, &case, &mut judgements);
+
+    let benchmark = format!("{}/{}", input.set, input.name);
+    let mut assert_back = AssertBack::new(&case, panel);
+    let mut follow_ups = FollowUps::new(panel);
+    // A script is reduced once for each fault, however many of its queries show it.
+    let mut filed = HashMap::<Blame, String>::new();
+    let mut all = Vec::new();
     for (query, judgement) in judgements.iter().enumerate() {
         let mut rows = work.rows(&input.set, &input.name, query, judgement);
-        for (row, answers) in rows.iter_mut().zip(opinions.get(query).into_iter().flatten()) {
-            let those = |answer: Answer| {
-                work.solvers
-                    .iter()
-                    .zip(answers)
-                    .filter(|pair| *pair.1 == answer)
-                    .map(|pair| &pair.0.name[..])
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            (row.accepted_by, row.rejected_by) = (those(Answer::Sat), those(Answer::Unsat));
-        }
         for blame in judgement.blames() {
-            // A script is reduced once for each fault, however many of its queries show it.
-            let id = match filed.iter().find(|earlier| earlier.0 == blame) {
-                Some((_, id)) => id.clone(),
-                None => work.file(
-                    panel,
-                    &Suspicion {
-                        benchmark: &benchmark,
-                        case: &case,
-                        judgements: &judgements,
-                        query,
-                        blame: &blame,
-                    },
-                    work.plan.reduce_time,
-                )?,
+            if !filed.contains_key(&blame) {
+                let suspicion = Suspicion {
+                    benchmark: &benchmark,
+                    case: &case,
+                    judgements: &judgements,
+                    query,
+                    blame: &blame,
+                };
+                filed.insert(blame.clone(), work.file(panel, &suspicion, work.plan.reduce_time)?);
+            }
+            note_finding(&mut rows, &blame, &filed[&blame]);
+        }
+        if work.plan.assert_back {
+            let opinions = assert_back.opinions(panel, query, judgement)?;
+            note_opinions(work, &mut rows, &opinions);
+            follow_ups.of_opinions(panel, judgement, &opinions)?;
+        }
+        follow_ups.of_abstraction(panel, &case, query, judgement)?;
+        for FollowUp { case, judgements, blame, origin } in follow_ups.take() {
+            let benchmark = format!("{benchmark}, {origin}");
+            let suspicion = Suspicion {
+                benchmark: &benchmark,
+                case: &case,
+                judgements: &judgements,
+                query: 0,
+                blame: &blame,
             };
-            note_finding(&mut rows, &blame, &id);
-            filed.push((blame, id));
+            let id = work.file(panel, &suspicion, work.plan.reduce_time)?;
+            note_finding(&mut rows, &blame, &id).detail = format!("its {} shows {origin}", blame.kind);
         }
         all.extend(rows);
     }
     Ok(all)
 }
 
-/// Names a finding in its solver's row. One against the file's status goes in the reference's.
-pub(crate) fn note_finding(rows: &mut [Row], blame: &Blame, id: &str) {
-    let listed = &mut rows[if let Party::Solver(solver) = blame.party { solver } else { 0 }].findings;
-    listed.extend([if listed.is_empty() { "" } else { " " }, id]);
+fn read(input: &Input) -> std::result::Result<Case, String> {
+    let text = input.read().map_err(|error| format!("{}: {error}", input.name))?;
+    Case::new(text.clone()).map_err(|error| error.located(&input.name, &text))
+}
+
+/// The reference saw the script rewritten, so the places in its errors are not those of the file.
+fn place_errors(input: &Input, case: &Case, judgements: &mut [Judgement]) {
+    let replies = judgements.iter_mut().map(|judgement| &mut judgement.replies[0]);
+    let refused: Vec<&mut Reply> =
+        replies.filter(|reply| matches!(reply.answer, Answer::Error | Answer::Unsupported)).collect();
+    if !refused.is_empty()
+        && let Err(error) = Script::parse_tolerantly(&case.text)
+    {
+        let reason = Reply::new(Answer::Error, &error.located(&input.name, &case.text)).detail;
+        refused.into_iter().for_each(|reply| reply.detail.clone_from(&reason));
+    }
+}
+
+fn note_opinions(work: &Work, rows: &mut [Row], by_author: &[Vec<Opinion>]) {
+    for (row, opinions) in rows.iter_mut().zip(by_author) {
+        let those_who_say = |answer: Answer| {
+            let agreeing = work.solvers.iter().zip(opinions).filter(|(_, opinion)| opinion.answer == answer);
+            agreeing.map(|(solver, _)| solver.name.as_str()).collect::<Vec<_>>().join(" ")
+        };
+        row.accepted_by = those_who_say(Answer::Sat);
+        row.rejected_by = those_who_say(Answer::Unsat);
+    }
+}
+
+/// Names a finding in its solver's row, and returns that row. One that is against no solver goes in the
+/// reference's.
+pub(crate) fn note_finding<'a>(rows: &'a mut [Row], blame: &Blame, id: &str) -> &'a mut Row {
+    let row = &mut rows[if let Party::Solver(solver) = blame.party { solver } else { 0 }];
+    if !row.findings.split(' ').any(|listed| listed == id) {
+        row.findings.extend([if row.findings.is_empty() { "" } else { " " }, id]);
+    }
+    row
 }

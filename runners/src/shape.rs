@@ -13,8 +13,10 @@ const MOST_OPERATORS: usize = 2;
 /// `options` are those that the fault needs. One bug shows under many options, so they make the shape
 /// only where the formula has nothing rare in it.
 pub(crate) fn of(case: &Case, options: &[String]) -> String {
-    let traits =
-        case.script().map_or_else(|| foreign(case), |script| traits(script, case.is_incremental, options));
+    let traits = match case.script().filter(|script| script.is_understood()) {
+        Some(script) => traits(script, case.is_incremental, options),
+        None => foreign(case),
+    };
     if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
 }
 

@@ -94,6 +94,13 @@ impl Answer {
     }
 }
 
+impl Verdict {
+    /// Whether there is an answer, and nothing shows that it is right or wrong.
+    pub fn lacks_evidence(self) -> bool {
+        matches!(self, Self::Disputed | Self::Unjudged)
+    }
+}
+
 impl From<Status> for Answer {
     fn from(status: Status) -> Self {
         if status == Status::Sat { Self::Sat } else { Self::Unsat }

@@ -34,6 +34,10 @@ impl Error {
         Self { kind: ErrorKind::Unsupported, span, message: format!("unsupported: {what}") }
     }
 
+    pub(crate) fn timeout(span: Range<usize>) -> Self {
+        Self { kind: ErrorKind::Timeout, span, message: "out of time".into() }
+    }
+
     /// The line and column, both from 1, at which the error starts in `text`.
     pub fn position(&self, text: &str) -> (usize, usize) {
         let before = text.get(..self.span.start).unwrap_or(text);

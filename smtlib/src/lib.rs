@@ -13,6 +13,7 @@
 //! ```
 
 mod array_value;
+mod copy;
 mod domain;
 mod error;
 mod eval;
@@ -23,6 +24,7 @@ mod model_reader;
 mod op;
 mod parser;
 mod printer;
+mod queries;
 mod roc;
 mod script;
 #[doc(hidden)]
@@ -52,8 +54,10 @@ pub use value::{BitVec, RoundingMode, Value};
 // What is hidden from the documentation serves the other crates of `caext`, and is not stable.
 #[doc(hidden)]
 pub use {
-    parser::{Parser, is_built_in},
+    copy::Copier,
+    parser::{Parser, Tolerance, is_built_in, only_prints},
     printer::Printer,
+    queries::QueryIndex,
     roc::roc_axiom,
     term::Args,
     text::{quote_string, quote_symbol},

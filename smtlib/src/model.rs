@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::Instant;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
 
@@ -35,6 +35,12 @@ pub struct Model {
     pub universe: Universe,
     /// Declared sorts that may have more elements than `universe` says.
     pub(crate) open_sorts: Vec<Sort>,
+    /// The symbols of which the model says something that could not be read. They are no gaps to fill.
+    pub(crate) unreadable: FxHashSet<Symbol>,
+    /// For a symbol without an interpretation, the values that are listed, by arguments and then indices.
+    pub(crate) cells: FxHashMap<Symbol, BTreeMap<Vec<Value>, Value>>,
+    /// Values that are listed for other terms. No way of filling the gaps may contradict them.
+    pub(crate) facts: FxHashMap<Term, Value>,
 }
 
 impl Model {
@@ -52,19 +58,51 @@ impl Model {
         self.symbols.get(&symbol)
     }
 
-    /// Gives each of `symbols` the first value of its sort wherever it has none.
+    /// Whether the model says something of the symbol that could not be read.
+    #[doc(hidden)]
+    pub fn cannot_read(&self, symbol: Symbol) -> bool {
+        self.unreadable.contains(&symbol)
+    }
+
+    /// The part of the model that is about `symbols`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn restricted_to(&self, symbols: &[Symbol]) -> Self {
+        let known = symbols.iter().filter_map(|&symbol| Some((symbol, self.get(symbol)?.clone())));
+        Self { symbols: known.collect(), universe: self.universe.clone(), ..Self::default() }
+    }
+
+    /// Gives each of `symbols` the first value of its sort wherever it has none. A symbol whose definition
+    /// could not be read stays unknown.
     pub fn complete(&mut self, terms: &Terms, symbols: &[Symbol]) {
-        for &symbol in symbols {
+        for &symbol in symbols.iter().filter(|symbol| !self.unreadable.contains(symbol)) {
             let first = || Domain::new(terms, terms.result(symbol), &self.universe).nth(0);
-            let blank = || match terms.parameters(symbol) {
-                [] => Interpretation::Value(first()),
-                _ => Interpretation::Table(BTreeMap::new(), None),
+            let arity = terms.parameters(symbol).len();
+            let blank = || {
+                let mut rows = BTreeMap::new();
+                for (path, value) in self.cells.get(&symbol).into_iter().flatten() {
+                    let row = rows.entry(path[..arity].to_vec()).or_insert_with(first);
+                    *row = with_cell(row, &path[arity..], value);
+                }
+                match arity {
+                    0 => Interpretation::Value(rows.into_values().next().unwrap_or_else(first)),
+                    _ => Interpretation::Table(rows, None),
+                }
             };
             if let Interpretation::Table(_, default @ None) = self.symbols.entry(symbol).or_insert_with(blank)
             {
                 *default = Some(first());
             }
         }
+    }
+
+    /// Whether the interpretations alone give each term of the `facts` its listed value.
+    fn keeps_facts(&mut self, terms: &Terms, deadline: Option<Instant>) -> bool {
+        let facts = std::mem::take(&mut self.facts);
+        let mut evaluator = Evaluator::new(terms, self).until(deadline);
+        let is_kept = facts.iter().all(|(&term, value)| evaluator.value(term).as_ref() == Some(value));
+        self.facts = facts;
+        is_kept
     }
 
     /// Judges the model. It is valid if one way of filling its gaps makes every assertion true, and
@@ -82,7 +120,9 @@ impl Model {
         deadline: Option<Instant>,
     ) -> (Validity, Self) {
         const MOST_OPEN_SORTS: usize = 4;
-        let symbols = terms.symbols_in(assertions);
+        let mut symbols =
+            terms.symbols_in(&[assertions, &Vec::from_iter(self.facts.keys().copied())].concat());
+        symbols.retain(|&symbol| !terms.is_opaque(symbol));
         let open = &self.open_sorts[..self.open_sorts.len().min(MOST_OPEN_SORTS)];
         let mut verdicts = Vec::new();
         for enlarged in 0..1usize << open.len() {
@@ -93,12 +133,12 @@ impl Model {
             let as_given = Evaluator::new(terms, &model).until(deadline).check(assertions);
             model.complete(terms, &symbols);
             let completed = || Evaluator::new(terms, &model).until(deadline).check(assertions);
-            if as_given == Validity::Valid
-                || (as_given == Validity::Undecided && completed() == Validity::Valid)
-            {
+            let holds = as_given == Validity::Valid
+                || (as_given == Validity::Undecided && completed() == Validity::Valid);
+            if holds && model.keeps_facts(terms, deadline) {
                 return (Validity::Valid, model);
             }
-            verdicts.push((as_given, model));
+            verdicts.push((if holds { Validity::Undecided } else { as_given }, model));
         }
         let all_tried = self.open_sorts.is_empty()
             || (self.open_sorts.len() <= MOST_OPEN_SORTS && !can_count_elements(terms, assertions));
@@ -111,6 +151,10 @@ impl Model {
     pub fn text(&self, terms: &Terms, symbols: &[Symbol]) -> String {
         let mut text = String::from("(\n");
         for (&sort, &size) in &self.universe {
+            if !self.open_sorts.contains(&sort) {
+                let name = terms.sort_text(sort).replace(char::is_control, " ");
+                let _ = writeln!(text, "  ; cardinality of {name} is {size}");
+            }
             for n in 0..size {
                 let _ = writeln!(
                     text,
@@ -154,6 +198,16 @@ impl Model {
             let _ = writeln!(text, "  (define-fun {name} ({}) {result} {body})", parameters.join(" "));
         }
         text + ")"
+    }
+}
+
+/// `value` with `element` at these nested indices.
+fn with_cell(value: &Value, indices: &[Value], element: &Value) -> Value {
+    match (value.as_array(), indices) {
+        (Some(array), [index, rest @ ..]) => {
+            Value::Array(array.store(index.clone(), with_cell(array.select(index), rest, element)))
+        }
+        _ => element.clone(),
     }
 }
 

@@ -4,7 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Error, Op, Parser, Printer, Sort, Symbol, Term, Terms, sexp};
+use crate::parser::{Names, only_prints};
+use crate::{Error, Op, Parser, Printer, QueryIndex, Symbol, Term, Terms, Tolerance, sexp};
 
 /// Whether a formula is satisfiable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,13 +96,12 @@ pub struct Query {
 pub struct Script {
     pub terms: Terms,
     pub commands: Vec<Command>,
-    /// The names given by `define-sort`, which a model may use.
-    pub(crate) aliases: Vec<(String, Sort)>,
+    pub(crate) names: Names,
 }
 
 impl Script {
     pub fn new(terms: Terms, commands: Vec<Command>) -> Self {
-        Self { terms, commands, aliases: Vec::new() }
+        Self { terms, commands, names: Names::default() }
     }
 
     /// The script that asks whether `assertions` are satisfiable, under the logic `ALL`.
@@ -114,15 +114,47 @@ impl Script {
 
     /// Reads a whole script, up to its `exit` if it has one.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        let (mut script, mut parser, mut reader) =
-            (Self::default(), Parser::default(), sexp::Reader::default());
+        Self::parse_with(text, Parser::default(), false)
+    }
+
+    /// As [`Script::parse`], but what belongs to other theories or to extensions is read as opaque. A
+    /// command that only prints is left out if it cannot be read.
+    #[doc(hidden)]
+    pub fn parse_tolerantly(text: &str) -> Result<Self, Error> {
+        Self::parse_with(text, Parser::tolerating(Tolerance::AnyExtension), true)
+    }
+
+    /// As [`Script::parse`], but each call of a definition gets its own copy of the quantifiers in it.
+    /// That takes quadratic time on a chain of definitions; stored certificates may depend on it.
+    #[doc(hidden)]
+    pub fn parse_eagerly(text: &str) -> Result<Self, Error> {
+        let mut parser = Parser::default();
+        parser.expands_eagerly = true;
+        Self::parse_with(text, parser, false)
+    }
+
+    fn parse_with(text: &str, mut parser: Parser, is_tolerant: bool) -> Result<Self, Error> {
+        let mut script = Self::default();
+        let mut reader = sexp::Reader::default();
         while script.commands.last() != Some(&Command::Exit)
             && let Some(tree) = reader.read(text, true)?
         {
-            script.commands.push(parser.command(&mut script.terms, tree.root(text))?);
+            let sexp = tree.root(text);
+            let may_be_left_out = is_tolerant && sexp.head().is_some_and(only_prints);
+            match parser.command(&mut script.terms, sexp) {
+                Ok(command) => script.commands.push(command),
+                Err(_) if may_be_left_out => {}
+                Err(error) => return Err(error),
+            }
         }
-        script.aliases = parser.into_aliases();
+        script.names = parser.into_names();
         Ok(script)
+    }
+
+    /// Whether nothing in the script was read as opaque, not even a declaration.
+    #[doc(hidden)]
+    pub fn is_understood(&self) -> bool {
+        !self.names.has_foreign
     }
 
     /// The terms of all commands.
@@ -162,28 +194,8 @@ impl Script {
 
     /// The queries, one for each `check-sat`.
     pub fn queries(&self) -> impl Iterator<Item = Query> + use<> {
-        let (mut stack, mut levels, mut status) = (Vec::new(), Vec::new(), None);
-        self.commands.clone().into_iter().filter_map(move |command| {
-            match command {
-                Command::SetInfo(key, value) if key == ":status" => status = Status::named(&value),
-                Command::Assert(term, _) => stack.push(term),
-                Command::Push(count) => levels.resize(levels.len() + count, stack.len()),
-                Command::Pop(count) => {
-                    let kept = levels.len().saturating_sub(count);
-                    stack.truncate(levels.get(kept).copied().unwrap_or(stack.len()));
-                    levels.truncate(kept);
-                }
-                Command::Reset | Command::ResetAssertions => (stack, levels) = (Vec::new(), Vec::new()),
-                Command::CheckSat(assumptions) => {
-                    return Some(Query {
-                        assertions: [&stack[..], &assumptions].concat(),
-                        status: status.take(),
-                    });
-                }
-                _ => {}
-            }
-            None
-        })
+        let index = QueryIndex::of(&self.commands);
+        (0..index.count()).filter_map(move |number| index.get(number))
     }
 }
 

@@ -44,6 +44,7 @@ struct Signature {
     name: Box<str>,
     parameters: Box<[Sort]>,
     result: Sort,
+    is_opaque: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -99,7 +100,12 @@ impl Terms {
 
     /// A new function symbol.
     pub fn declare_function(&mut self, name: &str, parameters: &[Sort], result: Sort) -> Symbol {
-        self.symbols.push(Signature { name: name.into(), parameters: parameters.into(), result });
+        self.symbols.push(Signature {
+            name: name.into(),
+            parameters: parameters.into(),
+            result,
+            is_opaque: false,
+        });
         Symbol(self.symbols.len() as u32 - 1)
     }
 
@@ -107,6 +113,30 @@ impl Terms {
     pub fn declare(&mut self, name: &str, sort: Sort) -> Term {
         let symbol = self.declare_function(name, &[], sort);
         self.intern(Op::Apply(symbol), &[], sort)
+    }
+
+    /// A new opaque symbol, applied to `args`.
+    pub(crate) fn declare_opaque(&mut self, args: &[Term], result: Sort) -> Term {
+        let parameters: Vec<Sort> = args.iter().map(|&arg| self.sort(arg)).collect();
+        let symbol = self.declare_function("opaque", &parameters, result);
+        self.mark_opaque(symbol);
+        self.intern(Op::Apply(symbol), args, result)
+    }
+
+    pub(crate) fn mark_opaque(&mut self, symbol: Symbol) {
+        self.symbols[symbol.0 as usize].is_opaque = true;
+    }
+
+    /// Whether the symbol stands for a term that was not understood. No model may choose its value.
+    #[doc(hidden)]
+    pub fn is_opaque(&self, symbol: Symbol) -> bool {
+        self.symbols[symbol.0 as usize].is_opaque
+    }
+
+    /// The sorts of a symbol's parameters, and then that of its result.
+    #[doc(hidden)]
+    pub fn signature(&self, symbol: Symbol) -> impl Iterator<Item = Sort> + Clone {
+        self.parameters(symbol).iter().copied().chain([self.result(symbol)])
     }
 
     /// A new variable for a binder.

@@ -17,11 +17,15 @@ impl SortError {
         Self { message: message.into(), past_limit: false }
     }
 
+    pub(crate) fn past_limit(message: String) -> Self {
+        Self { message, past_limit: true }
+    }
+
     pub(crate) fn within<N: PartialOrd + Display>(what: &str, count: N, limit: N) -> Result<(), Self> {
         if count <= limit {
             return Ok(());
         }
-        Err(Self { message: format!("{count} {what}; the limit is {limit}"), past_limit: true })
+        Err(Self::past_limit(format!("{count} {what}; the limit is {limit}")))
     }
 }
 

@@ -90,7 +90,7 @@ impl Terms {
         let inner: Vec<Term> =
             open.iter().filter_map(|&term| self.binder(term)).flat_map(|b| b.0).copied().collect();
         for variable in inner {
-            let renamed = self.copy_of(variable);
+            let renamed = self.symbol(variable).map_or(variable, |symbol| self.copy_of(symbol));
             done.insert(variable, renamed);
         }
         for term in open {
@@ -103,8 +103,9 @@ impl Terms {
         done.get(&body).copied().unwrap_or(body)
     }
 
-    fn copy_of(&mut self, variable: Term) -> Term {
-        let name = self.symbol(variable).map_or("x", |symbol| self.name(symbol)).to_owned();
-        self.bound(&name, self.sort(variable))
+    /// A new bound variable with the name and sort of another.
+    pub(crate) fn copy_of(&mut self, variable: Symbol) -> Term {
+        let name = self.name(variable).to_owned();
+        self.bound(&name, self.result(variable))
     }
 }

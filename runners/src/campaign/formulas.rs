@@ -40,7 +40,8 @@ impl Formulas {
     pub fn new(work: &Work, inputs: &[Input]) -> Result<Self> {
         let read = |input: &Input| {
             let case = Case::new(input.read().ok().filter(|text| text.len() <= LARGEST_SEED)?).ok()?;
-            Some(Seed { name: input.name.clone(), script: case.script()?.clone(), known: OnceLock::new() })
+            let script = case.script().filter(|script| script.is_understood())?.clone();
+            Some(Seed { name: input.name.clone(), script, known: OnceLock::new() })
         };
         let seeds: Vec<Seed> = inputs.iter().filter_map(read).collect();
         let reason = format!(
@@ -112,11 +113,9 @@ impl Seed {
             return Ok(None);
         };
         let judgement = panel.examine(&case, Start::Reused)?.swap_remove(0);
-        let model = judgement
-            .models
-            .into_iter()
-            .find(|model| model.check == ModelCheck::Valid)
-            .and_then(|model| model.read);
+        let valid = judgement.models.into_iter().find(|checked| checked.check == ModelCheck::Valid);
+        let script = case.parsed().map(|parsed| parsed.with_models().clone());
+        let model = script.zip(valid.and_then(|checked| checked.model));
         Ok(judgement.truth.filter(|truth| truth.1 <= Evidence::Reference).map(|truth| (truth.0, model)))
     }
 }

@@ -17,7 +17,7 @@ use crate::inputs::Input;
 use crate::judge::{Blame, Party, first_blames};
 use crate::plan::{Length, Work};
 use crate::{
-    Answer, Case, Error, Judgement, Limits, Panel, Reply, Result, Runner, Solver, Start, run, shape,
+    Answer, Case, Error, Judgement, Limits, Panel, Reply, Result, Runner, Solver, Start, Verdict, run, shape,
 };
 use formulas::{Formula, Formulas};
 use pace::Pace;
@@ -125,6 +125,12 @@ impl Trial<'_> {
                 .count() as u64
         };
         (tally.sat, tally.unsat) = (truths(Status::Sat), truths(Status::Unsat));
+        for judgement in &judgements {
+            for verdict in (0..judgement.replies.len()).map(|solver| judgement.verdict(solver)) {
+                tally.answers += u64::from(verdict != Verdict::Unsolved);
+                tally.unjudged += u64::from(verdict.lacks_evidence());
+            }
+        }
         let blames = first_blames(&judgements);
         for (solver, &is_asked) in is_asked.iter().enumerate() {
             let all = |holds: fn(Answer) -> bool| {

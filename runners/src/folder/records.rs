@@ -71,6 +71,11 @@ pub struct Tally {
     /// Queries by their right answer.
     pub sat: u64,
     pub unsat: u64,
+    /// The `sat` and `unsat` answers of all solvers, and those of them without evidence either way.
+    #[serde(default)]
+    pub answers: u64,
+    #[serde(default)]
+    pub unjudged: u64,
     /// Faults that were not confirmed and reduced, since that would have starved the campaign.
     pub passed_over: u64,
     /// Faults that did not show again in a fresh process.
@@ -209,6 +214,8 @@ impl Tally {
         self.formulas += other.formulas;
         self.sat += other.sat;
         self.unsat += other.unsat;
+        self.answers += other.answers;
+        self.unjudged += other.unjudged;
         self.passed_over += other.passed_over;
         self.unconfirmed += other.unconfirmed;
         self.solvers.resize(self.solvers.len().max(other.solvers.len()), SolverTally::default());

@@ -115,7 +115,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The value of `body` when `variables` have `values`.
-    fn under(&mut self, body: Term, variables: &[Term], values: &[Value]) -> Option<Value> {
+    pub(crate) fn under(&mut self, body: Term, variables: &[Term], values: &[Value]) -> Option<Value> {
         if self.depth == DEPTH {
             return None;
         }
@@ -151,14 +151,19 @@ impl<'a> Evaluator<'a> {
             Op::Apply(symbol) => self.apply(symbol, self.terms.args(term)),
             Op::Forall | Op::Exists => self.quantifier(term).map(Value::Bool),
             Op::Lambda => self.lambda(term),
+            Op::Select => self.operator(term).or_else(|| self.listed_cell(term)),
             _ => self.operator(term),
         };
+        let value = value.or_else(|| self.model.facts.get(&term).cloned());
         self.values.insert(term, value);
     }
 
     fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Option<Value> {
         let args: Vec<Value> = args.iter().map(|&arg| self.known(arg).cloned()).collect::<Option<_>>()?;
-        match self.model.get(symbol)? {
+        let Some(interpretation) = self.model.get(symbol) else {
+            return self.model.cells.get(&symbol)?.get(&args).cloned();
+        };
+        match interpretation {
             Interpretation::Value(value) => Some(value.clone()),
             Interpretation::Table(rows, default) => rows.get(&args).or(default.as_ref()).cloned(),
             Interpretation::Definition(variables, body) => {
@@ -173,6 +178,50 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The value of a read from an array of which the model lists only some cells.
+    fn listed_cell(&self, read: Term) -> Option<Value> {
+        const MOST_STEPS: usize = 10_000;
+        if self.model.cells.is_empty() {
+            return None;
+        }
+        // The indices still to be applied to `array`, the next one last.
+        let mut indices: Vec<&Value> = Vec::new();
+        let mut array = read;
+        for _ in 0..MOST_STEPS {
+            if let Some(value) = self.known(array).filter(|_| array != read) {
+                let element =
+                    indices.iter().try_rfold(value, |value, index| Some(value.as_array()?.select(index)));
+                return element.cloned();
+            }
+            array = match (self.terms.op(array), self.terms.args(array)) {
+                (Op::Select, &[base, index]) => {
+                    indices.push(self.known(index)?);
+                    base
+                }
+                (Op::Store, &[_, index, element]) if self.known(index)? == *indices.last()? => {
+                    indices.pop();
+                    element
+                }
+                (Op::Store, &[base, _, _]) => base,
+                (Op::Ite, &[condition, then, otherwise]) => {
+                    if self.truth(condition)? {
+                        then
+                    } else {
+                        otherwise
+                    }
+                }
+                (Op::Apply(symbol), args) => {
+                    let args = args.iter().map(|&arg| self.known(arg)).collect::<Option<Vec<_>>>()?;
+                    let path: Vec<Value> =
+                        args.into_iter().chain(indices.into_iter().rev()).cloned().collect();
+                    return self.model.cells.get(&symbol)?.get(&path).cloned();
+                }
+                _ => return None,
+            };
+        }
+        None
+    }
+
     fn operator(&self, term: Term) -> Option<Value> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
         match op {
@@ -185,7 +234,15 @@ impl<'a> Evaluator<'a> {
             Op::Implies => {
                 return any([self.truth(args[0]).map(|truth| !truth), self.truth(args[1])]).map(Value::Bool);
             }
-            Op::Ite => return self.known(if self.truth(args[0])? { args[1] } else { args[2] }).cloned(),
+            Op::Ite => {
+                let (then, otherwise) = (self.known(args[1]), self.known(args[2]));
+                return match self.truth(args[0]) {
+                    Some(true) => then.cloned(),
+                    Some(false) => otherwise.cloned(),
+                    None => then.filter(|_| then == otherwise).cloned(),
+                };
+            }
+            Op::Eq if args[0] == args[1] => return Some(Value::Bool(true)),
             _ => {}
         }
         let values: SmallVec<[&Value; 3]> = args.iter().map(|&arg| self.known(arg)).collect::<Option<_>>()?;

@@ -2,49 +2,14 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use super::{is_digits, located, numeral, sorts::named_sort};
+use super::{foreign_names, is_digits, located, numeral, sorts::named_sort};
 use crate::sexp::Sexp;
 use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
 
-const OTHER_THEORIES: &[&str] = &[
-    "+",
-    "-",
-    "*",
-    "/",
-    "<",
-    "<=",
-    ">",
-    ">=",
-    "^",
-    "div",
-    "mod",
-    "rem",
-    "abs",
-    "to_real",
-    "to_int",
-    "is_int",
-    "divisible",
-    "bv2nat",
-    "bv2int",
-    "ubv_to_int",
-    "sbv_to_int",
-    "int2bv",
-    "nat2bv",
-    "int_to_bv",
-    "to_fp",
-    "to_fp_unsigned",
-    "match",
-    "is",
-    "map",
-    "default",
-    "at-most",
-    "at-least",
-    "pbeq",
-    "pble",
-    "pbge",
-    "eqrange",
-];
-const OTHER_PREFIXES: &[&str] = &["fp.", "str.", "re.", "seq.", "set.", "bag.", "ff.", "int."];
+/// The names of other theories that solvers do not let a script declare.
+const RESERVED: &str = "+ - * / < <= > >= ^ div mod rem abs to_real to_int is_int divisible bv2nat bv2int \
+    ubv_to_int sbv_to_int int2bv nat2bv int_to_bv to_fp to_fp_unsigned match is map default at-most at-least \
+    pbeq pble pbge eqrange";
 
 const COMMANDS: &[&str] = &[
     "(set-logic NAME)",
@@ -79,12 +44,20 @@ pub fn is_built_in(name: &str) -> bool {
     operator(name).is_some()
         || RoundingMode::named(name).is_some()
         || named_sort(name).is_some()
-        || OTHER_THEORIES.contains(&name)
+        || RESERVED.split(' ').any(|word| word == name)
         || matches!(name, "true" | "false" | "Array" | "Real" | "String" | "const")
 }
 
+fn form_of(command: &str) -> Option<&'static str> {
+    COMMANDS.iter().copied().find(|form| form[1..].split([' ', ')']).next() == Some(command))
+}
+
+pub(super) fn is_command(name: &str) -> bool {
+    form_of(name).is_some()
+}
+
 pub(super) fn command_error(sexp: Sexp, head: &str) -> Error {
-    if let Some(form) = COMMANDS.iter().find(|form| form[1..].split([' ', ')']).next() == Some(head)) {
+    if let Some(form) = form_of(head) {
         return sexp.error(format!("expected `{form}`, found `{}`", sexp.excerpt()));
     }
     if ["declare-", "define-", "get-", "check-", "assert-", "minimize", "maximize"]
@@ -98,14 +71,14 @@ pub(super) fn command_error(sexp: Sexp, head: &str) -> Error {
 
 /// The error for a name that nothing defines.
 pub(super) fn unknown(sexp: Sexp, name: &str) -> Error {
-    if OTHER_THEORIES.contains(&name) || OTHER_PREFIXES.iter().any(|prefix| name.starts_with(prefix)) {
+    if foreign_names::is_function(name) || foreign_names::has_a_familys_prefix(name) {
         return Error::unsupported(sexp.span(), format!("`{name}` is outside the supported theories"));
     }
     let hint = if name.is_ascii() { "" } else { "; it holds characters that are not ASCII" };
     sexp.error(format!("unknown symbol `{name}`: declare it before its first use{hint}"))
 }
 
-fn operator(name: &str) -> Option<Op> {
+pub(super) fn operator(name: &str) -> Option<Op> {
     Op::named(match name {
         "implies" => "=>",
         "iff" => "=",
@@ -118,6 +91,15 @@ fn operator(name: &str) -> Option<Op> {
 fn decimal(sexp: Sexp, digits: &str) -> Result<BigUint, Error> {
     located(sexp, SortError::within("digits in a numeral", digits.len(), limits::DIGITS))?;
     digits.parse().map_err(|_| sexp.error("expected a numeral"))
+}
+
+/// Whether this is a decimal, a string, or an element of a finite field.
+pub(super) fn is_foreign_literal(word: &str) -> bool {
+    word.starts_with('"')
+        || word.starts_with("#f")
+        || word
+            .split_once('.')
+            .is_some_and(|(whole, fraction)| is_digits(whole) && (is_digits(fraction) || fraction.is_empty()))
 }
 
 /// A numeral, or a `#b` or `#x` literal.
@@ -135,42 +117,39 @@ pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
             return Ok(terms.bv(width, BigUint::parse_bytes(digits.as_bytes(), radix).unwrap_or_default()));
         }
     }
-    if word.starts_with('"') || word.split_once('.').is_some_and(|(a, b)| is_digits(a) && is_digits(b)) {
+    if is_foreign_literal(word) {
         return Err(Error::unsupported(sexp.span(), "real and string literals"));
     }
     Err(sexp.error(format!("expected a term, found `{}`", sexp.excerpt())))
 }
 
-/// A built-in name applied to `args`, with chains and associative lists taken apart.
-pub(super) fn apply(
-    terms: &mut Terms,
-    whole: Sexp,
-    head: Sexp,
-    name: &str,
-    args: &[Term],
-) -> Result<Term, Error> {
+/// A built-in constant, or one of the few functions that have no operator of their own.
+pub(super) fn derived(terms: &mut Terms, name: &str, args: &[Term]) -> Option<Term> {
+    use Op::{BvComp, BvNot};
+    match (name, args) {
+        ("true" | "false", []) => Some(Term::from_bool(name == "true")),
+        ("-", &[arg]) if let Some(Value::Int(number)) = terms.value(arg) => {
+            let negated: BigInt = -number;
+            Some(terms.literal(Sort::INT, &Value::Int(negated)))
+        }
+        ("bvredor" | "bvredand", &[arg]) if terms.width(arg) > 0 => {
+            let zero = terms.bv(terms.width(arg), 0u8);
+            let any_set = name == "bvredor";
+            let pattern = if any_set { zero } else { terms.make(BvNot, &[zero]) };
+            let same = terms.make(BvComp, &[arg, pattern]);
+            Some(if any_set { terms.make(BvNot, &[same]) } else { same })
+        }
+        (_, []) if let Some(mode) = RoundingMode::named(name) => {
+            Some(terms.literal(Sort::ROUNDING_MODE, &Value::RoundingMode(mode)))
+        }
+        _ => None,
+    }
+}
+
+/// An operator applied to `args`, with chains and associative lists taken apart.
+pub(super) fn apply(terms: &mut Terms, whole: Sexp, op: Op, args: &[Term]) -> Result<Term, Error> {
     use Op::*;
     let make = |terms: &mut Terms, op, args: &[Term]| located(whole, terms.try_make(op, args));
-    let Some(op) = operator(name) else {
-        return match (name, args) {
-            ("true" | "false", []) => Ok(Term::from_bool(name == "true")),
-            ("-", &[arg]) if let Some(Value::Int(number)) = terms.value(arg) => {
-                let negated: BigInt = -number;
-                Ok(terms.literal(Sort::INT, &Value::Int(negated)))
-            }
-            ("bvredor" | "bvredand", &[arg]) if terms.width(arg) > 0 => {
-                let zero = terms.bv(terms.width(arg), 0u8);
-                let any_set = name == "bvredor";
-                let pattern = if any_set { zero } else { terms.make(BvNot, &[zero]) };
-                let same = terms.make(BvComp, &[arg, pattern]);
-                Ok(if any_set { terms.make(BvNot, &[same]) } else { same })
-            }
-            (_, []) if let Some(mode) = RoundingMode::named(name) => {
-                Ok(terms.literal(Sort::ROUNDING_MODE, &Value::RoundingMode(mode)))
-            }
-            _ => Err(unknown(head, name)),
-        };
-    };
     match (op, args) {
         (And | Or, []) if whole.is_list() => Ok(Term::from_bool(op == And)),
         (And | Or, &[only]) if terms.sort(only) == Sort::BOOL => Ok(only),
@@ -190,20 +169,20 @@ pub(super) fn apply(
     }
 }
 
-/// `(_ name indices...)` applied to `args`.
+/// `(_ name indices...)` applied to `args`, if that is a function of the supported theories.
 pub(super) fn indexed(
     terms: &mut Terms,
     whole: Sexp,
     name: &str,
     indices: &[Sexp],
     args: &[Term],
-) -> Result<Term, Error> {
+) -> Result<Option<Term>, Error> {
     if let (Some(digits), [width], []) =
         (name.strip_prefix("bv").filter(|digits| is_digits(digits)), indices, args)
     {
         let width = numeral(*width)?;
         located(whole, terms.try_sort(SortKind::BitVec(width)))?;
-        return Ok(terms.bv(width, decimal(whole, digits)?));
+        return Ok(Some(terms.bv(width, decimal(whole, digits)?)));
     }
     let op = match (name, indices) {
         ("+zero" | "-zero" | "+oo" | "-oo" | "NaN", [e, s]) if args.is_empty() => {
@@ -212,10 +191,10 @@ pub(super) fn indexed(
             let exponent =
                 if name.ends_with("zero") { BigUint::ZERO } else { BitVec::ones(e).number() << (s - 1) };
             let sign = BigUint::from(name.starts_with('-')) << (e + s - 1);
-            return Ok(terms.literal(
+            return Ok(Some(terms.literal(
                 sort,
                 &Value::float(e, BitVec::new(e + s, sign | exponent | BigUint::from(name == "NaN"))),
-            ));
+            )));
         }
         ("extract", [high, low]) => Op::Extract(numeral(*high)?, numeral(*low)?),
         ("zero_extend", [n]) => Op::ZeroExtend(numeral(*n)?),
@@ -224,8 +203,20 @@ pub(super) fn indexed(
         ("rotate_left", [n]) => Op::RotateLeft(numeral(*n)?),
         ("rotate_right", [n]) => Op::RotateRight(numeral(*n)?),
         ("to_fp", [e, s]) if args.len() == 1 => Op::ToFloat(numeral(*e)?, numeral(*s)?),
-        _ if OTHER_THEORIES.contains(&name) || name.contains('.') => return Err(unknown(whole, name)),
-        _ => return Err(whole.error(format!("no operator `{name}` takes {} index(es) here", indices.len()))),
+        _ => return Ok(None),
     };
-    located(whole, terms.try_make(op, args))
+    located(whole, terms.try_make(op, args)).map(Some)
+}
+
+/// Whether [`indexed`] knows this name, for some indices and arguments.
+pub(super) fn is_indexed(name: &str) -> bool {
+    matches!(name, "extract" | "zero_extend" | "sign_extend" | "repeat" | "rotate_left" | "rotate_right")
+}
+
+/// The error for an indexed name that [`indexed`] does not know.
+pub(super) fn unknown_indexed(whole: Sexp, name: &str, indices: usize) -> Error {
+    if foreign_names::is_function(name) || name.contains('.') {
+        return unknown(whole, name);
+    }
+    whole.error(format!("no operator `{name}` takes {indices} index(es) here"))
 }

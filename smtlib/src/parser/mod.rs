@@ -1,6 +1,10 @@
 //! From s-expressions to commands, sorts and terms, with scopes and sort checking.
 
+mod applications;
 mod built_in;
+mod definitions;
+mod foreign;
+mod foreign_names;
 mod scope;
 mod sorts;
 mod terms;
@@ -8,7 +12,12 @@ mod terms;
 use std::time::Instant;
 
 pub use built_in::is_built_in;
+use definitions::Definitions;
+use foreign::Foreign;
+pub use foreign::Tolerance;
 pub(crate) use scope::{Function, Scope, SortDefinition};
+
+use rustc_hash::FxHashMap;
 
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, Symbol, Term, Terms, limits};
@@ -22,11 +31,33 @@ pub struct Parser {
     pub(crate) scope: Scope,
     /// Whether `lambda` and `as-array` are allowed, as they are in models.
     pub(crate) lambdas: bool,
+    /// Whether each call is expanded where it stands, with quantifiers of its own.
+    pub(crate) expands_eagerly: bool,
+    tolerance: Tolerance,
+    foreign: Foreign,
+    definitions: Definitions,
+    /// The parameters of the definition that is being read, in the order of their ids.
+    parameters: Vec<Term>,
     deadline: Option<Instant>,
-    aliases: Vec<(String, Sort)>,
+    pub(crate) names: Names,
+}
+
+/// What a script has named, in any of its scopes. A model may use these names.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub sorts: Vec<(String, Sort)>,
+    /// What each defined name stands for, unless it has parameters, is foreign, or has had two meanings.
+    pub terms: FxHashMap<String, Option<Term>>,
+    /// Whether anything was read as opaque.
+    pub has_foreign: bool,
 }
 
 impl Parser {
+    /// A parser that reads as opaque what `tolerance` says.
+    pub fn tolerating(tolerance: Tolerance) -> Self {
+        Self { tolerance, ..Self::default() }
+    }
+
     /// Makes reading fail with [`ErrorKind::Timeout`](crate::ErrorKind::Timeout) after `deadline`.
     pub fn set_deadline(&mut self, deadline: Option<Instant>) {
         self.deadline = deadline;
@@ -47,18 +78,30 @@ impl Parser {
         self.scope.add_sort(name, SortDefinition::Alias(Vec::new(), sort));
     }
 
-    /// The declared symbols in scope, in order.
-    pub fn declared(&self) -> Vec<Symbol> {
-        self.scope.declared()
+    /// The declared symbols in scope whose sorts are understood, in order.
+    pub fn declared(&self, terms: &Terms) -> Vec<Symbol> {
+        let mut symbols = self.scope.declared();
+        symbols.retain(|&symbol| self.understands(terms, symbol));
+        symbols
+    }
+
+    fn understands(&self, terms: &Terms, symbol: Symbol) -> bool {
+        !terms.signature(symbol).any(|sort| self.foreign.is_sort(sort))
     }
 
     /// The Boolean terms in scope that `:named` has named.
-    pub fn named(&self) -> Vec<(&str, Term)> {
-        self.scope.named()
+    pub fn named(&mut self, terms: &mut Terms) -> Vec<(String, Term)> {
+        let mut named = Vec::new();
+        for (name, term) in self.scope.named() {
+            if terms.sort(term) == Sort::BOOL {
+                named.push((name.to_owned(), self.foreign.seal(terms, term)));
+            }
+        }
+        named
     }
 
-    pub(crate) fn into_aliases(self) -> Vec<(String, Sort)> {
-        self.aliases
+    pub(crate) fn into_names(self) -> Names {
+        Names { has_foreign: self.names.has_foreign || self.foreign.is_used(), ..self.names }
     }
 
     /// Reads a command, and applies its effect on names.
@@ -123,7 +166,10 @@ impl Parser {
             ("get-option", [key]) => Command::GetOption(keyword(key)?),
             ("echo", [text]) => Command::Echo(text.string().ok_or_else(|| text.error("expected a string"))?),
             ("reset", []) => {
+                self.names.has_foreign |= self.foreign.is_used();
                 self.scope = Scope::default();
+                self.foreign = Foreign::default();
+                self.definitions = Definitions::default();
                 Command::Reset
             }
             ("reset-assertions", []) => {
@@ -131,14 +177,17 @@ impl Parser {
                 Command::ResetAssertions
             }
             ("exit", []) => Command::Exit,
-            _ => return Err(built_in::command_error(sexp, head)),
+            _ => self.foreign_command(terms, sexp)?.ok_or_else(|| built_in::command_error(sexp, head))?,
         })
     }
 
     fn check_sat(&mut self, terms: &mut Terms, assumptions: &[Sexp]) -> Result<Command, Error> {
-        Ok(Command::CheckSat(
-            assumptions.iter().map(|&item| self.formula(terms, item)).collect::<Result<_, _>>()?,
-        ))
+        let mut formulas: Vec<Term> =
+            assumptions.iter().map(|&item| self.formula(terms, item)).collect::<Result<_, _>>()?;
+        if self.scope.is_in_doubt() {
+            formulas.push(self.foreign.doubt(terms));
+        }
+        Ok(Command::CheckSat(formulas))
     }
 
     fn change_level(&mut self, sexp: Sexp, push: bool, count: usize) -> Result<Command, Error> {
@@ -156,8 +205,24 @@ impl Parser {
     }
 
     fn formula(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
-        let term = self.term(terms, sexp)?;
-        expect_sort(terms, sexp, term, Sort::BOOL)
+        self.term_of_sort(terms, sexp, Sort::BOOL)
+    }
+
+    /// Reads a term that must have `sort`.
+    pub(crate) fn term_of_sort(&mut self, terms: &mut Terms, sexp: Sexp, sort: Sort) -> Result<Term, Error> {
+        let term = self.term_under(terms, sexp, &[])?;
+        let term = self.expect_sort(terms, sexp, term, sort)?;
+        Ok(self.foreign.seal(terms, term))
+    }
+
+    fn expect_sort(&mut self, terms: &mut Terms, sexp: Sexp, term: Term, sort: Sort) -> Result<Term, Error> {
+        let term = self.foreign.cast(terms, term, sort);
+        if terms.sort(term) == sort {
+            return Ok(term);
+        }
+        let (expected, found) = (terms.sort_text(sort), terms.sort_text(terms.sort(term)));
+        Err(sexp
+            .error(format!("expected a term of sort {expected}, but `{}` has sort {found}", sexp.excerpt())))
     }
 
     fn new_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {
@@ -181,7 +246,7 @@ impl Parser {
         let result = self.sort(terms, result)?;
         let symbol = terms.declare_function(name, &parameters, result);
         self.bind_symbol(terms, symbol);
-        Ok(Command::Declare(symbol))
+        Ok(if self.understands(terms, symbol) { Command::Declare(symbol) } else { Command::Define })
     }
 
     pub(crate) fn define(
@@ -194,10 +259,48 @@ impl Parser {
     ) -> Result<Command, Error> {
         let name = self.new_name(name)?;
         let (variables, sort) = (self.variables(terms, parameters)?, self.sort(terms, sort)?);
-        let term = self.term_under(terms, body, &variables)?;
-        let body = expect_sort(terms, body, term, sort)?;
-        self.scope.add_function(name, Function::Defined(variables.iter().map(|pair| pair.1).collect(), body));
+        self.parameters = variables.iter().map(|pair| pair.1).collect();
+        let term = self.term_under(terms, body, &variables);
+        let parameters = std::mem::take(&mut self.parameters);
+        let body = self.expect_sort(terms, body, term?, sort)?;
+        if parameters.is_empty() {
+            self.note_definition(name, Some(body));
+            self.scope.add_function(name, Function::Constant(body));
+        } else {
+            let sorts: Vec<Sort> = parameters.iter().map(|&parameter| terms.sort(parameter)).collect();
+            let symbol = terms.declare_function(name, &sorts, sort);
+            self.definitions.add(terms, symbol, &parameters, body);
+            self.note_definition(name, None);
+            self.scope.add_function(name, Function::Defined(symbol));
+        }
         Ok(Command::Define)
+    }
+
+    fn note_definition(&mut self, name: &str, body: Option<Term>) {
+        let body = body.filter(|_| !self.foreign.is_used());
+        self.names.terms.entry(name.to_owned()).and_modify(|earlier| *earlier = None).or_insert(body);
+    }
+
+    /// The variables and the sealed body of the definition of `name`, unless one of its sorts is foreign.
+    pub(crate) fn definition(
+        &mut self,
+        terms: &mut Terms,
+        name: Sexp,
+    ) -> Result<Option<(Vec<Term>, Term)>, Error> {
+        let (variables, body) = match self.scope.function(symbol(name)?) {
+            Some(&Function::Constant(body)) => (Vec::new(), body),
+            Some(&Function::Defined(defined)) => {
+                let sorts = terms.parameters(defined).to_vec();
+                let variables: Vec<Term> = sorts.into_iter().map(|sort| terms.bound("x", sort)).collect();
+                let body = self.call(terms, name, defined, &variables)?;
+                (variables, body)
+            }
+            _ => return Ok(None),
+        };
+        if variables.iter().chain([&body]).any(|&term| self.foreign.holds(terms, term)) {
+            return Ok(None);
+        }
+        Ok(Some((variables, self.foreign.seal(terms, body))))
     }
 
     /// New bound variables for a list such as `((x Bool) (y Int))`.
@@ -214,6 +317,11 @@ impl Parser {
     }
 }
 
+/// Whether a command only prints something, and so has no bearing on later answers.
+pub fn only_prints(command: &str) -> bool {
+    command.starts_with("get-") || matches!(command, "echo" | "eval" | "display" | "simplify")
+}
+
 /// The pairs of a binding list, whose names must differ.
 fn bindings<'a>(pairs: &[Sexp<'a>], form: &str) -> Result<Vec<(&'a str, Sexp<'a>)>, Error> {
     let mut seen = rustc_hash::FxHashSet::default();
@@ -225,14 +333,6 @@ fn bindings<'a>(pairs: &[Sexp<'a>], form: &str) -> Result<Vec<(&'a str, Sexp<'a>
         _ => Err(pair.error(format!("expected `{form}`, found `{}`", pair.excerpt()))),
     };
     pairs.iter().map(binding).collect()
-}
-
-fn expect_sort(terms: &Terms, sexp: Sexp, term: Term, sort: Sort) -> Result<Term, Error> {
-    if terms.sort(term) == sort {
-        return Ok(term);
-    }
-    let (expected, found) = (terms.sort_text(sort), terms.sort_text(terms.sort(term)));
-    Err(sexp.error(format!("expected a term of sort {expected}, but `{}` has sort {found}", sexp.excerpt())))
 }
 
 fn located<T>(sexp: Sexp, result: Result<T, SortError>) -> Result<T, Error> {

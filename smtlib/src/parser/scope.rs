@@ -7,9 +7,13 @@ use crate::{Sort, Symbol, Term};
 #[derive(Clone)]
 pub(crate) enum Function {
     Declared(Symbol),
-    /// Parameters and body.
-    Defined(Vec<Term>, Term),
+    /// A definition without parameters.
+    Constant(Term),
+    /// A definition with parameters, by the symbol that stands for its calls.
+    Defined(Symbol),
     Named(Term),
+    /// A constructor, selector or recursive function, which is not understood.
+    Foreign,
 }
 
 #[derive(Clone)]
@@ -18,11 +22,14 @@ pub(crate) enum SortDefinition {
     Alias(Vec<Sort>, Sort),
     /// A declared sort with this many parameters.
     Constructor(usize),
+    /// A datatype, which is not understood.
+    Foreign,
 }
 
 enum Name {
     Function(String),
     Sort(String),
+    Doubt,
 }
 
 #[derive(Default)]
@@ -31,6 +38,8 @@ pub(crate) struct Scope {
     sorts: FxHashMap<String, SortDefinition>,
     /// The sorts made by applying a declared sort to arguments, and what each was made from.
     pub(crate) instances: FxHashMap<(String, Vec<Sort>), Sort>,
+    /// How many commands in force may assert something that is not understood.
+    doubts: usize,
     trail: Vec<Name>,
     levels: Vec<usize>,
     /// Whether new names outlive their level.
@@ -58,6 +67,17 @@ impl Scope {
         if !self.global {
             self.trail.push(Name::Sort(name.to_owned()));
         }
+    }
+
+    pub(crate) fn add_doubt(&mut self) {
+        self.doubts += 1;
+        if !self.global {
+            self.trail.push(Name::Doubt);
+        }
+    }
+
+    pub(crate) fn is_in_doubt(&self) -> bool {
+        self.doubts > 0
     }
 
     pub(crate) fn declared(&self) -> Vec<Symbol> {
@@ -105,6 +125,7 @@ impl Scope {
             match name {
                 Name::Function(name) => drop(self.functions.remove(&name)),
                 Name::Sort(name) => drop(self.sorts.remove(&name)),
+                Name::Doubt => self.doubts -= 1,
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Reads sorts, and their declarations and definitions.
 
-use super::{Parser, SortDefinition, located, numeral, symbol};
+use super::{Parser, SortDefinition, foreign_names, located, numeral, symbol};
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, SortKind, Terms, limits};
 
@@ -36,6 +36,11 @@ impl Parser {
             let kind = match (items.get(1).and_then(|name| name.symbol()), items.get(2..)) {
                 (Some("BitVec"), Some([width])) => SortKind::BitVec(numeral(*width)?),
                 (Some("FloatingPoint"), Some([e, s])) => SortKind::Float(numeral(*e)?, numeral(*s)?),
+                (Some(name), _)
+                    if !matches!(name, "BitVec" | "FloatingPoint") && self.tolerates_sort(name) =>
+                {
+                    return Ok(self.foreign.sort(terms));
+                }
                 (Some("FiniteField"), _) => return Err(Error::unsupported(sexp.span(), "finite fields")),
                 _ => return Err(sexp.error("expected `(_ BitVec n)` or `(_ FloatingPoint e s)`")),
             };
@@ -47,7 +52,10 @@ impl Parser {
         if let Some(&(_, sort)) = locals.iter().find(|local| local.0 == name && args.is_empty()) {
             return Ok(sort);
         }
+        let is_over_foreign = args.iter().any(|&arg| self.foreign.is_sort(arg));
         match (self.scope.sort(name).cloned(), &args[..]) {
+            (Some(SortDefinition::Foreign), _) => Ok(self.foreign.sort(terms)),
+            (Some(_), _) if is_over_foreign => Ok(self.foreign.sort(terms)),
             (Some(SortDefinition::Alias(parameters, body)), _) if parameters.len() == args.len() => {
                 located(sexp, self.substitute(terms, body, &parameters, &args))
             }
@@ -57,17 +65,16 @@ impl Parser {
             (Some(_), _) => {
                 Err(sexp.error(format!("the sort `{name}` does not take {} argument(s)", args.len())))
             }
-            (None, &[index, element]) if name == "Array" => {
+            (None, &[index, element]) if name == "Array" && !is_over_foreign => {
                 located(sexp, terms.try_sort(SortKind::Array(index, element)))
             }
             (None, _) => match (named_sort(name), name) {
                 (Some(kind), _) if args.is_empty() => located(sexp, terms.try_sort(kind)),
                 (_, "Array") if args.len() < 2 => Err(sexp.error("expected `(Array index element)`")),
-                (
-                    _,
-                    "Array" | "Real" | "String" | "RegLan" | "RegEx" | "Seq" | "Set" | "Bag" | "List"
-                    | "Tuple" | "->",
-                ) => Err(Error::unsupported(sexp.span(), format!("the sort `{}`", sexp.excerpt()))),
+                _ if self.tolerates_sort(name) => Ok(self.foreign.sort(terms)),
+                _ if foreign_names::is_sort(name) => {
+                    Err(Error::unsupported(sexp.span(), format!("the sort `{}`", sexp.excerpt())))
+                }
                 _ => Err(sexp.error(format!("unknown sort `{}`", sexp.excerpt()))),
             },
         }
@@ -106,7 +113,7 @@ impl Parser {
         self.instance(terms, &name, args)
     }
 
-    fn new_sort_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {
+    pub(super) fn new_sort_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {
         let text = symbol(name)?;
         if self.scope.sort(text).is_some() || text == "Bool" {
             return Err(name.error(format!("the sort `{text}` is already declared")));
@@ -139,8 +146,8 @@ impl Parser {
         let placeholder = |&parameter| symbol(parameter).map(|name| (name, terms.declare_sort(name)));
         let locals: Vec<(&str, Sort)> = parameters.iter().map(placeholder).collect::<Result<_, _>>()?;
         let sort = self.sort_under(terms, body, &locals, 0)?;
-        if locals.is_empty() {
-            self.aliases.push((name.to_owned(), sort));
+        if locals.is_empty() && !self.foreign.is_sort(sort) {
+            self.names.sorts.push((name.to_owned(), sort));
         }
         self.scope.add_sort(name, SortDefinition::Alias(locals.iter().map(|local| local.1).collect(), sort));
         Ok(Command::Define)

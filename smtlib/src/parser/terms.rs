@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, Parser, bindings, built_in, expect_sort, list, located, symbol};
+use super::{Function, Parser, Tolerance, bindings, built_in, foreign_names, list, located};
 use crate::sexp::Sexp;
-use crate::{Error, ErrorKind, Op, SortError, Term, Terms, limits};
+use crate::{Error, Op, Sort, SortError, Term, Terms, limits};
 
 enum Task<'a> {
     Read(Sexp<'a>),
@@ -52,9 +52,14 @@ impl<'a> Locals<'a> {
 }
 
 impl Parser {
-    /// Reads a term.
+    /// Reads a term whose sort is understood.
     pub fn term(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
-        self.term_under(terms, sexp, &[])
+        let term = self.term_under(terms, sexp, &[])?;
+        if self.foreign.holds(terms, term) {
+            let what = format!("`{}` is outside the supported theories", sexp.excerpt());
+            return Err(Error::unsupported(sexp.span(), what));
+        }
+        Ok(self.foreign.seal(terms, term))
     }
 
     pub(super) fn term_under<'a>(
@@ -76,9 +81,17 @@ impl Parser {
                 Task::Read(sexp) if !sexp.is_list() => results.push(match sexp.symbol() {
                     Some(name) if let Some(&term) = locals.terms.get(name) => term,
                     Some(_) => self.apply(terms, sexp, sexp, &[])?,
+                    None if self.tolerance > Tolerance::Nothing
+                        && built_in::is_foreign_literal(sexp.text()) =>
+                    {
+                        self.foreign.apply(terms, sexp.text(), &[])
+                    }
                     None => built_in::literal(terms, sexp)?,
                 }),
-                Task::Read(sexp) => self.plan(terms, sexp, &mut tasks, &mut results)?,
+                Task::Read(sexp) if self.is_foreign_form(sexp) => {
+                    results.push(self.foreign_form(terms, sexp, |name| locals.terms.get(name).copied()));
+                }
+                Task::Read(sexp) => self.plan(terms, sexp, &locals, &mut tasks, &mut results)?,
                 Task::Apply { whole, head, count } => {
                     let from = results.len() - count;
                     let term = self.apply(terms, whole, head, &results[from..])?;
@@ -92,17 +105,43 @@ impl Parser {
                 Task::Unbind(count) => locals.unbind(count),
                 Task::Quantify { whole, op, count } => {
                     let args = results.split_off(results.len() - count);
-                    results.push(located(whole, terms.try_make(op, &args))?);
+                    results.push(self.bind(terms, whole, op, args)?);
                 }
-                Task::Annotate(sexp) => self.annotate(terms, sexp, results[results.len() - 1])?,
+                Task::Annotate(sexp) => {
+                    let last = results.len() - 1;
+                    results[last] = self.annotate(terms, sexp, results[last])?;
+                }
             }
         }
         Ok(results[0])
     }
 
+    /// Whether this is, or applies, a binder that is not understood.
+    fn is_foreign_form(&self, sexp: Sexp) -> bool {
+        if self.tolerance == Tolerance::Nothing {
+            return false;
+        }
+        match sexp.head() {
+            Some("lambda") => !self.lambdas,
+            Some(head) => foreign_names::is_binder(head) && self.scope.function(head).is_none(),
+            None => sexp.descendants().nth(1).and_then(Sexp::head) == Some("lambda"),
+        }
+    }
+
+    /// A binder over `args`, which are its variables and then its body.
+    fn bind(&mut self, terms: &mut Terms, whole: Sexp, op: Op, mut args: Vec<Term>) -> Result<Term, Error> {
+        if op == Op::Lambda && args.iter().any(|&arg| self.foreign.holds(terms, arg)) {
+            return Err(Error::unsupported(whole.span(), "a `lambda` over another theory"));
+        }
+        if let Some(body) = args.last_mut().filter(|_| op != Op::Lambda) {
+            *body = self.foreign.cast(terms, *body, Sort::BOOL);
+        }
+        located(whole, terms.try_make(op, &args))
+    }
+
     fn check_limits(&self, terms: &Terms, sexp: Sexp) -> Result<(), Error> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Error { kind: ErrorKind::Timeout, span: sexp.span(), message: "out of time".into() });
+            return Err(Error::timeout(sexp.span()));
         }
         located(sexp, SortError::within("terms", terms.count(), limits::TERMS))
     }
@@ -112,6 +151,7 @@ impl Parser {
         &mut self,
         terms: &mut Terms,
         sexp: Sexp<'a>,
+        locals: &Locals<'a>,
         tasks: &mut Vec<Task<'a>>,
         results: &mut Vec<Term>,
     ) -> Result<(), Error> {
@@ -138,10 +178,23 @@ impl Parser {
                 return Err(sexp.error(format!("expected `({binder} (bindings...) term)`")));
             }
             (Some("!"), &[_, term, ..]) => tasks.extend([Task::Annotate(sexp), Task::Read(term)]),
-            (Some("as"), &[_, name, _]) if !name.is_list() => {
+            (Some("as"), &[_, name, _])
+                if name.symbol().is_some_and(|name| locals.terms.contains_key(name)) =>
+            {
                 tasks.extend([Task::Annotate(sexp), Task::Read(name)])
             }
+            (Some("as"), [_, _, _]) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
             (Some("_"), _) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
+            // A local name in front of arguments is a function as a value, which only extensions have.
+            (_, [head, _, ..])
+                if self.tolerance > Tolerance::Nothing
+                    && head
+                        .symbol()
+                        .and_then(|name| locals.terms.get(name))
+                        .is_some_and(|&local| self.foreign.holds(terms, local)) =>
+            {
+                results.push(self.foreign_form(terms, sexp, |name| locals.terms.get(name).copied()));
+            }
             (_, [head, args @ ..]) => {
                 tasks.push(Task::Apply { whole: sexp, head: *head, count: args.len() });
                 tasks.extend(args.iter().rev().copied().map(Task::Read));
@@ -152,76 +205,20 @@ impl Parser {
     }
 
     /// Checks the sort that `as` gives, or records the names that `!` gives.
-    fn annotate(&mut self, terms: &mut Terms, sexp: Sexp, term: Term) -> Result<(), Error> {
+    fn annotate(&mut self, terms: &mut Terms, sexp: Sexp, term: Term) -> Result<Term, Error> {
         let items = sexp.items();
         if sexp.head() == Some("as") {
             let sort = self.sort(terms, items[2])?;
-            return expect_sort(terms, sexp, term, sort).map(drop);
+            return self.expect_sort(terms, sexp, term, sort);
         }
         for pair in items[2..].windows(2).filter(|pair| pair[0].text() == ":named") {
             if !terms.free(term).is_empty() {
                 return Err(pair[1].error("a named term must not hold bound variables"));
             }
             let name = self.new_name(pair[1])?;
+            self.note_definition(name, Some(term));
             self.scope.add_function(name, Function::Named(term));
         }
-        Ok(())
+        Ok(term)
     }
-
-    fn apply(&mut self, terms: &mut Terms, whole: Sexp, head: Sexp, args: &[Term]) -> Result<Term, Error> {
-        match (head.head(), &head.items()[..]) {
-            (Some("_"), &[_, name, function]) if self.lambdas && name.text() == "as-array" => {
-                let parameter = match self.scope.function(symbol(function)?) {
-                    Some(Function::Defined(parameters, _)) if parameters.len() == 1 => parameters[0],
-                    _ => return Err(function.error("`as-array` needs a defined function of one argument")),
-                };
-                let index = terms.bound("i", terms.sort(parameter));
-                let body = self.apply(terms, whole, function, &[index])?;
-                located(whole, terms.try_make(Op::Lambda, &[index, body]))
-            }
-            (Some("_"), [_, name, indices @ ..]) => {
-                built_in::indexed(terms, whole, symbol(*name)?, indices, args)
-            }
-            (Some("as"), &[_, name, sort]) if !name.is_list() => {
-                let sort = self.sort(terms, sort)?;
-                if name.symbol() == Some("const") {
-                    return located(whole, terms.try_make(Op::ConstArray(sort), args));
-                }
-                let term = self.apply(terms, whole, name, args)?;
-                expect_sort(terms, whole, term, sort)
-            }
-            _ => {
-                let name = symbol(head)?;
-                match self.scope.function(name) {
-                    Some(&Function::Declared(symbol)) => {
-                        located(whole, terms.try_make(Op::Apply(symbol), args))
-                    }
-                    Some(Function::Defined(parameters, body)) => {
-                        expand(terms, whole, name, (parameters, *body), args)
-                    }
-                    Some(&Function::Named(term)) => expand(terms, whole, name, (&[], term), args),
-                    None => built_in::apply(terms, whole, head, name, args),
-                }
-            }
-        }
-    }
-}
-
-/// The body of a definition, with `args` for its parameters.
-fn expand(
-    terms: &mut Terms,
-    whole: Sexp,
-    name: &str,
-    definition: (&[Term], Term),
-    args: &[Term],
-) -> Result<Term, Error> {
-    let (parameters, body) = definition;
-    let sorts = |list: &[Term]| list.iter().map(|&term| terms.sort(term)).collect::<Vec<_>>();
-    if sorts(parameters) != sorts(args) {
-        let [expected, given] = [parameters, args]
-            .map(|list| sorts(list).iter().map(|&sort| terms.sort_text(sort)).collect::<Vec<_>>().join(" "));
-        return Err(whole.error(format!("`{name}` expects ({expected}), but is given ({given})")));
-    }
-    let term = if args.is_empty() { body } else { terms.instantiate(body, parameters, args) };
-    located(whole, terms.check_limits(term)).map(|()| term)
 }

@@ -1,0 +1,138 @@
+//! Reads models as solvers print them: as definitions, as pairs, or as Yices's tables.
+//!
+//! What cannot be read is unknown, never absent. A symbol that the model leaves out is a gap, which a
+//! check may fill; one whose entry is unreadable has a value that nobody knows.
+
+mod definitions;
+mod elements;
+mod pairs;
+mod tables;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::parser::Names;
+use crate::sexp::{self, Sexp};
+use crate::{Error, Interpretation, Model, Parser, Query, Script, Sort, Symbol, Terms, Tolerance, Validity};
+
+impl Model {
+    /// Reads a model for a query of `script`. A leading `sat` is skipped.
+    pub fn read(text: &str, script: &mut Script, query: &Query) -> Result<Self, Error> {
+        let trees = sexp::read_all(text)?;
+        let entries = Entries::sort(trees.iter().map(|tree| tree.root(text)))?;
+        let mut reader = ModelReader::new(script, query);
+        let listed = reader.name_elements(text, &entries, query)?;
+        reader.bind_defined_names(&entries.pairs);
+        reader.read_definitions(&entries.definitions)?;
+        reader.read_tables(&entries)?;
+        reader.read_pairs(&entries.pairs)?;
+        reader.make_tables();
+
+        let closed = reader.with_only(&listed);
+        // A model that uses an element beyond those that it lists is still a model if it holds with them all.
+        let uses_others = closed.unreadable.len() > reader.model.unreadable.len();
+        if uses_others && reader.model.check(reader.terms, &query.assertions, None) == Validity::Valid {
+            return Ok(reader.model);
+        }
+        Ok(closed)
+    }
+}
+
+/// The entries of a model, by kind.
+#[derive(Default)]
+struct Entries<'a> {
+    definitions: Vec<Sexp<'a>>,
+    /// Declarations of sorts and elements, and constraints on a sort's size.
+    declarations: Vec<Sexp<'a>>,
+    /// Yices's `(= name value)`.
+    equations: Vec<Sexp<'a>>,
+    /// Yices's `(function name (type ...) rows... (default value))`.
+    tables: Vec<Sexp<'a>>,
+    pairs: Vec<Sexp<'a>>,
+}
+
+impl<'a> Entries<'a> {
+    fn sort(responses: impl Iterator<Item = Sexp<'a>>) -> Result<Self, Error> {
+        let mut entries = Self::default();
+        // A solver that is asked by a flag and by `get-model` prints its model twice.
+        let mut seen = FxHashSet::default();
+        let mut is_empty = true;
+        for response in responses.filter(|sexp| !matches!(sexp.word(), Some("sat" | "success"))) {
+            is_empty = false;
+            let items = match response.head() {
+                _ if entries.list_for(response).is_some() => vec![response],
+                Some("model") => response.items()[1..].to_vec(),
+                None if response.is_list() => response.items().to_vec(),
+                _ => return Err(response.error(format!("expected a model, found `{}`", response.excerpt()))),
+            };
+            for entry in items.into_iter().filter(|entry| seen.insert(entry.text())) {
+                match entries.list_for(entry) {
+                    Some(list) => list.push(entry),
+                    None => entries.pairs.push(entry),
+                }
+            }
+        }
+        if is_empty { Err(Error::invalid(0..0, "expected a model, found nothing")) } else { Ok(entries) }
+    }
+
+    /// Where an entry belongs, unless it is a pair.
+    fn list_for(&mut self, entry: Sexp) -> Option<&mut Vec<Sexp<'a>>> {
+        let is_pair = entry.items().len() == 2;
+        match entry.head()? {
+            "define-fun" | "define-const" | "define-fun-rec" => Some(&mut self.definitions),
+            "declare-fun" | "declare-const" | "declare-sort" | "declare-datatype" | "declare-datatypes"
+            | "forall" => Some(&mut self.declarations),
+            "=" => Some(&mut self.equations),
+            "function" if !is_pair => Some(&mut self.tables),
+            _ => None,
+        }
+    }
+}
+
+struct ModelReader<'a> {
+    terms: &'a mut Terms,
+    names: &'a Names,
+    /// The symbols of the query, by name.
+    symbols: FxHashMap<String, Symbol>,
+    /// The declared sorts of the query, by name.
+    sorts: FxHashMap<String, Sort>,
+    parser: Parser,
+    model: Model,
+}
+
+impl<'a> ModelReader<'a> {
+    fn new(script: &'a mut Script, query: &Query) -> Self {
+        let Script { terms, names, .. } = script;
+        let mut parser = Parser::tolerating(Tolerance::KnownTheories);
+        parser.allow_lambdas();
+        names.sorts.iter().for_each(|(name, sort)| parser.bind_sort(name, *sort));
+        let own = terms.symbols_in(&query.assertions).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
+        let symbols = own.map(|symbol| (terms.name(symbol).to_owned(), symbol)).collect();
+        Self { terms, names, symbols, sorts: FxHashMap::default(), parser, model: Model::default() }
+    }
+
+    /// A function whose listed cells are all whole results is a table.
+    fn make_tables(&mut self) {
+        for (symbol, rows) in std::mem::take(&mut self.model.cells) {
+            let arity = self.terms.parameters(symbol).len();
+            if arity > 0 && self.model.get(symbol).is_none() && rows.keys().all(|path| path.len() == arity) {
+                self.model.set(symbol, Interpretation::Table(rows, None));
+            } else {
+                self.model.cells.insert(symbol, rows);
+            }
+        }
+    }
+
+    /// Lets terms mention the symbols of the query that no entry has defined.
+    fn bind_symbols_except(&mut self, is_defined: impl Fn(&str) -> bool) {
+        for (name, &symbol) in &self.symbols {
+            if !is_defined(name) && self.parser.scope.function(name).is_none() {
+                self.parser.bind_symbol(self.terms, symbol);
+            }
+        }
+    }
+}
+
+/// The name that a definition, an equation or a table is for.
+fn subject<'a>(entry: Sexp<'a>) -> Option<&'a str> {
+    entry.items().get(1)?.symbol()
+}

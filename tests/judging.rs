@@ -1,0 +1,127 @@
+//! Other theories do not blind the harness, and it drops no evidence.
+
+use crate::common::*;
+use crate::misbehaviour::LIAR;
+
+/// Lines that each put a script outside the reference's theories.
+const FOREIGN: [&str; 8] = [
+    "(declare-const s String)",
+    "(declare-const s String) (assert (str.in_re s (re.* (str.to_re \"a\"))))",
+    "(declare-const s (Seq Int)) (assert (distinct s (as seq.empty (Seq Int))))",
+    "(define-fun-rec f ((s String)) Bool (or (= s \"\") (f (str.substr s 1 9)))) (assert (f \"ab\"))",
+    "(declare-codatatypes ((Stream 0)) (((next (rest Stream))))) (declare-const s Stream) (assert (= s (rest s)))",
+    "(declare-const y (_ BitVec 4)) (assert (bvumul_noovfl y y))",
+    "(declare-const y Gadget) (assert (gadget-works y))",
+    "(declare-const y Bool) (prefer y)",
+];
+const PRODUCT: &str =
+    "(declare-const x (_ BitVec 4)) (assert (distinct (bvmul x #x2) (bvadd x x))) (check-sat)";
+
+#[test]
+fn a_wrong_sat_is_proved_and_reduced_beside_any_theory() {
+    for line in FOREIGN {
+        let sandbox = Sandbox::new();
+        sandbox.stand_in("liar", LIAR).write("f.smt2", format!("{line}\n{PRODUCT}"));
+        sandbox.run("run f.smt2 --solver 'liar=./liar {}' --certify --out r");
+        assert_eq!(sandbox.columns("r", "liar", &["verdict", "evidence"]), ["wrong certificate"], "{line}");
+        let home = format!("r/findings/{}", sandbox.findings("r")[0]["id"].as_str().unwrap());
+        let reduced = sandbox.read(&format!("{home}/reduced.smt2"));
+        assert!(caext_smtlib::Script::parse(&reduced).is_ok(), "{reduced}");
+        sandbox.run("certify f.smt2 -o c.smt2");
+        sandbox.run("check-certificate f.smt2 c.smt2");
+    }
+}
+
+#[test]
+fn the_reference_never_leans_on_what_is_opaque() {
+    let string = "(declare-const s String) (declare-const p Bool)";
+    for (script, code, expected) in [
+        (format!("{string} (assert p) (check-sat) (get-model)"), 0, "sat ( (define-fun p () Bool true) )"),
+        (format!("{string} (assert p) (assert (or p (= s \"\"))) (check-sat)"), 0, "sat"),
+        (format!("{string} (assert (distinct s s)) (check-sat)"), 0, "unknown"),
+        (format!("{string} (assert (= p (= s \"\"))) (check-sat)"), 0, "unknown"),
+        (format!("{string} (assert (= s \"\")) (assert (not (= s \"\"))) (check-sat)"), 0, "unsat"),
+        // No function satisfies this definition.
+        (
+            "(push) (define-fun-rec f ((s String)) Bool (not (f s))) (check-sat) (pop) (check-sat)".into(),
+            0,
+            "unknown sat",
+        ),
+        (format!("{string} (assert (str.is_digt s))"), 1, "`str.is_digt`"),
+        (format!("{string} (assert (= s t))"), 1, "unknown symbol `t`"),
+        (format!("{string} (assert (nott (= s s)))"), 1, "unknown symbol `nott`"),
+        ("(declare-const s Strng)".into(), 1, "unknown sort `Strng`"),
+        ("(asert true)".into(), 1, "unknown command `asert`"),
+    ] {
+        let outcome = Sandbox::new().shell("caext solve", &script);
+        let printed = outcome.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+        let is_expected = if code == 0 { printed == expected } else { printed.contains(expected) };
+        assert!(outcome.code == code && is_expected, "{script}: {printed}");
+    }
+}
+
+#[test]
+fn an_invalid_model_and_a_wrong_unsat_are_found_beside_another_theory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.smt2", format!("{}\n{SAT}", FOREIGN[1]));
+    sandbox.stand_in(
+        "sloppy",
+        "echo sat; echo '((define-fun x () (_ BitVec 4) #x4) (define-fun s () String \"\"))'",
+    );
+    sandbox.stand_in("denier", r##"if grep -q '#x3' "$1"; then echo unsat; else echo unknown; fi"##);
+    sandbox.run("run f.smt2 --solver 'sloppy=./sloppy {}' --out one");
+    assert_eq!(sandbox.blames("one"), ["sloppy invalid-model"]);
+
+    let printed = sandbox.run("run f.smt2 --solver 'denier=./denier {}' --out two");
+    assert_eq!(sandbox.blames("two"), ["denier wrong-unsat"]);
+    assert!(printed.contains("1 of 1 answer had no evidence either way"), "{printed}");
+}
+
+#[test]
+fn every_stored_model_gets_its_verdict() {
+    let sandbox = Sandbox::new();
+    let mut listing = csv::Reader::from_path(project("tests/models/expected.csv")).unwrap();
+    for row in listing.deserialize::<Row>().map(Result::unwrap) {
+        let path = project(&format!("tests/models/{}", row["name"]));
+        let outcome = sandbox.shell(&format!("caext check-model {path}.smt2 {path}.model"), "");
+        let verdict = outcome.stdout.split([':', '\n']).next().unwrap();
+        let may_be_open = row["needs_more_theories"] == "yes";
+        assert!(
+            verdict == row["right"] || (may_be_open && verdict == "undecided"),
+            "{row:?}: {verdict}{}",
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn a_crash_beside_a_wrong_answer_is_filed_too() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("both", "echo sat; kill -s SEGV $$").write("f.smt2", UNSAT);
+    sandbox.run("run f.smt2 --solver 'both=./both {}' --reduce-time 0 --out r");
+    assert_eq!(sandbox.blames("r"), ["both crash", "both wrong-sat"]);
+}
+
+#[test]
+fn each_query_of_a_long_trace_is_judged_in_bounded_memory() {
+    let sandbox = Sandbox::new();
+    let query = |n: usize| {
+        format!(
+            "(push 1) (declare-const x{n} (_ BitVec 16)) (assert (= x{n} (_ bv{n} 16))) (check-sat) (pop 1)\n"
+        )
+    };
+    sandbox.write("trace.smt2", (0..3000).map(query).collect::<String>());
+    // The limit on data leaves room for the stacks, and is far below what copies of the script would take.
+    let outcome = sandbox.shell("ulimit -d 3000000; caext run trace.smt2 -j 1 --timeout 100 --out r", "");
+    assert_eq!(outcome.code, 0, "{}", outcome.stderr);
+    assert_eq!(
+        sandbox.columns("r", "caext", &["verdict", "model", "accepted_by"]),
+        ["correct valid caext"; 3000]
+    );
+}
+
+#[test]
+fn a_certificate_that_counts_quantifiers_by_call_still_checks() {
+    let folder = project("tests/stored/1-definitions");
+    Sandbox::new().run(&format!("check-certificate {folder}/formula.smt2 {folder}/certificate.smt2"));
+}

@@ -1,0 +1,20 @@
+(set-info :caext-certificate 1)
+(set-info :caext-query 1)
+(set-logic ALL)
+(declare-const quantifier0 Bool)
+(declare-const quantifier1 Bool)
+(declare-sort Array0 0)
+(declare-const a Array0)
+(declare-const sk (_ BitVec 4))
+(declare-fun select0 (Array0 (_ BitVec 4)) Bool)
+(define-fun t_1 () Bool (select0 a (bvnot sk)))
+; The formula, with array sorts as declared sorts and array operators as functions.
+(assert quantifier0)
+(assert (not quantifier1))
+; What holds for some value holds for a new constant.
+(assert (! (or quantifier1 (not t_1))
+  :rule Skolem :at (quantifier1 sk)))
+; What holds for all values holds for these.
+(assert (! (or (not quantifier0) t_1)
+  :rule Inst :at (quantifier0 sk)))
+(check-sat)

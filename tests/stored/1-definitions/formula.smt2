@@ -1,0 +1,5 @@
+(declare-const a (Array (_ BitVec 4) Bool))
+(define-fun full ((b (Array (_ BitVec 4) Bool))) Bool (forall ((i (_ BitVec 4))) (select b (bvnot i))))
+(assert (full a))
+(assert (not (full a)))
+(check-sat)
