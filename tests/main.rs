@@ -9,3 +9,4 @@ mod misbehaviour;
 mod nightly;
 mod real;
 mod solve;
+mod stand_ins;

@@ -26,8 +26,16 @@ const HARMLESS_OPTIONS: [&str; 7] = [
 enum Part {
     Logic(Range<usize>),
     Check(Range<usize>),
+    /// `check-sat-using`, which is a query with a tactic of Z3's.
+    CheckUsing(Range<usize>),
     Reset,
     Other(Range<usize>),
+}
+
+impl Part {
+    fn is_query(&self) -> bool {
+        matches!(self, Self::Check(_) | Self::CheckUsing(_))
+    }
 }
 
 pub struct Case {
@@ -64,14 +72,18 @@ impl Case {
                 "set-option" => {
                     may_be_altered |= !HARMLESS_OPTIONS.iter().any(|start| word(1).starts_with(start))
                 }
-                "set-info" | "echo" | "eval" | "display" | "simplify" => {}
+                "set-info" | "echo" | "eval" | "display" | "simplify" | "apply" | "labels" | "help" => {}
                 "set-logic" => parts.push(Part::Logic(command.span())),
                 "reset" => parts.push(Part::Reset),
                 head if head.starts_with("get-") => {}
                 head if head.starts_with("check-sat") => {
-                    has_levels |= head != "check-sat";
                     statuses.push(status.take().filter(|_| !may_be_altered));
-                    parts.push(Part::Check(command.span()));
+                    if head == "check-sat-using" {
+                        parts.push(Part::CheckUsing(command.span()));
+                    } else {
+                        has_levels |= head != "check-sat";
+                        parts.push(Part::Check(command.span()));
+                    }
                 }
                 head => {
                     has_levels |= matches!(head, "push" | "pop" | "reset-assertions");
@@ -102,12 +114,20 @@ impl Case {
 
     /// The commands that solvers see, one for each line, without the options that [`Case::render`] adds.
     pub(crate) fn commands(&self) -> Vec<&str> {
-        let text = |part: &Part| match part {
-            Part::Logic(span) | Part::Check(span) | Part::Other(span) => &self.text[span.clone()],
+        self.global_option().into_iter().chain(self.parts.iter().map(|part| self.text_of(part))).collect()
+    }
+
+    fn global_option(&self) -> Option<&'static str> {
+        self.has_global_declarations.then_some("(set-option :global-declarations true)")
+    }
+
+    fn text_of(&self, part: &Part) -> &str {
+        match part {
+            Part::Logic(span) | Part::Check(span) | Part::CheckUsing(span) | Part::Other(span) => {
+                &self.text[span.clone()]
+            }
             Part::Reset => "(reset)",
-        };
-        let global = self.has_global_declarations.then_some("(set-option :global-declarations true)");
-        global.into_iter().chain(self.parts.iter().map(text)).collect()
+        }
     }
 
     /// The script as terms, if it can be read.
@@ -122,47 +142,65 @@ impl Case {
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
     /// has constant arrays, so a script with them gets the logic `ALL`.
     pub(crate) fn render(&self, adapter: &Adapter, wants_model: impl Fn(usize) -> bool) -> String {
-        let needs_preamble = adapter.needs_preamble;
-        const ANY_LOGIC: &str = "(set-logic ALL)\n";
-        let (mut text, mut query) = (String::with_capacity(self.text.len() + 100), 0);
+        self.render_parts(adapter, |_| true, wants_model)
+    }
+
+    /// Only the options, logics and resets of what [`Case::render`] gives.
+    pub(crate) fn render_settings(&self, adapter: &Adapter) -> String {
+        self.render_parts(adapter, |part| matches!(part, Part::Logic(_)), |_| false)
+    }
+
+    fn render_parts(
+        &self,
+        adapter: &Adapter,
+        is_kept: impl Fn(&Part) -> bool,
+        wants_model: impl Fn(usize) -> bool,
+    ) -> String {
+        const ANY_LOGIC: &str = "(set-logic ALL)";
+        let mut lines = Vec::new();
+        let mut query = 0;
         for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {
-            text += if number > 0 { "(reset)\n" } else { "" };
-            text += if needs_preamble { "(set-option :produce-models true)\n" } else { "" };
-            text +=
-                if self.has_global_declarations { "(set-option :global-declarations true)\n" } else { "" };
-            text += if needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
-                ANY_LOGIC
-            } else {
-                ""
-            };
-            for part in section {
-                match part {
-                    Part::Logic(_) if self.has_constants => text += ANY_LOGIC,
-                    Part::Logic(span) | Part::Check(span) | Part::Other(span) => {
-                        text.extend([&self.text[span.clone()], "\n"])
+            if number > 0 {
+                lines.push("(reset)");
+            }
+            if adapter.needs_preamble {
+                lines.push("(set-option :produce-models true)");
+            }
+            lines.extend(self.global_option());
+            if adapter.needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
+                lines.push(ANY_LOGIC);
+            }
+            for part in section.iter().filter(|part| is_kept(part)) {
+                lines.push(match part {
+                    Part::Logic(_) if self.has_constants => ANY_LOGIC,
+                    Part::CheckUsing(_) if !adapter.has_tactics => "(check-sat)",
+                    _ => self.text_of(part),
+                });
+                if part.is_query() {
+                    if wants_model(query) {
+                        lines.push("(get-model)");
                     }
-                    Part::Reset => {}
-                }
-                if let Part::Check(_) = part {
-                    text += if wants_model(query) { "(get-model)\n" } else { "" };
                     query += 1;
                 }
             }
         }
-        text
+        lines.into_iter().flat_map(|line| [line, "\n"]).collect()
     }
 
     /// The script up to one query, without the earlier ones, and with `extra` just before it.
     pub(crate) fn only_query(&self, query: usize, extra: &str) -> String {
-        let is_check = |command: &&str| command[1..].trim_start().starts_with("check-sat");
-        let commands = self.commands();
-        let end = commands
-            .iter()
-            .enumerate()
-            .filter(|(_, command)| is_check(command))
-            .nth(query)
-            .map_or(0, |(position, _)| position);
-        let kept = commands[..end].iter().copied().filter(|command| !is_check(command));
-        kept.chain([extra, commands[end]]).collect::<Vec<_>>().join("\n")
+        let mut lines = Vec::from_iter(self.global_option());
+        let mut earlier = 0;
+        for part in &self.parts {
+            if !part.is_query() {
+                lines.push(self.text_of(part));
+            } else if earlier < query {
+                earlier += 1;
+            } else {
+                lines.extend([extra, self.text_of(part)]);
+                break;
+            }
+        }
+        lines.join("\n")
     }
 }

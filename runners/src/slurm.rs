@@ -1,15 +1,18 @@
 //! A plan's shards as a Slurm job array. They write into the run folder's `shards`, and are then merged.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use crate::error::refuse;
 use crate::folder::{Folder, merge, write_whole};
+use crate::process::tool;
 use crate::{At, Observer, Plan, Result, Solver, interrupt};
 
 /// The longest wait between two looks at the queue.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
+/// The time for one command of Slurm's. `sbatch` retries for two minutes when the controller is busy.
+const COMMAND_TIME: Duration = Duration::from_secs(180);
 
 /// Submits the shards that have not finished, waits for them, and merges. `options` go to `sbatch`.
 pub fn submit(
@@ -82,16 +85,11 @@ fn start(plan: &Plan, home: &Path, reference: &Path, array: &str, options: &[Str
         &format!("--array={array}"),
         &format!("--cpus-per-task={}", plan.jobs),
     ];
-    let output = Command::new("sbatch")
-        .args(own)
-        .args(options)
-        .arg("job.sh")
-        .current_dir(home)
-        .stdin(Stdio::null())
-        .output()
-        .at("sbatch")?;
-    let said = String::from_utf8_lossy(&output.stdout);
-    match said
+    let mut sbatch = Command::new("sbatch");
+    sbatch.args(own).args(options).arg("job.sh").current_dir(home);
+    let output = tool::run(&mut sbatch, COMMAND_TIME).at("sbatch")?;
+    match output
+        .stdout
         .trim()
         .lines()
         .last()
@@ -99,8 +97,21 @@ fn start(plan: &Plan, home: &Path, reference: &Path, array: &str, options: &[Str
         .filter(|job| job.parse::<u64>().is_ok())
     {
         Some(job) if output.status.success() => Ok(job.into()),
-        _ => refuse!("sbatch refuses the job: {}", String::from_utf8_lossy(&output.stderr).trim()),
+        _ => refuse!("sbatch refuses the job: {}", output.stderr.trim()),
     }
+}
+
+fn is_queued(job: &str) -> Result<bool> {
+    let mut squeue = Command::new("squeue");
+    squeue.args(["--noheader", "--format=%i", "--jobs", job]);
+    let output = tool::run(&mut squeue, COMMAND_TIME).at("squeue")?;
+    if output.stderr.contains("Invalid job id") {
+        return Ok(false);
+    }
+    if !output.status.success() {
+        refuse!("{}", output.stderr.trim());
+    }
+    Ok(!output.stdout.trim().is_empty())
 }
 
 /// Waits until the job has left the queue. Ctrl-C cancels it.
@@ -111,25 +122,18 @@ fn wait(job: &str) -> Result<()> {
         for _ in 0..pause.as_millis() / 100 {
             std::thread::sleep(Duration::from_millis(100));
             if interrupt::is_requested() && !std::mem::replace(&mut is_cancelled, true) {
-                Command::new("scancel").arg(job).output().at("scancel")?;
+                tool::run(Command::new("scancel").arg(job), COMMAND_TIME).at("scancel")?;
                 pause = Duration::from_millis(500);
                 break;
             }
         }
-        let output = Command::new("squeue")
-            .args(["--noheader", "--format=%i", "--jobs", job])
-            .output()
-            .at("squeue")?;
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        failures = if output.status.success() { 0 } else { failures + 1 };
-        if (failures == 0 && output.stdout.trim_ascii().is_empty()) || complaint.contains("Invalid job id") {
-            return Ok(());
-        }
-        if failures == MOST_FAILURES {
-            refuse!(
-                "cannot follow job {job}: {}; when it has ended, go on with `--resume`",
-                complaint.trim()
-            );
+        match is_queued(job) {
+            Ok(false) => return Ok(()),
+            Ok(true) => failures = 0,
+            Err(_) if failures + 1 < MOST_FAILURES => failures += 1,
+            Err(reason) => {
+                refuse!("cannot follow job {job}: {reason}; when it has ended, go on with `--resume`")
+            }
         }
         pause = pause.mul_f32(1.2).min(LONGEST_WAIT);
     }

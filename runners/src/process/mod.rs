@@ -1,6 +1,7 @@
 //! A solver process under limits on time, resident memory and output. The limits hold for the
 //! process with all its descendants, and dropping a [`Process`] ends them all.
 
+pub(crate) mod tool;
 mod tree;
 
 use std::io::{self, Read, Write};
@@ -16,7 +17,9 @@ use tree::Tree;
 /// The most output that is read for one script.
 const MOST_OUTPUT: usize = 64 << 20;
 /// How much of the start and of the end of standard error is kept.
-const KEPT_ERRORS: usize = 16 << 10;
+const KEPT_ERRORS: usize = 512 << 10;
+/// What debug builds of Z3 and cvc5 print when they have failed, and wait for a person.
+const PROMPTS: [&str; 2] = ["(C)ontinue, (A)bort", "Spinning so that a debugger"];
 /// How often memory is measured.
 const TICK: Duration = Duration::from_millis(10);
 
@@ -48,6 +51,8 @@ pub(crate) enum End {
     Timeout,
     Memout,
     Flood,
+    /// It failed, and asked what to do next.
+    Prompt,
 }
 
 pub(crate) struct Output {
@@ -73,6 +78,24 @@ struct Captured {
     stdout: Vec<u8>,
     stderr: Vec<u8>,
     total: usize,
+    has_prompt: bool,
+}
+
+impl Captured {
+    /// Whether the last line of standard output holds `marker`, with or without quotes.
+    fn ends_with(&self, marker: &str) -> bool {
+        let tail = self.stdout.trim_ascii_end();
+        let tail = tail.strip_suffix(b"\"").unwrap_or(tail);
+        tail.ends_with(marker.as_bytes()) && self.stdout.ends_with(b"\n")
+    }
+
+    /// Searches the newest `count` bytes of standard error, and the end of the read before them.
+    fn look_for_prompt(&mut self, count: usize) {
+        const OVERLAP: usize = 64;
+        let newest =
+            String::from_utf8_lossy(&self.stderr[self.stderr.len().saturating_sub(count + OVERLAP)..]);
+        self.has_prompt |= newest.lines().any(|line| PROMPTS.iter().any(|prompt| line.starts_with(prompt)));
+    }
 }
 
 impl Process {
@@ -122,19 +145,18 @@ impl Process {
             if measured.map_or(marker.is_none() || now >= TICK, |last| now - last >= TICK) {
                 (memory, measured) = (memory.max(self.tree.resident_bytes()), Some(now));
             }
-            let tail = captured.stdout.trim_ascii_end();
-            let tail = tail.strip_suffix(b"\"").unwrap_or(tail);
-            match () {
-                () if captured.total > MOST_OUTPUT => break Some(End::Flood),
-                () if memory > limits.memory_bytes => break Some(End::Memout),
-                () if marker.is_some_and(|marker| tail.ends_with(marker.as_bytes()))
-                    && captured.stdout.ends_with(b"\n") =>
-                {
-                    break Some(End::Ready);
-                }
-                () if has_exited => break None,
-                () if now >= limits.time() => break Some(End::Timeout),
-                () => {}
+            if captured.total > MOST_OUTPUT {
+                break Some(End::Flood);
+            } else if memory > limits.memory_bytes {
+                break Some(End::Memout);
+            } else if captured.has_prompt {
+                break Some(End::Prompt);
+            } else if marker.is_some_and(|marker| captured.ends_with(marker)) {
+                break Some(End::Ready);
+            } else if has_exited {
+                break None;
+            } else if now >= limits.time() {
+                break Some(End::Timeout);
             }
         };
         let wall = start.elapsed();
@@ -190,10 +212,15 @@ impl Process {
     /// Reads what is waiting, and returns whether any of it was standard output.
     fn drain(&mut self, captured: &mut Captured) -> bool {
         let before = captured.stdout.len();
-        captured.total += read_waiting(&mut self.stdout, &mut captured.stdout)
-            + read_waiting(&mut self.stderr, &mut captured.stderr);
-        if let Some(end) = captured.stderr.len().checked_sub(KEPT_ERRORS).filter(|&end| end > KEPT_ERRORS) {
-            captured.stderr.drain(KEPT_ERRORS..end);
+        captured.total += read_waiting(&mut self.stdout, &mut captured.stdout);
+        let errors = read_waiting(&mut self.stderr, &mut captured.stderr);
+        if errors > 0 {
+            captured.total += errors;
+            captured.look_for_prompt(errors);
+        }
+        // Cutting only now and then keeps the cost of moving the end linear.
+        if captured.stderr.len() > 4 * KEPT_ERRORS {
+            captured.stderr.drain(KEPT_ERRORS..captured.stderr.len() - KEPT_ERRORS);
         }
         captured.stdout.len() > before
     }

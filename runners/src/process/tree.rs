@@ -151,8 +151,17 @@ impl Drop for Tree {
     }
 }
 
+/// Kills a child that has not been reaped, and all its descendants.
+pub(super) fn kill_with_descendants(root: pid_t) {
+    let members = caext_smtlib::post_order([root], |pid, below| {
+        below.extend(children(pid));
+        true
+    });
+    members.into_iter().for_each(kill);
+}
+
 fn kill(target: pid_t) {
-    // SAFETY: the target is a child that has not been reaped, or its group.
+    // SAFETY: the target is a descendant that has not been reaped, or its group.
     unsafe { libc::kill(target, libc::SIGKILL) };
 }
 

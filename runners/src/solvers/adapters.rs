@@ -1,6 +1,11 @@
 //! What is particular to each solver. To add one, add an entry to [`ADAPTERS`].
 
+use std::io::Read;
+use std::path::Path;
+
 use caext_generators::random::Features;
+
+use crate::Answer;
 
 /// How to get a model for each `sat`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +49,10 @@ pub(crate) struct Adapter {
     pub needs_preamble: bool,
     /// Parts of error messages, in lower case, that mean "outside what I support".
     pub refusals: &'static [&'static str],
+    /// Exit codes that say why it stopped, even if it prints nothing.
+    pub exits: &'static [(i32, Answer)],
+    /// Whether it knows `check-sat-using`.
+    pub has_tactics: bool,
     /// What random formulas for it leave out.
     pub lacks: Features,
 }
@@ -69,6 +78,8 @@ pub(crate) const OTHER: Adapter = Adapter {
     package: None,
     needs_preamble: true,
     refusals: &[],
+    exits: &[],
+    has_tactics: false,
     lacks: Features::empty(),
 };
 
@@ -94,6 +105,8 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         package: Some(("z3-solver", Payload::Program)),
         needs_preamble: false,
         refusals: &["unknown sort", "unknown constant bv", "minimum number of"],
+        exits: &[(101, Answer::Memout), (102, Answer::Timeout), (113, Answer::Memout), (114, Answer::Crash)],
+        has_tactics: true,
         lacks: Features::empty(),
     },
     &Adapter {
@@ -146,6 +159,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "unknown logic",
             "undefined function",
         ],
+        exits: &[(16, Answer::Memout), (22, Answer::Crash)],
         lacks: union(&[
             Features::CONSTANTS,
             Features::ROUNDING_MODES,
@@ -171,4 +185,23 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
 pub(crate) fn named(name: &str) -> Option<&'static Adapter> {
     let family = name.split(['-', '_', '.']).next()?;
     ADAPTERS.into_iter().chain([&REFERENCE]).find(|adapter| adapter.name == family)
+}
+
+/// The adapter for a command whose name tells nothing, by the program that it runs. A command that
+/// says where its input comes from is complete, and needs none.
+pub(crate) fn of_command(words: &[String]) -> Option<&'static Adapter> {
+    if words.iter().any(|word| word.contains("{}") || ["-in", "-", "/dev/stdin"].contains(&word.as_str())) {
+        return None;
+    }
+    let program = Path::new(words.first()?);
+    let name = program.file_name()?.to_str()?;
+    // `z3-debug` is a build of Z3, but the script `z3-wrapper` may take its input in any way.
+    ADAPTERS
+        .into_iter()
+        .find(|adapter| name == adapter.program || (name.starts_with(adapter.program) && !is_script(program)))
+}
+
+fn is_script(program: &Path) -> bool {
+    let mut start = [0; 2];
+    std::fs::File::open(program).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"#!"
 }

@@ -1,12 +1,18 @@
 //! Releases from PyPI, installed with pip into a per-user cache.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use super::adapters::{Adapter, Payload};
 use crate::error::refuse;
+use crate::process::tool;
 use crate::{At, Error, Result};
+
+const PYTHON_TIME: Duration = Duration::from_secs(60);
+/// Enough to download the largest wheel over a slow line.
+const PIP_TIME: Duration = Duration::from_secs(15 * 60);
 
 /// The folder of installed solvers: `CAEXT_CACHE`, or `caext` in the user's cache folder.
 pub fn cache() -> Result<PathBuf> {
@@ -17,25 +23,21 @@ pub fn cache() -> Result<PathBuf> {
     std::path::absolute(&path).at(path)
 }
 
-fn output_of(command: &mut Command) -> std::result::Result<String, String> {
-    let output = command.stdin(Stdio::null()).output().map_err(|error| error.to_string())?;
-    let complaints = String::from_utf8_lossy(&output.stderr);
-    let reason = complaints
+fn output_of(command: &mut Command, time: Duration) -> std::result::Result<String, String> {
+    let output = tool::run(command, time).map_err(|error| error.to_string())?;
+    let reason = output
+        .stderr
         .lines()
         .rfind(|line| !line.trim().is_empty() && !line.contains("[notice]"))
         .unwrap_or("it failed");
-    if output.status.success() {
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
-    } else {
-        Err(reason.to_owned())
-    }
+    if output.status.success() { Ok(output.stdout) } else { Err(reason.to_owned()) }
 }
 
 /// Python's own executable, past any slow wrapper, and the tag of the libraries that it can load.
 fn python() -> Result<(&'static str, &'static str)> {
     static FOUND: OnceLock<std::result::Result<String, String>> = OnceLock::new();
     let question = "import sys; print(sys.executable); print(sys.implementation.cache_tag)";
-    match FOUND.get_or_init(|| output_of(Command::new("python3").args(["-I", "-c", question]))) {
+    match FOUND.get_or_init(|| output_of(Command::new("python3").args(["-I", "-c", question]), PYTHON_TIME)) {
         Ok(lines) => Ok(lines.trim_end().rsplit_once('\n').unwrap_or(("python3", "python"))),
         Err(reason) => refuse!("pinned solvers need `python3` with pip on PATH: {reason}"),
     }
@@ -47,7 +49,7 @@ fn pip(what: &str, args: &[&str]) -> Result<String> {
         .args(["-I", "-m", "pip", "--disable-pip-version-check", "--no-input"])
         .args(args)
         .args(["--only-binary", ":all:"]);
-    output_of(&mut command).map_err(|reason| match crate::interrupt::is_requested() {
+    output_of(&mut command, PIP_TIME).map_err(|reason| match crate::interrupt::is_requested() {
         true => Error::Interrupted,
         false => Error::Refused(format!("pip cannot {what}: {reason}")),
     })

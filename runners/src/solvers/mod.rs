@@ -2,17 +2,21 @@
 
 pub(crate) mod adapters;
 pub(crate) mod install;
+mod semantics;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::refuse;
-use crate::process::{Limits, Process};
+use crate::process::tool;
 use crate::{At, Result};
 use adapters::{ADAPTERS, Adapter, Interface};
+
+const VERSION_TIME: Duration = Duration::from_secs(5);
 
 /// The reference's other configurations, which need no command.
 const VARIANTS: [(&str, &[&str]); 5] = [
@@ -67,7 +71,7 @@ pub struct Solver {
 pub struct Finder<'a> {
     /// The `caext` program, which is the reference.
     pub reference: PathBuf,
-    /// Told of each download.
+    /// Told of each download, and of a solver that does not tell its version in time.
     pub announce: &'a dyn Fn(&str),
 }
 
@@ -151,6 +155,7 @@ impl Finder<'_> {
         };
         *program = path.to_string_lossy().into_owned();
         words.extend(spec.options.iter().cloned());
+        let adapter = known.or_else(|| adapters::of_command(&words)).unwrap_or(adapter);
         let interface = if is_driven { adapters::DRIVEN } else { adapter.interface };
         let (name, line) = spec.name.clone().map_or((name, family.to_owned()), |name| (name.clone(), name));
         let mut solver = Solver {
@@ -163,7 +168,7 @@ impl Finder<'_> {
             interface,
             is_driven,
         };
-        solver.version = version.map_or_else(|| solver.ask_version(), Ok)?;
+        solver.version = version.map_or_else(|| solver.ask_version(self.announce), Ok)?;
         Ok(solver)
     }
 
@@ -205,6 +210,12 @@ impl Solver {
 
     pub fn has_constant_arrays(&self) -> bool {
         self.adapter.profile().contains(caext_generators::random::Features::CONSTANTS)
+    }
+
+    /// The first of its options that changes what formulas mean, or makes answers approximate.
+    /// With one, the solver cannot be held to the standard.
+    pub fn semantic_option(&self) -> Option<&str> {
+        semantics::first_among(&self.words[1..])
     }
 
     /// The spec with the release that `latest` turned out to be.
@@ -297,7 +308,7 @@ impl Solver {
         Some(format!("Observed through the SMT-LIB parser of the PyPI package `{package}` {}.", self.version))
     }
 
-    fn ask_version(&self) -> Result<String> {
+    fn ask_version(&self, announce: &dyn Fn(&str)) -> Result<String> {
         if self.adapter.version_flag.is_empty() || self.has_placeholder() {
             return Ok("unknown".into());
         }
@@ -306,10 +317,14 @@ impl Solver {
             .args(if self.adapter.name == "caext" { &[] } else { &self.words[1..] })
             .arg(self.adapter.version_flag)
             .envs(&self.spec.env);
-        let limits = Limits { timeout_s: 5.0, memory_bytes: 1 << 30 };
-        let output = Process::spawn(&mut command)
-            .and_then(|mut process| process.exchange(&[], None, limits))
-            .at(&self.words[0])?;
+        let output = match tool::run(&mut command, VERSION_TIME) {
+            // A wrapper that does not know the flag may still solve.
+            Err(error) if tool::is_over_limit(&error) => {
+                announce(&format!("The version of {} is unknown: {error}", self.name));
+                return Ok("unknown".into());
+            }
+            result => result.at(&self.words[0])?,
+        };
         let is_version = |word: &&str| {
             word.contains('.') && word.starts_with(|c: char| c.is_ascii_digit()) && word.len() < 60
         };

@@ -7,9 +7,12 @@ and gets a solver of its own.
 """
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 
 MARKER = "caext-ready"
+LARGEST_STACK = 16 << 30
+SMALLEST_STACK = 8 << 20
 
 
 def scripts() -> Iterator[str]:
@@ -24,7 +27,7 @@ def scripts() -> Iterator[str]:
     yield "".join(lines)
 
 
-def serve(solve: Callable[[str, list[str]], None]) -> None:
+def solve_each(solve: Callable[[str, list[str]], None]) -> None:
     """Calls `solve` with each script and the options, and reports what it raises as an error."""
     options = sys.argv[1:]
     texts = scripts()
@@ -37,3 +40,23 @@ def serve(solve: Callable[[str, list[str]], None]) -> None:
         except Exception as error:  # noqa: BLE001  The libraries raise many kinds.
             message = str(error).replace('"', '""')
             print(f'(error "{type(error).__name__}: {message}")', flush=True)
+
+
+def serve(solve: Callable[[str, list[str]], None]) -> None:
+    """Solves every script on the largest stack to be had.
+
+    cvc5's own program lifts the limit on its stack, so an overflow of Python's would be a crash of
+    our making. Only the part of the stack that is used counts as memory.
+    """
+    size = LARGEST_STACK
+    while size >= SMALLEST_STACK:
+        thread = threading.Thread(target=solve_each, args=(solve,))
+        try:
+            threading.stack_size(size)
+            thread.start()
+        except (RuntimeError, ValueError, OverflowError):
+            size //= 2
+        else:
+            thread.join()
+            return
+    solve_each(solve)

@@ -1,8 +1,10 @@
-//! Where a solver crashed, in its own words. Crashes are grouped by this, so it leaves out whatever
-//! differs between runs, machines and releases: addresses, folders and line numbers.
+//! The place that a crash report names, without what differs between runs, machines and releases:
+//! addresses, folders and line numbers.
+//!
+//! Users have stored ids that were made from [`named_in`], so what it returns must never change.
 
-/// What solvers, sanitizers and runtimes print, in lower case, when they find themselves broken.
-pub(crate) const SIGNS: [&str; 10] = [
+/// How the reports that name a place can be recognised, in lower case.
+pub(super) const SIGNS: [&str; 10] = [
     "assertion violation",
     "assertion `",
     "assertion failed",
@@ -14,35 +16,21 @@ pub(crate) const SIGNS: [&str; 10] = [
     "terminate called",
     "suffered a segfault",
 ];
-const MOST_CHARACTERS: usize = 200;
+pub(super) const MOST_CHARACTERS: usize = 200;
 /// A line this short names no place, so the next ones do.
 const SHORT_LINE: usize = 30;
 
-/// A crash, by the place where it happened.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Crash {
-    pub site: String,
-    /// The site as format 1 spelled it. The ids that users have stored were made from this.
-    pub former_site: String,
-}
-
-impl Crash {
-    /// The crash that `text` reports. `otherwise` is its site if the text names none.
-    pub(crate) fn reported_in(text: &str, otherwise: &str) -> Self {
-        let site = site(text, otherwise);
-        Self { former_site: site.clone(), site }
-    }
-}
-
-fn site(text: &str, otherwise: &str) -> String {
+pub(super) fn named_in(text: &str) -> Option<String> {
     let lines: Vec<&str> = text.lines().collect();
     let has_sign = |line: &&str| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign));
     let summary = lines.iter().position(|line| line.starts_with("SUMMARY:"));
-    let Some(first) = summary.or_else(|| lines.iter().position(has_sign)) else {
-        return otherwise.into();
-    };
+    let first = summary.or_else(|| lines.iter().position(has_sign))?;
     let count = if lines[first].len() < SHORT_LINE || lines[first].starts_with("terminate") { 3 } else { 1 };
-    let place = without_parameters(&lines[first..lines.len().min(first + count)].join(" "));
+    Some(lasting_words(&lines[first..lines.len().min(first + count)].join(" ")))
+}
+
+pub(super) fn lasting_words(report: &str) -> String {
+    let place = without_parameters(report);
     // An SMT-LIB error goes on to quote the input, and may name the input file.
     let words = place
         .split(|c: char| c.is_whitespace() || c.is_control())
@@ -94,9 +82,8 @@ mod tests {
                 "==7==ERROR: AddressSanitizer: SEGV on 0x10\nSUMMARY: AddressSanitizer: SEGV /w/heap.c:8:1 in sift",
                 "SUMMARY: AddressSanitizer: SEGV heap.c in sift",
             ),
-            ("nothing to go by", "SIGSEGV"),
         ] {
-            assert_eq!(super::site(said, "SIGSEGV"), site);
+            assert_eq!(super::named_in(said).unwrap(), site);
         }
     }
 }
