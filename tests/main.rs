@@ -8,5 +8,6 @@ mod judging;
 mod misbehaviour;
 mod nightly;
 mod real;
+mod reduce;
 mod solve;
 mod stand_ins;

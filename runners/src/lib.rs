@@ -37,6 +37,7 @@ pub use finding::Finding;
 pub use judge::{Judgement, Panel};
 pub use plan::{Observer, Plan};
 pub use process::Limits;
+pub use reduce::{Outcome, Predicate, Reduction, Search, ShellTest, SlowTest};
 pub use reply::Reply;
 pub use runner::{Runner, Start};
 pub use solvers::{Finder, Solver, Spec};
