@@ -132,7 +132,14 @@ impl Case {
 
     /// The script as terms, if it can be read.
     pub(crate) fn parsed(&self) -> Option<&Parsed> {
-        self.parsed.get_or_init(|| Parsed::read(&self.commands().join("\n"))).as_ref()
+        self.parsed.get_or_init(|| Parsed::read(&self.standard_commands().join("\n"))).as_ref()
+    }
+
+    /// [`Case::commands`] without tactics, which say how to solve a query and not what it means.
+    fn standard_commands(&self) -> Vec<&str> {
+        let text =
+            |part| if matches!(part, &Part::CheckUsing(_)) { "(check-sat)" } else { self.text_of(part) };
+        self.global_option().into_iter().chain(self.parts.iter().map(text)).collect()
     }
 
     pub(crate) fn script(&self) -> Option<&Script> {

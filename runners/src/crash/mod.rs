@@ -6,8 +6,12 @@
 mod place;
 
 /// Reports whose own line says where the solver broke, in lower case, beside [`place::SIGNS`].
-const LOCATED_SIGNS: [&str; 5] =
-    [": runtime error: ", "fatal error: ", "bug detected", "assertion failure", "assertion '"];
+const LOCATED_SIGNS: [&str; 4] =
+    [": runtime error: ", "bug detected", "report this bug to yices", "assertion failure"];
+
+/// How Yices and libstdc++ say where a crash happened. Plain errors use such words too, so these
+/// prove no crash.
+const PLACE_MARKS: [&str; 2] = ["FATAL ERROR: ", ": Assertion '"];
 
 /// What the C and C++ runtimes print before they abort. One corrupted heap gives now this message and
 /// now that, so they make no site.
@@ -68,7 +72,9 @@ pub(crate) fn former_site(text: &str, otherwise: &str) -> String {
 
 fn site(text: &str, otherwise: &str) -> String {
     let lines: Vec<&str> = text.lines().filter(|line| !mentions(line, &LEAKS)).collect();
-    let located = || lines.iter().find(|line| mentions(line, &LOCATED_SIGNS) && is_report(line));
+    let has_mark = |line: &str| PLACE_MARKS.iter().any(|mark| line.contains(mark));
+    let located =
+        || lines.iter().find(|line| has_mark(line) || (mentions(line, &LOCATED_SIGNS) && is_report(line)));
     let named =
         place::named_in(&lines.join("\n")).or_else(|| located().map(|line| place::lasting_words(line)));
     let Some(place) = named else {

@@ -106,6 +106,7 @@ fn a_limit_or_a_refusal_is_no_crash() {
         ("bitwuzla", "", "", End::Signalled(libc::SIGXCPU), "timeout"),
         ("bitwuzla", "", "", End::Exited(124), "timeout"),
         ("bitwuzla", "", "[bzla] this sort is not supported", ABORTED, "unsupported"),
+        ("mathsat", "", "Fatal Error: assertion 'a' is not a formula", FAILED, "error"),
         ("yices", "", "", End::Exited(21), "error"),
         ("yices", "", "", End::Exited(16), "memout"),
     ]);
