@@ -31,6 +31,8 @@ NONLINEAR = {
     "Q": ["(* $Q $Q)", "(+ $Q $Q)", "(/ $Q 4.0)", "(to_real $I)", "(ite $B $Q $Q)"],
 }
 SORTS = {"B": "Bool", "I": "Int", "Q": "Real", "S": "String"}
+LEAST_BYTES = 2500
+Z3_LIMITS = ["-T:2", "rlimit=50000"]
 
 
 @dataclass
@@ -90,7 +92,7 @@ class Generator:
         first, *rest = self.rng.choice(self.operators[sort]).split("$")
         return first + "".join(self.term(part[0], depth - 1) + part[1:] for part in rest)
 
-    def script(self) -> str:
+    def declarations(self) -> str:
         lines = ["(set-logic ALL)"]
         for sort in self.sorts * 4:
             self.symbols[sort].append(self.name("input"))
@@ -100,13 +102,15 @@ class Generator:
             body = self.within(parameter, bound, sort, 2)
             lines.append(f"(define-fun {name} (({parameter} {SORTS[bound]})) {SORTS[sort]} {body})")
             self.operators[sort].append(f"({name} ${bound})")
-        lines += [f"(assert {self.term('B', 4)})" for _ in range(10)]
-        return "\n".join([*lines, "(check-sat)", ""])
+        return "\n".join([*lines, ""])
+
+    def assertion(self) -> str:
+        return f"(assert {self.term('B', 4)})\n"
 
 
 def write_test(path: Path, z3: str, goal: Goal) -> None:
     """Z3 is limited by effort rather than time, so that the test is deterministic."""
-    lines = ["#!/bin/sh", f'answer=$({shlex.quote(z3)} -T:2 rlimit=200000 "$1" 2>&1)']
+    lines = ["#!/bin/sh", f'answer=$({shlex.join([z3, *Z3_LIMITS])} "$1" 2>&1)']
     lines.append(f'[ "$answer" = {goal.answer} ] || exit 1')
     lines += [f'grep -qF {shlex.quote(word)} "$1" || exit 1' for word in goal.words]
     path.write_text("\n".join([*lines, ""]))
@@ -115,6 +119,19 @@ def write_test(path: Path, z3: str, goal: Goal) -> None:
 
 def passes(test: Path, script: Path) -> bool:
     return subprocess.run([test, script], check=False).returncode == 0
+
+
+def write_script(path: Path, generator: Generator, z3: str, test: Path) -> None:
+    """Adds assertions that Z3 can satisfy, until the script is large enough and one more passes the test."""
+    text = generator.declarations()
+    while True:
+        longer = text + generator.assertion()
+        path.write_text(longer + "(check-sat)\n")
+        if len(text) >= LEAST_BYTES and passes(test, path):
+            return
+        answer = subprocess.run([z3, *Z3_LIMITS, path], capture_output=True, text=True, check=False).stdout
+        if answer == "sat\n":
+            text = longer
 
 
 def seconds(command: list[str]) -> float:
@@ -128,9 +145,7 @@ def compare(seed: int, folder: Path, z3: str, jobs: int) -> str:
     test = folder / f"{seed}-test"
     original, ours, theirs = (folder / f"{seed}-{name}.smt2" for name in ["original", "caext", "ddsmt"])
     write_test(test, z3, goal)
-    original.write_text(Generator(rng, goal.operators).script())
-    while not passes(test, original):
-        original.write_text(Generator(rng, goal.operators).script())
+    write_script(original, Generator(rng, goal.operators), z3, test)
     reduce = ["caext", "reduce", str(original), "--test", f"{shlex.quote(str(test))} {{}}"]
     our_time = seconds([*reduce, "-j", str(jobs), "--time", "3600", "-o", str(ours)])
     their_time = seconds(["ddsmt", "-j", str(jobs), "--timeout", "10", str(original), str(theirs), str(test)])

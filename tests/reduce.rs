@@ -35,7 +35,10 @@ fn a_test_keeps_what_it_needs_with_any_number_of_jobs() {
         assert_eq!(sandbox.read(&format!("{number}.smt2")), sandbox.read("0.smt2"));
     }
     let reduced = sandbox.read("0.smt2");
-    assert!(reduced.contains("string_solver") && reduced.contains("str.at") && reduced.len() < 70, "{reduced}");
+    assert!(
+        reduced.contains("string_solver") && reduced.contains("str.at") && reduced.len() < 70,
+        "{reduced}"
+    );
     assert_eq!(sandbox.read("f.smt2"), STRINGS);
 }
 
@@ -107,9 +110,10 @@ fn an_interruption_writes_the_best_so_far() {
     let stalling = r#"grep -q str.at "$1" || { echo unknown; exit 1; }
 [ -f shrunk ] && touch stalled && sleep 600
 grep -q 17 "$1" || touch shrunk"#;
-    for (arguments, ending) in
-        [("-j 1 --test './stalling {}'", "exit 0"), ("--solver 's=./stalling {}'", "sleep 0.2; kill -s SEGV $$")]
-    {
+    for (arguments, ending) in [
+        ("-j 1 --test './stalling {}'", "exit 0"),
+        ("--solver 's=./stalling {}'", "sleep 0.2; kill -s SEGV $$"),
+    ] {
         let sandbox = sandbox();
         sandbox.stand_in("stalling", &format!("{stalling}\n{ending}"));
         let mut child = sandbox.spawn(&format!("reduce f.smt2 {arguments} --timeout 600 -o out.smt2"));

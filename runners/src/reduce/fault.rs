@@ -39,13 +39,8 @@ pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Resu
 }
 
 fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<Witness>> {
-    let mut reducer = Reducer {
-        oracle,
-        deadline,
-        accepted: Vec::new(),
-        best: None,
-        tried: FxHashSet::default(),
-    };
+    let mut reducer =
+        Reducer { oracle, deadline, accepted: Vec::new(), best: None, tried: FxHashSet::default() };
     match reducer.search(case).and_then(|()| reducer.confirmed()) {
         Err(Error::Interrupted) => Ok(reducer.best),
         outcome => outcome,

@@ -141,7 +141,8 @@ impl Outline {
             for position in 0..self[list].items.len() {
                 let item = self[list].items[position];
                 let role = self.role_of_item(list, position);
-                self.nodes[item].role = if role == Role::Name && self[item].is_list { Role::Other } else { role };
+                self.nodes[item].role =
+                    if role == Role::Name && self[item].is_list { Role::Other } else { role };
             }
         }
     }
@@ -171,7 +172,8 @@ impl Outline {
 
     /// The nodes in which a name is visible.
     fn scope(&self, name: Id) -> Range<Id> {
-        let local = self[name].parent.filter(|&pair| matches!(self[pair].role, Role::Binding | Role::Variable));
+        let local =
+            self[name].parent.filter(|&pair| matches!(self[pair].role, Role::Binding | Role::Variable));
         match local.and_then(|pair| self[pair].parent) {
             Some(list) => self[list].after..self[list].parent.map_or(0, |owner| self[owner].after),
             None => name..self.nodes.len(),

@@ -56,7 +56,9 @@ impl Sorts {
         }
         for term in terms {
             sorts.guesses[term] = sorts.of_term(outline, term);
-            if let Some(binding) = outline[term].parent.filter(|&parent| outline[parent].role == Role::Binding) {
+            if let Some(binding) =
+                outline[term].parent.filter(|&parent| outline[parent].role == Role::Binding)
+            {
                 sorts.guesses[binding + 1] = sorts.guesses[term].clone();
             }
         }
@@ -103,7 +105,10 @@ impl Sorts {
             _ if LIKE_LAST.contains(&word) => argument(outline.arguments(term).len()),
             _ if word.starts_with("re.") => Some("RegLan".into()),
             _ => of_literal(word).or_else(|| {
-                RESULTS.iter().find(|(_, operators)| operators.contains(&word)).map(|(sort, _)| Arc::from(*sort))
+                RESULTS
+                    .iter()
+                    .find(|(_, operators)| operators.contains(&word))
+                    .map(|(sort, _)| Arc::from(*sort))
             }),
         }
     }

@@ -38,7 +38,9 @@ fn proposals(text: &str) -> Vec<String> {
                 edits.extend(list(&outline, &sorts));
                 edits.push(list(&outline, &sorts).into_iter().collect());
             }
-            Pass::AtNode(at) => edits.extend((0..outline.nodes.len()).flat_map(|id| at(&outline, &sorts, id))),
+            Pass::AtNode(at) => {
+                edits.extend((0..outline.nodes.len()).flat_map(|id| at(&outline, &sorts, id)))
+            }
             Pass::LongLists => {}
         }
     }
@@ -96,7 +98,8 @@ fn malformed_scripts_give_readable_candidates() {
             }
         }
     }
-    for text in ["", "x", "()", "(())", "(assert (let))", "(assert (let (()) ()))", "(assert (let (x) (_)))"] {
+    for text in ["", "x", "()", "(())", "(assert (let))", "(assert (let (()) ()))", "(assert (let (x) (_)))"]
+    {
         proposals(text);
     }
 }

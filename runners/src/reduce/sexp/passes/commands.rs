@@ -18,7 +18,9 @@ pub fn assertions(outline: &Outline, _: &Sorts) -> Vec<Edit> {
 
 /// Options, queries, and all else that neither declares nor asserts.
 pub fn directives(outline: &Outline, _: &Sorts) -> Vec<Edit> {
-    dropping(outline, |head| head != "assert" && !head.starts_with("declare-") && !head.starts_with("define-"))
+    dropping(outline, |head| {
+        head != "assert" && !head.starts_with("declare-") && !head.starts_with("define-")
+    })
 }
 
 /// Each `push` with its `pop` and all between them.

@@ -114,7 +114,8 @@ pub fn plainer_sort(outline: &Outline, sorts: &Sorts, sort: Id) -> Vec<Edit> {
         Some(width) => plainer.extend([1, width.div_ceil(2)].map(|width| bit_vector(width).to_string())),
         None => plainer.extend(outline.arguments(sort).iter().map(|&part| outline.source(part).to_owned())),
     }
-    let is_literal = |id: Id| outline[id].binder.is_none() && (!outline[id].is_list || outline.head(id) == "_");
+    let is_literal =
+        |id: Id| outline[id].binder.is_none() && (!outline[id].is_list || outline.head(id) == "_");
     let literals: Vec<Id> =
         outline.with_role(Role::Term).filter(|&id| is_literal(id) && sorts.of(id) == Some(old)).collect();
     let change = |new: &String| {

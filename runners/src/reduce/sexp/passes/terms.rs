@@ -18,7 +18,8 @@ pub fn simplify(outline: &Outline, sorts: &Sorts, term: Id) -> Vec<Edit> {
         return Vec::new();
     }
     let replacements = replacements(outline, sorts, term);
-    let mut edits: Vec<Edit> = replacements.iter().map(|text| Edit::replace(outline.span(term), text)).collect();
+    let mut edits: Vec<Edit> =
+        replacements.iter().map(|text| Edit::replace(outline.span(term), text)).collect();
     let arguments = outline.arguments(term);
     if (3..=SHORT_LIST).contains(&arguments.len()) && VARIADIC.contains(&outline.head(term)) {
         edits.extend(arguments.iter().map(|&argument| Edit::remove(outline.span(argument))));
@@ -40,7 +41,8 @@ pub fn repeated(outline: &Outline, sorts: &Sorts, term: Id) -> Vec<Edit> {
 
 /// Replaces a term and its copies by a new constant, which can take the value that the test needs.
 pub fn to_fresh_constant(outline: &Outline, sorts: &Sorts, term: Id) -> Vec<Edit> {
-    let Some(sort) = sorts.of(term).filter(|_| outline[term].role == Role::Term && outline[term].is_list) else {
+    let Some(sort) = sorts.of(term).filter(|_| outline[term].role == Role::Term && outline[term].is_list)
+    else {
         return Vec::new();
     };
     let command = outline.commands[outline.commands.partition_point(|&command| command <= term) - 1];
@@ -54,9 +56,9 @@ pub fn to_fresh_constant(outline: &Outline, sorts: &Sorts, term: Id) -> Vec<Edit
 pub fn bound_values(outline: &Outline, sorts: &Sorts) -> Vec<Edit> {
     let is_bound = |&term: &Id| {
         outline[term].is_list
-            && outline[term]
-                .parent
-                .is_some_and(|parent| outline[parent].role == Role::Binding || outline.head(parent) == "define-fun")
+            && outline[term].parent.is_some_and(|parent| {
+                outline[parent].role == Role::Binding || outline.head(parent) == "define-fun"
+            })
     };
     let to_value = |term: Id| {
         let value = values(Some(sorts.of(term)?)).into_iter().next()?;
@@ -70,7 +72,9 @@ pub fn plainer_operator(outline: &Outline, _: &Sorts, term: Id) -> Vec<Edit> {
         "distinct" => &["=", "<"],
         "<=" => &["=", "<"],
         ">=" => &["=", ">"],
-        "and" | "xor" | "=>" | "str.contains" | "str.prefixof" | "str.suffixof" | "str.<" | "str.<=" => &["="],
+        "and" | "xor" | "=>" | "str.contains" | "str.prefixof" | "str.suffixof" | "str.<" | "str.<=" => {
+            &["="]
+        }
         "div" | "mod" => &["+", "*"],
         _ => &[],
     };
@@ -82,7 +86,8 @@ pub fn plainer_operator(outline: &Outline, _: &Sorts, term: Id) -> Vec<Edit> {
 pub fn regardless_of_sorts(outline: &Outline, sorts: &Sorts, list: Id) -> Vec<Edit> {
     let mut edits = Vec::new();
     if matches!(outline[list].role, Role::Term | Role::Other) && outline[list].is_list {
-        let parts = far_parts(outline, list, |_| true).into_iter().chain(outline.arguments(list).iter().copied());
+        let parts =
+            far_parts(outline, list, |_| true).into_iter().chain(outline.arguments(list).iter().copied());
         let parts = parts.filter(|&part| outline[part].is_list || sorts.of(part).is_none());
         edits.extend(parts.map(|part| Edit::unwrap(outline.span(list), outline.span(part))));
     }
@@ -92,7 +97,9 @@ pub fn regardless_of_sorts(outline: &Outline, sorts: &Sorts, list: Id) -> Vec<Ed
     }
     if outline.head(list) == "!" {
         let attributes = outline.arguments(list).get(1..).unwrap_or(&[]).chunks_exact(2);
-        edits.extend(attributes.map(|pair| Edit::remove(outline[pair[0]].span.start..outline[pair[1]].span.end)));
+        edits.extend(
+            attributes.map(|pair| Edit::remove(outline[pair[0]].span.start..outline[pair[1]].span.end)),
+        );
     }
     edits
 }
@@ -155,7 +162,8 @@ fn near_parts(outline: &Outline, term: Id, fits: impl Fn(Id) -> bool) -> Vec<Id>
 /// With these, a chain loses its length in a logarithmic number of steps.
 fn far_parts(outline: &Outline, term: Id, fits: impl Fn(Id) -> bool) -> Vec<Id> {
     const LEAST_DEPTH: usize = 4;
-    let heaviest = |&id: &Id| outline[id].items.iter().copied().max_by_key(|&item| outline[item].after - item);
+    let heaviest =
+        |&id: &Id| outline[id].items.iter().copied().max_by_key(|&item| outline[item].after - item);
     let path: Vec<Id> =
         std::iter::successors(Some(term), heaviest).filter(|&id| outline[id].is_list && fits(id)).collect();
     let depths = std::iter::successors(path.len().checked_sub(1), |depth| Some(depth / 2));
