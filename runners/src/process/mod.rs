@@ -19,7 +19,7 @@ const MOST_OUTPUT: usize = 64 << 20;
 /// How much of the start and of the end of standard error is kept.
 const KEPT_ERRORS: usize = 512 << 10;
 /// What debug builds of Z3 and cvc5 print when they have failed, and wait for a person.
-const PROMPTS: [&str; 2] = ["(C)ontinue, (A)bort", "Spinning so that a debugger"];
+const PROMPTS: [&str; 2] = ["\n(C)ontinue, (A)bort", "\nSpinning so that a debugger"];
 /// How often memory is measured.
 const TICK: Duration = Duration::from_millis(10);
 
@@ -94,7 +94,7 @@ impl Captured {
         const OVERLAP: usize = 64;
         let newest =
             String::from_utf8_lossy(&self.stderr[self.stderr.len().saturating_sub(count + OVERLAP)..]);
-        self.has_prompt |= newest.lines().any(|line| PROMPTS.iter().any(|prompt| line.starts_with(prompt)));
+        self.has_prompt |= PROMPTS.iter().any(|prompt| newest.contains(prompt));
     }
 }
 

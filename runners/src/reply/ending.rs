@@ -20,6 +20,8 @@ const OUTSIDE_SIGNALS: [i32; 9] = [
 ];
 /// The exit code of the `timeout` command, which wrappers use.
 const TIMED_OUT: i32 = 124;
+/// How many bytes of stray standard output are searched, half at its start and half at its end.
+const MOST_REMARKS: usize = 256 << 10;
 
 pub(super) struct Ending {
     /// The reply to a query that the process left unanswered.
@@ -30,8 +32,9 @@ pub(super) struct Ending {
 
 /// `remarks` are the lines of standard output that were no response.
 pub(super) fn read(request: &Request, interpreter: &Interpreter, output: &Output, remarks: &str) -> Ending {
+    let remarks = transcript::shortened(remarks, MOST_REMARKS);
     let said = interpreter.own_words(&format!("{}\n{remarks}", output.stderr));
-    let lines: Vec<&str> = said.lines().collect();
+    let lines: Vec<&str> = if phrases::is_telling(&said) { said.lines().collect() } else { Vec::new() };
     let complaint = lines.iter().position(|line| mentions(line, INVALID_MODEL));
     // A solver may abort at its own time limit, which a sanitizer then reports.
     let report =

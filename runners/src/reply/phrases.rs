@@ -46,7 +46,8 @@ pub(super) const INVALID_MODEL: &[&str] = &[
 
 /// A function in a sanitizer's stack may have any name, so frames do not count.
 pub(super) fn is_out_of_memory(text: &str) -> bool {
-    text.lines().any(|line| !line.trim_start().starts_with('#') && mentions(line, OUT_OF_MEMORY))
+    let is_frame = |line: &str| line.trim_start().starts_with('#');
+    mentions(text, OUT_OF_MEMORY) && text.lines().any(|line| !is_frame(line) && mentions(line, OUT_OF_MEMORY))
 }
 
 /// Reads messages about one script. They may quote its symbols and strings, whose words are the
@@ -76,7 +77,7 @@ impl<'a> Interpreter<'a> {
     pub fn failure(&self, message: &str) -> Reply {
         let answer = if is_out_of_memory(message) {
             Answer::Memout
-        } else if message.lines().any(crash::is_report) {
+        } else if is_telling(message) && message.lines().any(crash::is_report) {
             Answer::Crash
         } else if mentions(message, OUT_OF_TIME) || message.trim_end().ends_with(CANCELED) {
             Answer::Timeout
@@ -90,7 +91,8 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-fn is_telling(text: &str) -> bool {
+/// Whether the text holds any phrase that we know. One search of all of it is quicker than one for each line.
+pub(super) fn is_telling(text: &str) -> bool {
     let lower = text.to_lowercase();
     let phrases = [REFUSALS, OUT_OF_MEMORY, OUT_OF_TIME, STOPPED, INVALID_MODEL].into_iter().flatten();
     phrases.copied().chain(crash::signs()).any(|phrase| lower.contains(phrase))

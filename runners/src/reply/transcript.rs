@@ -42,7 +42,7 @@ pub(super) fn how(end: End) -> String {
     }
 }
 
-fn shortened(text: &str, room: usize) -> String {
+pub(super) fn shortened(text: &str, room: usize) -> String {
     let mut kept = if text.len() <= room {
         text.to_owned()
     } else {
