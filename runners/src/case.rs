@@ -1,5 +1,5 @@
 //! A script under test. It is handled as s-expressions, so that any theory can be run and compared;
-//! it is also parsed, on demand, if it lies within ours.
+//! it is also parsed, on demand, with what is not understood as opaque.
 
 use std::cell::OnceCell;
 use std::ops::Range;
@@ -192,22 +192,5 @@ impl Case {
             }
         }
         lines.into_iter().flat_map(|line| [line, "\n"]).collect()
-    }
-
-    /// The script up to one query, without the earlier ones, and with `extra` just before it.
-    pub(crate) fn only_query(&self, query: usize, extra: &str) -> String {
-        let mut lines = Vec::from_iter(self.global_option());
-        let mut earlier = 0;
-        for part in &self.parts {
-            if !part.is_query() {
-                lines.push(self.text_of(part));
-            } else if earlier < query {
-                earlier += 1;
-            } else {
-                lines.extend([extra, self.text_of(part)]);
-                break;
-            }
-        }
-        lines.join("\n")
     }
 }

@@ -107,7 +107,8 @@ impl Suspicion<'_> {
             Party::Status => ("status", STATUS, judgement.status.map_or(Answer::Unknown, Answer::from)),
             Party::Nobody => ("nobody", NOBODY, Answer::Unknown),
         };
-        let shows_in_model = kind == Kind::InvalidModel || (kind == Kind::Crash && answer == Answer::Sat);
+        let shows_in_model = kind == Kind::InvalidModel
+            || (kind == Kind::Crash && matches!(answer, Answer::Sat | Answer::Unknown));
         let reduced = match solver {
             Some(solver) => case.render(solver.adapter, |number| shows_in_model && number == query),
             None => case.text.clone(),

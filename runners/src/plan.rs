@@ -187,6 +187,10 @@ impl Work<'_> {
     /// Reduces a fault for up to `budget`, files it under its group, and returns the group's id.
     pub fn file(&self, panel: &mut Panel, suspicion: &Suspicion, budget: Duration) -> Result<String> {
         let draft = suspicion.investigate(panel, budget)?;
+        // A reduction that was cut short gives a script that no fresh process has confirmed.
+        if !budget.is_zero() && crate::interrupt::is_requested() {
+            return Err(Error::Interrupted);
+        }
         let finding = draft.finding.clone();
         if self.writer().wants(&finding) {
             let files = draft.files(self.plan.limits.time().max(Duration::from_secs(2)));

@@ -141,7 +141,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "--version",
         interface: Interface { args: &["--lang", "smt2"], ..PLAIN },
         package: Some(("bitwuzla", Payload::Library(include_str!("drivers/bitwuzla_driver.py")))),
-        refusals: &["invalid sort 'int'", "expected non-array sort", "experimental"],
+        refusals: &["invalid sort 'int'", "expected non-array sort", "experimental", "expected command at 'de"],
         lacks: union(&[Features::ARRAY_INDICES, Features::INTEGERS, Features::SMALL_FLOATS]),
         ..OTHER
     },
@@ -158,6 +158,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "undefined term: bv",
             "unknown logic",
             "undefined function",
+            "is not a command",
         ],
         exits: &[(16, Answer::Memout), (22, Answer::Crash)],
         lacks: union(&[

@@ -124,7 +124,11 @@ impl Finder<'_> {
                 .or_else(|error| refuse!("cannot read the command of `{family}`: {error}"))?
         } else if let Some((_, options)) = VARIANTS.iter().find(|variant| variant.0 == spec.text) {
             version = Some(env!("CARGO_PKG_VERSION").to_owned());
-            [&*self.reference.to_string_lossy()].iter().chain(*options).map(|&word| word.into()).collect()
+            [&*self.reference.to_string_lossy(), "--extensions"]
+                .iter()
+                .chain(*options)
+                .map(|&word| word.into())
+                .collect()
         } else if known.is_none() || (adapter.name == "caext" && rest.is_empty()) {
             let names: Vec<&str> = ADAPTERS
                 .iter()
