@@ -10,7 +10,7 @@ use caext_runners::inputs::Source;
 use serde::{Deserialize, Deserializer, de};
 
 use crate::common::{self, Input};
-use crate::harness::FailOn;
+use crate::gate::FailOn;
 
 const FORMAT: u32 = 1;
 
@@ -20,7 +20,9 @@ pub struct Config {
     format: Option<u32>,
     pub out: Option<PathBuf>,
     pub baseline: Option<PathBuf>,
-    pub fail_on: Option<FailOn>,
+    pub ledger: Option<PathBuf>,
+    #[serde(deserialize_with = "one_or_more")]
+    pub fail_on: Vec<FailOn>,
     pub known: Vec<String>,
     pub certify: bool,
     pub assert_back: Option<bool>,
@@ -111,6 +113,17 @@ fn size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Er
     as_flag(deserializer, common::size)
 }
 
+fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<FailOn>, D::Error> {
+    let values = match toml::Value::deserialize(deserializer)? {
+        toml::Value::Array(values) => values,
+        one => vec![one],
+    };
+    let read = |value| {
+        FailOn::deserialize(value).map_err(|error: toml::de::Error| de::Error::custom(error.message()))
+    };
+    values.into_iter().map(read).collect()
+}
+
 /// The message, with the likeliest key if it lists the ones that were expected.
 fn with_suggestion(message: &str) -> String {
     if message.contains("map, expected a sequence") {
@@ -154,6 +167,7 @@ impl Config {
             .out
             .iter_mut()
             .chain(&mut config.baseline)
+            .chain(&mut config.ledger)
             .chain(&mut config.fuzz.seeds)
             .chain(config.set.iter_mut().map(|set| &mut set.path))
         {

@@ -6,23 +6,14 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use caext_reports::{Novelty, Report};
-use caext_runners::folder::Folder;
+use caext_runners::history::{Comparison, Record};
 use caext_runners::inputs::Source;
 use caext_runners::{Finder, Limits, Plan, Spec, interrupt, plan, slurm};
 
 use crate::common;
 use crate::config::Config;
+use crate::gate::{FailOn, conclude};
 use crate::progress::Progress;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum FailOn {
-    /// Any finding
-    Any,
-    /// A finding that is neither in the baseline nor listed as known
-    New,
-}
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -50,9 +41,12 @@ pub struct Args {
     /// An earlier run to compare with
     #[arg(long, value_name = "DIR")]
     baseline: Option<PathBuf>,
-    /// Exit with 1 on such findings
-    #[arg(long, value_enum, value_name = "WHICH")]
-    fail_on: Option<FailOn>,
+    /// A folder that remembers bugs from run to run; it is made on first use
+    #[arg(long, value_name = "DIR")]
+    ledger: Option<PathBuf>,
+    /// Exit with 1 on such findings; `slower` may be given beside another
+    #[arg(long, value_enum, value_name = "WHICH", value_delimiter = ',')]
+    fail_on: Vec<FailOn>,
     /// A TOML file of solvers, sets and limits; flags override it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -103,7 +97,7 @@ pub struct Harness {
     /// Whether `--timeout` was given.
     pub has_timeout: bool,
     pub has_config: bool,
-    fail_on: Option<FailOn>,
+    fail_on: Vec<FailOn>,
     /// The number of shards, and the options for `sbatch`.
     slurm: Option<(u64, Vec<String>)>,
 }
@@ -152,6 +146,7 @@ impl Args {
             certify: self.certify || config.certify,
             known: config.known.clone(),
             baseline: self.baseline.or(config.baseline.clone()),
+            ledger: self.ledger.or(config.ledger.clone()),
             campaign: None,
         };
         let partition =
@@ -164,7 +159,7 @@ impl Args {
             plan,
             has_timeout: self.timeout.is_some(),
             has_config: self.config.is_some(),
-            fail_on: self.fail_on.or(config.fail_on),
+            fail_on: if self.fail_on.is_empty() { config.fail_on.clone() } else { self.fail_on },
             slurm,
             config,
         })
@@ -182,7 +177,6 @@ fn new_folder(mode: &str) -> Result<PathBuf> {
 
 impl Harness {
     pub fn execute(&self) -> Result<ExitCode> {
-        let baseline = self.plan.baseline.as_deref().map(Folder::open).transpose()?;
         interrupt::listen()?;
         let progress = Progress::new();
         let outcome = match &self.slurm {
@@ -193,22 +187,20 @@ impl Harness {
         };
         progress.finish();
         let folder = outcome?;
-        let code = conclude(&folder, baseline.as_ref(), self.fail_on)?;
+        // A campaign often ends by Ctrl-C, and its findings must still be compared. Another one stops that.
+        interrupt::clear();
+        let comparison = Comparison {
+            folder: &folder,
+            record: &Record::open(self.plan.baseline.as_deref(), self.plan.ledger.as_deref())?,
+            finder: &common::finder()?,
+            jobs: self.plan.jobs,
+            confirms_slowdowns: self.fail_on.contains(&FailOn::Slower) && folder.info.finished,
+        };
+        let history = comparison.run()?;
+        history.store_in(&folder)?;
+        let code = conclude(&folder, history, &self.fail_on)?;
         let is_whole =
             folder.info.finished && (self.slurm.is_none() || folder.info.shards.missing().is_empty());
         Ok(if is_whole { code } else { ExitCode::from(common::CANNOT) })
     }
-}
-
-/// Writes and prints the report, and gives the exit code that `fail_on` asks for.
-pub fn conclude(folder: &Folder, baseline: Option<&Folder>, fail_on: Option<FailOn>) -> Result<ExitCode> {
-    let report = Report::new(folder, baseline)?;
-    report.write()?;
-    common::print(&report.terminal())?;
-    let [new, known] = [Novelty::New, Novelty::Known].map(|novelty| report.comparison.count(novelty));
-    Ok(match fail_on {
-        Some(which) if new > 0 || (which == FailOn::Any && known > 0) => ExitCode::FAILURE,
-        Some(_) if report.broken_solvers().next().is_some() => ExitCode::from(common::CANNOT),
-        _ => ExitCode::SUCCESS,
-    })
 }

@@ -8,6 +8,7 @@ mod common;
 mod config;
 mod convert;
 mod fuzz;
+mod gate;
 mod generate;
 mod harness;
 mod paper;

@@ -13,7 +13,7 @@ use caext_smtlib::sexp;
 
 use crate::common::{self, Input, LimitArgs};
 
-const EXAMPLES: &str = "Examples:
+const EXAMPLES: &str = "Example:
   caext reduce formula.smt2 --solver z3@5.5.0 -o small.smt2
   caext reduce formula.smt2 --solver z3@5.5.0 --slower-than 2
   caext reduce formula.smt2 --test 'z3 {} 2>&1 | grep -q ASSERTION'";

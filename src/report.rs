@@ -5,9 +5,10 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use caext_runners::folder::{Folder, merge};
+use caext_runners::history::{Comparison, History, Ledger, Record};
 
-use crate::common::CANNOT;
-use crate::harness::{FailOn, conclude};
+use crate::common::{self, CANNOT};
+use crate::gate::{FailOn, conclude};
 
 /// Rebuild a run's reports, or merge its shards into one run folder
 #[derive(clap::Args)]
@@ -22,9 +23,12 @@ pub struct Args {
     /// A new folder for the merged run
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Exit with 1 on such findings
-    #[arg(long, value_enum, value_name = "WHICH")]
-    fail_on: Option<FailOn>,
+    /// A ledger to compare with, and to enter the run into
+    #[arg(long, value_name = "DIR")]
+    ledger: Option<PathBuf>,
+    /// Exit with 1 on such findings; `slower` may be given beside another
+    #[arg(long, value_enum, value_name = "WHICH", value_delimiter = ',')]
+    fail_on: Vec<FailOn>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -33,9 +37,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
         (Some(path), _) => Some(Folder::open(path)?),
         (None, stored) => stored.as_ref().and_then(|path| Folder::open(Path::new(path)).ok()),
     };
+    let record = Record { baseline, ledger: args.ledger.as_deref().map(Ledger::open_or_create).transpose()? };
+    let stored =
+        if args.baseline.is_none() && args.ledger.is_none() { stored_history(&parts)? } else { None };
     let is_in_place =
         |out: &&Path| parts.len() == 1 && out.canonicalize().ok() == parts[0].path.canonicalize().ok();
-    let folder = match args.out.as_deref().filter(|out| !is_in_place(out)) {
+    let out = args.out.as_deref().filter(|out| !is_in_place(out));
+    let folder = match out {
         Some(out) if out.join("run.json").exists() => {
             bail!("{} holds a run already; choose another `--out`", out.display())
         }
@@ -47,12 +55,42 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Ok(_lock) = Folder::lock(&folder.path) {
         folder.write_results()?;
     }
-    let code = conclude(&folder, baseline.as_ref(), args.fail_on)?;
+    let comparison = Comparison {
+        folder: &folder,
+        record: &record,
+        finder: &common::finder()?,
+        jobs: std::thread::available_parallelism().map_or(1, usize::from),
+        confirms_slowdowns: args.fail_on.contains(&FailOn::Slower),
+    };
+    let history = match stored {
+        Some(mut history) if comparison.confirms_slowdowns => {
+            comparison.confirm_stored_slowdowns(&mut history)?;
+            history
+        }
+        Some(history) => history,
+        None => comparison.run()?,
+    };
+    if out.is_some() || record.ledger.is_some() {
+        history.store_in(&folder)?;
+    }
+    let code = conclude(&folder, history, &args.fail_on)?;
     // A gate must not pass on results that are not there.
     let is_whole = folder.info.finished && folder.info.shards.missing().is_empty();
-    Ok(if args.fail_on.is_some() && code == ExitCode::SUCCESS && !is_whole {
+    Ok(if !args.fail_on.is_empty() && code == ExitCode::SUCCESS && !is_whole {
         ExitCode::from(CANNOT)
     } else {
         code
     })
+}
+
+/// What the runs found out when they ended, unless one of them did not get that far. Shards without a
+/// record are compared anew, since one bug may have been found by several.
+fn stored_history(parts: &[Folder]) -> Result<Option<History>> {
+    let histories = parts.iter().map(History::stored_in).collect::<Result<Option<Vec<_>>, _>>()?;
+    let is_enough =
+        |histories: &Vec<History>| parts.len() == 1 || histories.iter().all(|history| history.has_record);
+    Ok(histories.filter(is_enough).into_iter().flatten().reduce(|mut whole, part| {
+        whole.add(part);
+        whole
+    }))
 }

@@ -1,11 +1,12 @@
 //! The web page: one file that needs no network. The template escapes all text.
 
-use caext_runners::{Error, Result};
+use caext_runners::history::Listed;
+use caext_runners::{Error, Result, State};
 use minijinja::{Environment, Value, context};
 use serde_json::json;
 
+use crate::Report;
 use crate::plots::Plot;
-use crate::{Novelty, Report};
 
 /// The longest formula that the page shows, and the most findings that it shows with theirs.
 const MOST_SHOWN: (usize, usize) = (6000, 300);
@@ -13,21 +14,20 @@ const MOST_SHOWN: (usize, usize) = (6000, 300);
 impl Report<'_> {
     pub(crate) fn html(&self, plots: &[Plot]) -> Result<String> {
         let (present, absent): (Vec<_>, Vec<_>) =
-            self.comparison.findings.iter().partition(|listed| listed.novelty <= Novelty::Known);
-        let describe = |listed: &&crate::comparison::Listed| {
-            let (finding, state) = (&listed.finding, listed.novelty.name());
-            let read = |name: &str| {
-                std::fs::read_to_string(self.folder.home(&finding.id).join(name)).unwrap_or_default()
+            self.history.bugs.iter().partition(|bug| bug.state <= State::Known);
+        let describe = |bug: &&Listed| {
+            let example = bug.example.as_ref().map_or("", |example| &example.script);
+            let read = |id: &String, name: &str| {
+                std::fs::read_to_string(self.folder.home(id).join(name)).unwrap_or_default()
             };
+            // A finding's evidence is about its own formula, which need not be this bug's.
+            let own = bug.findings.iter().find(|id| read(id, "reduced.smt2") == example);
             context! {
-                finding,
-                state,
-                summary => finding.summary(),
-                grounds => finding.grounds(),
-                occurrences => listed.occurrences,
-                mended => listed.mended,
-                formula => shortened(&read("reduced.smt2")),
-                evidence => evidence(&read("report.md")),
+                bug,
+                summary => bug.kind.summary(),
+                occurrences => self.summary.occurrences_of(bug),
+                formula => shortened(example),
+                evidence => own.map(|id| evidence(&read(id, "report.md"))).unwrap_or_default(),
             }
         };
         let rows = self.summary.rows.iter().flatten().map(|row| {
@@ -54,6 +54,7 @@ impl Report<'_> {
             info => self.folder.info,
             headline => self.headline(),
             silence => self.silence(),
+            has_record => self.history.has_record,
             warnings => self.warnings(),
             findings => present.iter().take(MOST_SHOWN.1).map(describe).collect::<Vec<_>>(),
             more_findings => present.len().saturating_sub(MOST_SHOWN.1),

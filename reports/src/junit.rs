@@ -1,13 +1,23 @@
-//! JUnit XML: a suite for each solver, and a case for each query. A new finding is a failure; a known
-//! one, or no answer, is skipped.
+//! JUnit XML: a suite for each solver, and a case for each query. A regression or a new finding is a
+//! failure, with the formula and the command in its body. A known one, or no answer, is skipped.
 
 use std::fmt::Write;
 
 use caext_runners::folder::Row;
-use caext_runners::{Result, Verdict};
+use caext_runners::history::{Listed, Slowdown};
+use caext_runners::{Result, State, Verdict};
 
+use crate::Report;
 use crate::escape::xml;
-use crate::{Novelty, Report};
+
+/// The longest formula that a failure shows.
+const MOST_SHOWN: usize = 20_000;
+
+enum Outcome {
+    Passed,
+    Skipped(String),
+    Failed { message: String, body: String },
+}
 
 #[derive(Clone, Default)]
 struct Suite {
@@ -19,48 +29,62 @@ struct Suite {
 }
 
 impl Suite {
-    fn add(&mut self, class: &str, name: &str, time: f64, outcome: Option<(&str, String)>) {
-        let body = outcome
-            .as_ref()
-            .map_or(String::new(), |(element, message)| format!("<{element} message=\"{}\"/>", xml(message)));
+    fn add(&mut self, class: &str, name: &str, time: f64, outcome: Outcome) {
+        self.tests += 1;
+        self.time += time;
+        let inner = match outcome {
+            Outcome::Passed => String::new(),
+            Outcome::Skipped(message) => {
+                self.skipped += 1;
+                format!("<skipped message=\"{}\"/>", xml(&message))
+            }
+            Outcome::Failed { message, body } => {
+                self.failures += 1;
+                let lines: Vec<String> = body.lines().map(xml).collect();
+                format!("<failure message=\"{}\">{}</failure>", xml(&message), lines.join("\n"))
+            }
+        };
+        let (class, name) = (xml(class), xml(name));
         let _ = writeln!(
             self.cases,
-            "<testcase classname=\"{}\" name=\"{}\" time=\"{time}\">{body}</testcase>",
-            xml(class),
-            xml(name)
+            "<testcase classname=\"{class}\" name=\"{name}\" time=\"{time}\">{inner}</testcase>"
         );
-        (self.tests, self.time) = (self.tests + 1, self.time + time);
-        self.failures += u64::from(matches!(outcome, Some(("failure", _))));
-        self.skipped += u64::from(matches!(outcome, Some(("skipped", _))));
     }
 }
 
 impl Report<'_> {
     pub(crate) fn junit(&self) -> Result<String> {
         let (info, solvers) = (&self.folder.info, &self.folder.info.setup.solvers);
-        let mut suites = vec![Suite::default(); solvers.len()];
+        let position_of = |name: &str| solvers.iter().position(|solver| solver.name == name).unwrap_or(0);
+        let mut suites = vec![Suite::default(); solvers.len().max(1)];
         for (suite, own) in suites.iter_mut().zip(info.campaign.iter().flat_map(|tally| &tally.solvers)) {
-            suite.add(
-                "fuzz",
-                "campaign",
-                0.0,
-                (own.given == 0).then(|| ("skipped", "it was given no formula".into())),
-            );
+            let outcome = if own.given == 0 {
+                Outcome::Skipped("it was given no formula".into())
+            } else {
+                Outcome::Passed
+            };
+            suite.add("fuzz", "campaign", 0.0, outcome);
         }
+        let slowdowns: Vec<&Slowdown> =
+            self.history.slowdowns.iter().filter(|slow| slow.is_confirmed == Some(true)).collect();
         self.folder.entries(|entry| {
             for row in &entry.rows {
-                let name = if row.query > 1 {
-                    format!("{} query {}", row.benchmark, row.query)
-                } else {
-                    row.benchmark.clone()
-                };
-                let own = suites.iter_mut().zip(solvers).filter(|(_, solver)| solver.name == row.solver);
-                own.for_each(|(suite, solver)| {
-                    suite.add(&format!("{}.{}", solver.line, row.set), &name, row.wall_s, self.outcome(row))
-                });
+                let position = position_of(&row.solver);
+                let class =
+                    format!("{}.{}", solvers.get(position).map_or("", |solver| &solver.line), row.set);
+                let query = if row.query > 1 { format!(" query {}", row.query) } else { String::new() };
+                let outcome = self.outcome_of_row(row, &slowdowns);
+                suites[position].add(&class, &format!("{}{query}", row.benchmark), row.wall_s, outcome);
             }
             Ok(())
         })?;
+        // A bug that only a stored witness shows has no row.
+        for bug in self.history.bugs.iter().filter(|bug| bug.findings.is_empty() && bug.state <= State::Known)
+        {
+            let position = bug.solvers.first().map_or(0, |name| position_of(name));
+            suites[position].add("record", &bug.id, 0.0, outcome_of_bug(bug));
+        }
+
         let mut text =
             String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"caext\">\n");
         for (Suite { cases, tests, failures, skipped, time }, solver) in suites.into_iter().zip(solvers) {
@@ -73,28 +97,47 @@ impl Report<'_> {
         Ok(text + "</testsuites>\n")
     }
 
-    fn outcome(&self, row: &Row) -> Option<(&'static str, String)> {
-        let own = self
-            .comparison
-            .findings
-            .iter()
-            .find(|listed| row.findings.split(' ').any(|id| id == listed.finding.id));
-        match own {
-            Some(listed) => {
-                let message = format!(
-                    "{} {}; see findings/{}/report.md",
-                    listed.finding.solver,
-                    listed.finding.summary(),
-                    listed.finding.id
-                );
-                Some(if listed.novelty == Novelty::New {
-                    ("failure", message)
-                } else {
-                    ("skipped", format!("known: {message}"))
-                })
+    fn outcome_of_row(&self, row: &Row, slowdowns: &[&Slowdown]) -> Outcome {
+        let bugs = row.findings.split_whitespace().filter_map(|id| self.history.bug_of(id));
+        let bug = bugs.min_by_key(|bug| bug.state);
+        let is_this_row = |slow: &&&Slowdown| {
+            (&slow.solver, &slow.set, &slow.benchmark, slow.query)
+                == (&row.solver, &row.set, &row.benchmark, row.query)
+        };
+        match (bug, slowdowns.iter().find(is_this_row)) {
+            (Some(bug), slow) if bug.state < State::Known || slow.is_none() => outcome_of_bug(bug),
+            (_, Some(slow)) => outcome_of_slowdown(slow),
+            _ if row.verdict == Verdict::Unsolved => {
+                Outcome::Skipped(format!("{} {}", row.answer, row.detail).trim_end().into())
             }
-            None => (row.verdict == Verdict::Unsolved)
-                .then(|| ("skipped", format!("{} {}", row.answer, row.detail).trim_end().into())),
+            _ => Outcome::Passed,
         }
     }
+}
+
+fn outcome_of_slowdown(slow: &Slowdown) -> Outcome {
+    let Slowdown { solver, before_s, now_s, answer, .. } = slow;
+    let message = format!("slower: {solver} took {before_s:.2} s, and now gives {answer} after {now_s:.2} s");
+    Outcome::Failed { message, body: format!("Command: {}\n\n{}", slow.command, shortened(&slow.formula)) }
+}
+
+fn outcome_of_bug(bug: &Listed) -> Outcome {
+    let place =
+        bug.findings.first().map_or(format!("bug {}", bug.id), |id| format!("findings/{id}/report.md"));
+    let message = format!("{}: {} {}; see {place}", bug.state, bug.solvers.join(", "), bug.kind.summary());
+    if bug.state >= State::Known {
+        return Outcome::Skipped(message);
+    }
+    let mut body = format!("Why: {}.\n", bug.reason);
+    if let Some(example) = &bug.example {
+        body.extend((!example.command.is_empty()).then(|| format!("Command: {}\n", example.command)));
+        body.extend(example.expected.map(|answer| format!("Right answer: {answer}\n")));
+        body += &format!("\n; reduced.smt2\n{}", shortened(&example.script));
+    }
+    Outcome::Failed { message, body }
+}
+
+fn shortened(formula: &str) -> String {
+    let shown = &formula[..formula.floor_char_boundary(MOST_SHOWN)];
+    format!("{shown}{}", if shown.len() < formula.len() { "\n; cut short here" } else { "" })
 }

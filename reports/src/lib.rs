@@ -3,7 +3,6 @@
 //! This crate serves the `caext` command; it is not a stable interface.
 #![doc(hidden)]
 
-mod comparison;
 mod escape;
 mod html;
 mod junit;
@@ -14,22 +13,23 @@ mod text;
 mod warnings;
 
 use caext_runners::folder::{Folder, write_whole};
+use caext_runners::history::History;
 use caext_runners::{At, Result};
 
-pub use comparison::{Comparison, Novelty};
 use summary::Summary;
+pub use table::bug_list;
 pub use text::campaign_line;
 
-/// What a run folder says, on its own and beside a baseline.
+/// What a run folder says, on its own and beside the record.
 pub struct Report<'a> {
     folder: &'a Folder,
     summary: Summary,
-    pub comparison: Comparison,
+    history: &'a History,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(folder: &'a Folder, baseline: Option<&Folder>) -> Result<Self> {
-        Ok(Self { folder, summary: Summary::of(folder)?, comparison: Comparison::new(folder, baseline)? })
+    pub fn new(folder: &'a Folder, history: &'a History) -> Result<Self> {
+        Ok(Self { folder, summary: Summary::of(folder)?, history })
     }
 
     /// Writes every report into the run folder.

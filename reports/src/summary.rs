@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use caext_runners::folder::{Folder, Row};
+use caext_runners::history::Listed;
 use caext_runners::{Answer, ModelCheck, Result, Verdict};
 
 /// The most rows of each importance that the web page lists.
@@ -70,12 +71,19 @@ pub(crate) struct Summary {
     /// The rows with a finding, and then the others, as far as there is room.
     pub rows: [Vec<Row>; 2],
     pub total_rows: u64,
+    /// How many queries show each finding.
+    pub occurrences: HashMap<String, u64>,
     /// The `sat` and `unsat` answers, and those of them without evidence either way.
     pub answers: u64,
     pub unjudged: u64,
 }
 
 impl Summary {
+    /// How many queries of this run show the findings of a bug.
+    pub fn occurrences_of(&self, bug: &Listed) -> u64 {
+        bug.findings.iter().filter_map(|id| self.occurrences.get(id)).sum()
+    }
+
     pub fn of(folder: &Folder) -> Result<Self> {
         let (setup, is_run) = (&folder.info.setup, folder.info.campaign.is_none());
         let names: Vec<&str> = setup.solvers.iter().map(|solver| solver.name.as_str()).collect();
@@ -111,6 +119,9 @@ impl Summary {
             for row in entry.rows {
                 summary.contradictions.extend(contradiction(&row, &mut halves));
                 summary.total_rows += 1;
+                for id in row.findings.split_whitespace() {
+                    *summary.occurrences.entry(id.into()).or_default() += 1;
+                }
                 summary.answers += u64::from(row.verdict != Verdict::Unsolved);
                 summary.unjudged += u64::from(row.verdict.lacks_evidence());
                 let list = &mut summary.rows[usize::from(row.findings.is_empty())];

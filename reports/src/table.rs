@@ -1,11 +1,12 @@
 //! The tables of a report, and the formats that a table is written in.
 
 use caext_runners::folder::inert;
+use caext_runners::history::{Bug, Moment};
 use comfy_table::{CellAlignment, presets};
 use serde::Serialize;
 
 use crate::summary::{Score, Set};
-use crate::{Novelty, Report, escape};
+use crate::{Report, escape};
 
 /// The most rows in a table that lists single benchmarks.
 const MOST_LISTED: usize = 200;
@@ -157,22 +158,18 @@ impl Report<'_> {
     }
 
     pub(crate) fn findings(&self) -> Table {
-        let rows = self.comparison.findings.iter().map(|listed| {
-            let finding = &listed.finding;
-            let evidence = finding.grounds();
-            let mended = if listed.mended > 0 && listed.novelty != Novelty::Fixed {
-                format!(" ({} fixed)", listed.mended)
-            } else {
-                String::new()
-            };
-            let shape = finding.shape.chars().take(60).collect();
+        let rows = self.history.bugs.iter().map(|bug| {
+            let mut shape: String = bug.shape.chars().take(60).collect();
+            if bug.solvers.len() > 1 {
+                shape += &format!(" (in {})", bug.solvers.join(", "));
+            }
             vec![
-                listed.novelty.name().into(),
-                finding.id.clone(),
+                bug.state.to_string(),
+                bug.id.clone(),
                 shape,
-                evidence,
-                format!("{}{mended}", listed.occurrences),
-                finding.reduced_bytes.to_string(),
+                bug.grounds.clone(),
+                self.summary.occurrences_of(bug).to_string(),
+                bug.example.as_ref().map_or(0, |example| example.script.len()).to_string(),
             ]
         });
         table("Findings", "", &["State", "Finding", "Shape", "Evidence", "Queries", "Bytes"], 4, rows)
@@ -205,13 +202,20 @@ impl Report<'_> {
     }
 
     pub(crate) fn slowdowns(&self) -> Table {
-        let all = &self.comparison.slowdowns;
+        let all: Vec<_> =
+            self.history.slowdowns.iter().filter(|slow| slow.is_confirmed != Some(false)).collect();
         let rows = all.iter().take(MOST_LISTED).map(|slow| {
+            let query = if slow.query > 1 { format!(", query {}", slow.query) } else { String::new() };
             vec![
                 slow.solver.clone(),
-                slow.benchmark.clone(),
-                format!("{:.2}", slow.before),
-                slow.after.map_or_else(|answer| answer.to_string(), |time| format!("{time:.2}")),
+                format!("{}/{}{query}", slow.set, slow.benchmark),
+                format!("{:.2}", slow.before_s),
+                if slow.answer.status().is_some() {
+                    format!("{:.2}", slow.now_s)
+                } else {
+                    slow.answer.to_string()
+                },
+                if slow.is_confirmed.is_some() { "yes" } else { "no" }.into(),
             ]
         });
         let note = format!(
@@ -219,7 +223,7 @@ impl Report<'_> {
             all.len(),
             cut(all.len())
         );
-        table("Slowdowns", note, &["Solver", "Benchmark", "Before (s)", "Now (s)"], 2, rows)
+        table("Slowdowns", note, &["Solver", "Benchmark", "Before (s)", "Now (s)", "Measured again"], 2, rows)
     }
 
     pub(crate) fn speed_ups(&self) -> Table {
@@ -255,6 +259,28 @@ impl Report<'_> {
             )
         }
     }
+}
+
+/// The bugs of a ledger as a table for the terminal, the worst first.
+pub fn bug_list(bugs: &[Bug]) -> String {
+    if bugs.is_empty() {
+        return "The ledger has no bugs.\n".into();
+    }
+    let mut bugs: Vec<&Bug> = bugs.iter().collect();
+    bugs.sort_by_key(|bug| bug.state());
+    let when = |moment: Option<&Moment>| moment.map_or(String::new(), |moment| format!("{} {}", moment.date, moment.version));
+    let row = |bug: &&Bug| {
+        let sightings = || bug.sightings.values();
+        vec![
+            bug.state().to_string(),
+            bug.id.clone(),
+            bug.shape.chars().take(40).collect(),
+            when(sightings().map(|sighting| &sighting.first).min_by_key(|moment| &moment.date)),
+            when(sightings().map(|sighting| &sighting.last).max_by_key(|moment| &moment.date)),
+            format!("{} {}", bug.note.chars().take(40).collect::<String>(), bug.url),
+        ]
+    };
+    table("Bugs", "", &["State", "Bug", "Shape", "First seen", "Last seen", "Note"], 6, bugs.iter().map(row)).terminal()
 }
 
 fn cut(count: usize) -> String {

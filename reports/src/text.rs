@@ -1,10 +1,11 @@
 //! The report for the terminal, and the Markdown summary.
 
+use caext_runners::State;
 use caext_runners::folder::{RunInfo, Tally};
 
 use crate::summary::Summary;
 use crate::table::Table;
-use crate::{Novelty, Report, escape};
+use crate::{Report, escape};
 
 pub(crate) fn totals(tally: &Tally) -> String {
     let (rate, judged) = (tally.formulas as f64 / tally.seconds.max(0.001), (tally.sat + tally.unsat).max(1));
@@ -32,10 +33,14 @@ fn counted(count: usize, noun: &str) -> String {
 impl Report<'_> {
     /// The outcome in a few words.
     pub(crate) fn headline(&self) -> String {
-        let [new, known, fixed] =
-            [Novelty::New, Novelty::Known, Novelty::Fixed].map(|novelty| self.comparison.count(novelty));
-        match (self.comparison.has_baseline, new + known) {
-            (true, _) => format!("{}, {known} known, {fixed} fixed", counted(new, "new finding")),
+        let [regressions, new, known, fixed] = [State::Regression, State::New, State::Known, State::Fixed]
+            .map(|state| self.history.count(state));
+        match (self.history.has_record, new + known) {
+            (true, _) => format!(
+                "{}, {}, {known} known, {fixed} fixed",
+                counted(regressions, "regression"),
+                counted(new, "new finding")
+            ),
             (false, 0) => "No findings".into(),
             (false, _) if known > 0 => format!("{}, {known} known", counted(new, "new finding")),
             (false, all) => counted(all, "finding"),
@@ -58,6 +63,23 @@ impl Report<'_> {
         format!("{unjudged} of {} had no evidence either way{models}", counted(*answers as usize, "answer"))
     }
 
+    /// A sentence on each regression, and on each state that behaviour does not bear out.
+    fn news(&self) -> impl Iterator<Item = String> {
+        self.history.bugs.iter().filter_map(|bug| {
+            let origin = bug
+                .example
+                .as_ref()
+                .map_or(String::new(), |example| format!(" (from {})", example.benchmark));
+            match bug.state {
+                State::Regression => Some(format!("{}{origin} is a regression: {}.", bug.id, bug.reason)),
+                state if !bug.is_confirmed => {
+                    Some(format!("{} is {state}, unconfirmed: {}.", bug.id, bug.reason))
+                }
+                _ => None,
+            }
+        })
+    }
+
     fn tables(&self) -> impl Iterator<Item = Table> {
         [self.table(), self.models(), self.slowdowns(), self.findings()]
             .into_iter()
@@ -66,9 +88,10 @@ impl Report<'_> {
 
     pub fn terminal(&self) -> String {
         let tables: String = self.tables().map(|table| table.terminal() + "\n").collect();
+        let news: String = self.news().map(|line| format!("{}\n", escape::printable(&line))).collect();
         let warnings: String = self.warnings().iter().map(|warning| format!("{warning}\n")).collect();
         format!(
-            "{tables}{warnings}{}. {}. The report is {}\n",
+            "{tables}{news}{warnings}{}. {}. The report is {}\n",
             self.headline(),
             self.silence(),
             self.folder.path.join("report.html").display()
@@ -82,6 +105,7 @@ impl Report<'_> {
             self.warnings().iter().map(|warning| format!("\n**{}**\n", escape::markdown(warning))).collect();
         let sections: String =
             tables.iter().map(|table| format!("\n## {}\n\n{}", table.title, table.markdown())).collect();
-        format!("# caext: {}\n\n{}.\n{warnings}{sections}", self.headline(), self.silence())
+        let news: String = self.news().map(|line| format!("\n{}\n", escape::markdown(&line))).collect();
+        format!("# caext: {}\n\n{}.\n{news}{warnings}{sections}", self.headline(), self.silence())
     }
 }

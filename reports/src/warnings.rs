@@ -9,7 +9,8 @@ const FEWEST_FOR_BROKEN: u64 = 10;
 impl Report<'_> {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let info = &self.folder.info;
-        let mut warnings = Vec::new();
+        let mut warnings: Vec<String> =
+            self.history.warnings.iter().map(|warning| escape::printable(warning)).collect();
         if !info.finished {
             let done: u64 = self.summary.sets.iter().map(|set| set.benchmarks).sum();
             let progress = match info.campaign {
@@ -42,7 +43,7 @@ impl Report<'_> {
                 .is_some_and(|own| own.accepted == 0 && own.given >= FEWEST_FOR_BROKEN),
             None => {
                 let errors = &self.summary.errors[position];
-                let used_to_answer = || self.comparison.slowdowns.iter().any(|lost| lost.solver == name);
+                let used_to_answer = || self.history.slowdowns.iter().any(|lost| lost.solver == name);
                 errors.count == errors.queries && (errors.count >= FEWEST_FOR_BROKEN || used_to_answer())
             }
         };

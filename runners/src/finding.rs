@@ -1,15 +1,17 @@
 //! A finding: a fault that has been confirmed, reduced, and written up for a bug tracker.
 
 use std::fmt::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use caext_smtlib::Status;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::judge::{Blame, Party};
-use crate::reduce::{Oracle, Witness, reduce};
-use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Result, certify, shape};
+use crate::judge::{Blame, Earlier, Party};
+use crate::reduce::{Oracle, reduce};
+use crate::retest::Conduct;
+use crate::witness::{Fault, Witness};
+use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Result, Start, certify, shape};
 
 /// The party that is blamed when a file's own status is wrong.
 pub const STATUS: &str = ":status";
@@ -53,6 +55,7 @@ pub struct Finding {
 /// A finding with the files of its folder.
 pub struct Draft {
     pub finding: Finding,
+    pub(crate) fault: Option<Fault>,
     pub original: String,
     pub reduced: String,
     /// Paragraphs of evidence, in Markdown.
@@ -78,15 +81,61 @@ pub struct Suspicion<'a> {
 impl Suspicion<'_> {
     /// Reduces the script for up to `budget`. If nothing smaller shows the fault, the original stands.
     pub fn investigate(&self, panel: &mut Panel, budget: Duration) -> Result<Draft> {
-        let reduced = if budget.is_zero() || self.blame.party == Party::Status {
-            None
-        } else {
-            reduce(&mut Oracle::new(panel, self.blame, self.judgements, self.query), self.case, budget)?
+        let judgement = &self.judgements[self.query];
+        let start = Instant::now();
+        let earlier = panel.earlier_conduct(
+            self.blame,
+            (self.case, self.query),
+            judgement,
+            panel.limits,
+            Start::Fresh,
+        )?;
+        let time = start.elapsed();
+        let original_options = self.options(panel);
+        let mut reduced = None;
+        if !budget.is_zero() && self.blame.party != Party::Status {
+            let mut oracle = Oracle::new(panel, self.blame, self.judgements, self.query);
+            if let Some(conduct @ (Conduct::Right | Conduct::Wrong)) = earlier.clone() {
+                oracle.keep_earlier(conduct, time);
+            }
+            reduced = reduce(&mut oracle, self.case, budget)?;
+        }
+        let mut draft = match &reduced {
+            Some(shown) => self.draft(panel, &shown.case, shown.query, &shown.judgement),
+            None => self.draft(panel, self.case, self.query, judgement),
         };
-        Ok(match &reduced {
-            Some(Witness { case, query, judgement }) => self.draft(panel, case, *query, judgement),
-            None => self.draft(panel, self.case, self.query, &self.judgements[self.query]),
-        })
+        let seconds = |judgements: &[Judgement]| match self.blame.party {
+            Party::Solver(solver) => {
+                judgements.iter().map(|judgement| judgement.replies[solver].wall.as_secs_f64()).sum()
+            }
+            _ => 0.0,
+        };
+        let original = Witness {
+            query: self.query + 1,
+            expected: judgement.truth.map(|truth| truth.0.into()),
+            options: original_options,
+            is_reduced: false,
+            seconds: seconds(&self.judgements[..=self.query]),
+            ..draft.finding.witness(self.case.text.clone())
+        };
+        let witness = Witness {
+            options: self.options(panel),
+            is_reduced: reduced.is_some(),
+            seconds: reduced.map_or(original.seconds, |shown| seconds(&[shown.judgement])),
+            ..draft.finding.witness(draft.reduced.clone())
+        };
+        draft.fault = Some(Fault::new(witness, Some(original)));
+        if let (Some(Conduct::Right), Party::Solver(solver)) = (earlier, self.blame.party) {
+            draft.set_apart(&panel.runners[solver].solver.line, panel.earlier[solver].as_ref());
+        }
+        Ok(draft)
+    }
+
+    /// The options that the blamed solver now has: those of the configuration, and the varied ones.
+    fn options(&self, panel: &Panel) -> Vec<String> {
+        let Party::Solver(solver) = self.blame.party else { return Vec::new() };
+        let runner = &panel.runners[solver];
+        [&runner.solver.spec.options[..], runner.options()].concat()
     }
 
     /// The finding, with `case` as its reduced script.
@@ -142,6 +191,7 @@ impl Suspicion<'_> {
         };
         Draft {
             finding,
+            fault: None,
             original: self.case.text.clone(),
             reduced,
             notes: notes(panel, judgement, kind, culprit),
@@ -253,17 +303,35 @@ impl Finding {
 
     /// What went wrong, in a few words.
     pub fn summary(&self) -> &'static str {
-        match self.kind {
-            Kind::WrongSat => "says sat on an unsatisfiable formula",
-            Kind::WrongUnsat => "says unsat on a satisfiable formula",
-            Kind::InvalidModel => "gives a model that does not satisfy the formula",
-            Kind::Crash => "crashes",
-            Kind::Disagreement => "is blamed, but one solver says sat and another unsat",
+        self.kind.summary()
+    }
+
+    /// Its reduced script as a witness, as yet without a key.
+    pub(crate) fn witness(&self, script: String) -> Witness {
+        Witness {
+            key: String::new(),
+            kind: self.kind,
+            query: self.query,
+            expected: self.expected,
+            options: self.options.clone(),
+            is_reduced: true,
+            benchmark: self.benchmark.clone(),
+            command: self.command.clone(),
+            seconds: 0.0,
+            script,
         }
     }
 }
 
 impl Draft {
+    /// Gives a regression an id of its own, so that it is not folded into an old bug of its shape.
+    fn set_apart(&mut self, line: &str, earlier: Option<&Earlier>) {
+        let finding = &mut self.finding;
+        let build = earlier.map_or("", |earlier| &earlier.build);
+        let id = id_of(line, finding.kind, &format!("{}\nright in {build}", finding.shape));
+        finding.former_ids.push(std::mem::replace(&mut finding.id, id));
+    }
+
     /// The files of the finding's folder, by name. Each wrong `sat` gets a certificate, or the reason why not.
     pub fn files(mut self, timeout: Duration) -> Vec<(&'static str, String)> {
         let mut files = Vec::new();

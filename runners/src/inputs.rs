@@ -15,7 +15,21 @@ use crate::{At, Result, sets};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
     pub name: Option<String>,
+    #[serde(serialize_with = "as_text")]
     pub path: PathBuf,
+}
+
+/// A path need not be UTF-8, but JSON must.
+fn as_text<S: serde::Serializer>(path: &Path, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
+}
+
+impl Source {
+    /// A folder as a later command finds it from anywhere. A file's path is its name, and so stays.
+    pub(crate) fn anchored(&self) -> Self {
+        let absolute = std::path::absolute(&self.path).ok().filter(|path| path.is_dir());
+        Self { name: self.name.clone(), path: absolute.unwrap_or_else(|| self.path.clone()) }
+    }
 }
 
 pub struct Input {

@@ -33,3 +33,8 @@ pub fn is_requested() -> bool {
 pub(crate) fn check() -> io::Result<()> {
     if is_requested() { Err(io::Error::new(io::ErrorKind::Interrupted, "interrupted")) } else { Ok(()) }
 }
+
+/// Forgets a request that has been obeyed, so that what closes the work can still run solvers.
+pub fn clear() {
+    REQUESTED.store(false, Ordering::Relaxed);
+}

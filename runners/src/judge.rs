@@ -69,6 +69,14 @@ pub struct Panel {
     pub certifies: bool,
     /// Whether conflicts go to enumeration and to other encodings, which takes time.
     pub is_thorough: bool,
+    /// For each solver, the earlier one that its faults are tried on, if there is one.
+    pub(crate) earlier: Vec<Option<Earlier>>,
+}
+
+/// A solver as it was before, which is another build than tonight's.
+pub(crate) struct Earlier {
+    pub build: String,
+    pub runner: Runner,
 }
 
 impl Panel {
@@ -78,6 +86,7 @@ impl Panel {
             limits,
             certifies: false,
             is_thorough: true,
+            earlier: Vec::new(),
         }
     }
 
@@ -192,7 +201,7 @@ fn enumerate(mut script: Script, limits: Limits) -> Option<(Status, Evidence)> {
     Some((status, if status == Status::Sat { Evidence::Model } else { Evidence::Enumeration }))
 }
 
-fn check_model(case: &Case, query: usize, model: Option<&str>, limits: Limits) -> Checked {
+pub(crate) fn check_model(case: &Case, query: usize, model: Option<&str>, limits: Limits) -> Checked {
     let Some(text) = model else { return Checked::unread(ModelCheck::None, "") };
     let Some((parsed, query)) = case.parsed().and_then(|parsed| Some((parsed, parsed.query(query)?))) else {
         return Checked::unread(ModelCheck::Undecided, "the evaluator cannot read this script");

@@ -1,5 +1,6 @@
 //! Everything that a run or a campaign is to do, and the parts of doing it that the two share.
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,9 +10,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::finding::Suspicion;
 use crate::folder::{FORMAT, Folder, Machine, Row, RunInfo, Setup, Shards, SolverInfo, Tally, Writer};
+use crate::history::{Lineup, Member, Record};
 use crate::inputs::{self, Input, Source};
+use crate::judge::Earlier;
 use crate::sets::BuiltIn;
-use crate::{Error, Finder, Finding, Judgement, Limits, Panel, Result, Solver, Spec, campaign, run};
+use crate::{
+    Build, Error, Finder, Finding, Judgement, Limits, Panel, Result, Runner, Solver, Spec, campaign, run,
+};
 
 pub const MOST_SHARDS: u64 = 100_000;
 /// Terms are walked without recursion, but binders and sorts nest a few hundred deep.
@@ -38,6 +43,8 @@ pub struct Plan {
     pub certify: bool,
     pub known: Vec<String>,
     pub baseline: Option<PathBuf>,
+    #[serde(default)]
+    pub ledger: Option<PathBuf>,
     /// When a campaign ends; `None` for a run of benchmarks.
     pub campaign: Option<Length>,
 }
@@ -61,9 +68,10 @@ pub trait Observer: Sync {
 impl Plan {
     /// Does the work, up to its end or to Ctrl-C. `reference` is the `caext` program.
     pub fn execute(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
-        let (info, solvers, inputs) = self.prepare(reference, observer)?;
+        let Prepared { info, solvers, earlier, inputs } = self.prepare(reference, observer)?;
         let writer = Mutex::new(Writer::open(&self.out, info, self.resume)?);
-        let work = Work { plan: self, solvers, writer, observer, has_failed: AtomicBool::new(false) };
+        let work =
+            Work { plan: self, solvers, earlier, writer, observer, has_failed: AtomicBool::new(false) };
         let outcome = match self.campaign {
             Some(length) => campaign::conduct(&work, &inputs, length),
             None => run::conduct(&work, &inputs),
@@ -80,7 +88,7 @@ impl Plan {
 
     /// Makes the folder that all shards will be merged into, or checks that it is theirs.
     pub(crate) fn reserve(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Vec<Solver>> {
-        let (mut info, solvers, _) = self.prepare(reference, observer)?;
+        let Prepared { mut info, solvers, .. } = self.prepare(reference, observer)?;
         info.shards.present = (1..=self.shard.1).collect();
         let mut writer = Writer::open(&self.out, info, self.resume)?;
         writer.folder.info.shards.present.clear();
@@ -88,16 +96,13 @@ impl Plan {
     }
 
     /// Checks everything that can be checked beforehand.
-    fn prepare(
-        &self,
-        reference: PathBuf,
-        observer: &dyn Observer,
-    ) -> Result<(RunInfo, Vec<Solver>, Vec<Input>)> {
+    fn prepare(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Prepared> {
         let inputs = self
             .built_in
             .map_or_else(|| inputs::collect(&self.sources, inputs::SMT_LIB), |set| Ok(set.inputs()))?;
-        let solvers =
-            Finder { reference, announce: &|message| observer.announce(message) }.panel(&self.solvers)?;
+        let finder = Finder { reference, announce: &|message| observer.announce(message) };
+        let solvers = finder.panel(&self.solvers)?;
+        let record = Record::open(self.baseline.as_deref(), self.ledger.as_deref())?;
         if self.campaign.is_some() {
             campaign::check_options(&solvers, self.limits)?;
         }
@@ -131,14 +136,40 @@ impl Plan {
                 .as_ref()
                 .map(|path| std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy().into()),
             campaign: self.campaign.map(|_| Tally::default()),
+            builds: solvers
+                .iter()
+                .map(|solver| (solver.name.clone(), Build::keep(solver, finder.announce)))
+                .collect(),
+            sources: self.sources.iter().map(Source::anchored).collect(),
+            built_in: self.built_in,
+            keys: vec![format!("{:016x}", RandomState::new().hash_one(SystemTime::now()))],
         };
-        Ok((info, solvers, inputs))
+        let lineup = Lineup::new(&info, &record, &finder);
+        let revive = |member: &Member| {
+            let player = member.different_earlier()?;
+            Some((player.build.id.clone(), lineup.solver(player).ok()?.clone()))
+        };
+        let earlier = lineup.members.iter().map(revive).collect();
+        Ok(Prepared { info, solvers, earlier, inputs })
     }
 
     /// The number, among all shards, of this shard's n-th benchmark or formula.
     pub(crate) fn number(&self, position: u64) -> u64 {
         position * self.shard.1 + self.shard.0 - 1
     }
+}
+
+struct Prepared {
+    info: RunInfo,
+    solvers: Vec<Solver>,
+    earlier: Vec<Option<(String, Solver)>>,
+    inputs: Vec<Input>,
+}
+
+/// Threads with room for the deepest terms.
+pub(crate) fn thread_pool(jobs: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| Error::Refused(format!("cannot start {jobs} jobs: {error}")))
 }
 
 /// The time in UTC, as in `2026-01-31T23:59:59Z`.
@@ -149,6 +180,8 @@ pub fn now() -> String {
 pub(crate) struct Work<'a> {
     pub plan: &'a Plan,
     pub solvers: Vec<Solver>,
+    /// For each solver, the id of the earlier build and that solver, if it is another and can be run.
+    earlier: Vec<Option<(String, Solver)>>,
     pub observer: &'a dyn Observer,
     writer: Mutex<Writer>,
     has_failed: AtomicBool,
@@ -164,13 +197,11 @@ impl Work<'_> {
         &self,
         step: impl Fn(&mut Panel, &mut S) -> Result<bool> + Sync,
     ) -> Result<()> {
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.plan.jobs).stack_size(STACK_BYTES).build();
-        let pool =
-            pool.map_err(|error| Error::Refused(format!("cannot start {} jobs: {error}", self.plan.jobs)))?;
-        let outcomes = pool.broadcast(|_| {
+        let outcomes = thread_pool(self.plan.jobs)?.broadcast(|_| {
+            let ready = |(build, solver): (String, Solver)| Earlier { build, runner: Runner::new(solver) };
             let mut panel = Panel {
                 certifies: self.plan.certify,
+                earlier: self.earlier.iter().map(|earlier| earlier.clone().map(ready)).collect(),
                 ..Panel::new(self.solvers.iter().cloned(), self.plan.limits)
             };
             let mut state = S::default();
@@ -192,6 +223,7 @@ impl Work<'_> {
             return Err(Error::Interrupted);
         }
         let finding = draft.finding.clone();
+        draft.fault.iter().try_for_each(|fault| self.writer().keep(&finding, fault))?;
         if self.writer().wants(&finding) {
             let files = draft.files(self.plan.limits.time().max(Duration::from_secs(2)));
             let mut writer = self.writer();

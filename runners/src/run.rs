@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use caext_smtlib::Script;
 
 use crate::assert_back::{AssertBack, Opinion};
-use crate::finding::Suspicion;
+use crate::finding::{Suspicion, digest};
 use crate::folder::{Entry, Row};
 use crate::follow_up::{FollowUp, FollowUps};
 use crate::inputs::Input;
@@ -21,7 +21,9 @@ pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
         let number = work.plan.number(next.fetch_add(1, Ordering::Relaxed));
         let Some(input) = inputs.get(number as usize) else { return Ok(false) };
         if !work.writer().done.contains(&number) {
-            let entry = Entry { number, rows: rows(work, panel, input)? };
+            let case = read(input);
+            let script = case.as_ref().ok().map(|case| digest(case.text.as_bytes())[..16].to_owned());
+            let entry = Entry { number, script, rows: rows(work, panel, input, case)? };
             work.writer().append(&entry)?;
         }
         let writer = work.writer();
@@ -30,8 +32,13 @@ pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
     })
 }
 
-fn rows(work: &Work, panel: &mut Panel, input: &Input) -> Result<Vec<Row>> {
-    let case = match read(input) {
+fn rows(
+    work: &Work,
+    panel: &mut Panel,
+    input: &Input,
+    case: std::result::Result<Case, String>,
+) -> Result<Vec<Row>> {
+    let case = match case {
         Ok(case) => case,
         Err(reason) => {
             work.observer.announce(&format!("Cannot run {reason}"));

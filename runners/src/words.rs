@@ -84,6 +84,33 @@ words! {
     }
 }
 
+words! {
+    /// What a bug is beside the record, the worst first.
+    State {
+        /// The earlier solver gets it right, or it was fixed and is back.
+        Regression "regression",
+        New "new",
+        Known "known",
+        /// Tonight's solver gets every stored witness right.
+        Fixed "fixed",
+        /// It is on record, and this run neither shows it nor rules it out.
+        Unseen "not seen",
+    }
+}
+
+impl Kind {
+    /// What went wrong, to follow the name of the solver.
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::WrongSat => "says sat on an unsatisfiable formula",
+            Self::WrongUnsat => "says unsat on a satisfiable formula",
+            Self::InvalidModel => "gives a model that does not satisfy the formula",
+            Self::Crash => "crashes",
+            Self::Disagreement => "is blamed, but one solver says sat and another unsat",
+        }
+    }
+}
+
 impl Answer {
     pub fn status(self) -> Option<Status> {
         match self {

@@ -16,6 +16,7 @@ use crate::folder::{Entry, SolverTally, Tally};
 use crate::inputs::Input;
 use crate::judge::{Blame, Party, first_blames};
 use crate::plan::{Length, Work};
+use crate::retest::Conduct;
 use crate::{
     Answer, Case, Error, Judgement, Limits, Panel, Reply, Result, Runner, Solver, Start, Verdict, run, shape,
 };
@@ -147,8 +148,20 @@ impl Trial<'_> {
             });
         }
         let mut rows = Vec::new();
-        for (_, blame) in blames {
-            let sort = format!("{blame:?}");
+        for (query, blame) in blames {
+            // A regression must not be passed over for looking like an old bug.
+            let limits = self.panel.limits;
+            let earlier = match self.is_hurried {
+                true => self.panel.earlier_conduct(
+                    &blame,
+                    (&case, query),
+                    &judgements[query],
+                    limits,
+                    Start::Reused,
+                )?,
+                false => None,
+            };
+            let sort = format!("{blame:?} {}", earlier == Some(Conduct::Right));
             if self.is_hurried && !self.pace.may_reduce(sort.clone(), sort + &shape::of(&case, &[])) {
                 tally.passed_over += 1;
                 continue;
@@ -168,7 +181,7 @@ impl Trial<'_> {
         }
         let mut writer = self.work.writer();
         if !rows.is_empty() && writer.done.len() < MOST_ENTRIES {
-            writer.append(&Entry { number: self.number, rows })?;
+            writer.append(&Entry { number: self.number, script: None, rows })?;
         }
         Ok(tally)
     }

@@ -11,6 +11,7 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
     let Some(first) = parts.first() else { refuse!("there is no run to merge") };
     let mut info = first.info.clone();
     info.shards.present.clear();
+    info.keys = parts.iter().flat_map(|part| part.info.keys.clone()).collect();
     let mut tally = first.info.campaign.as_ref().map(|_| Tally::default());
     for part in parts {
         let split = (part.info.shards.count != info.shards.count
@@ -40,6 +41,7 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
     writer.folder.info.campaign = tally;
     for part in parts {
         for finding in part.findings()? {
+            part.faults(&finding)?.iter().try_for_each(|fault| writer.keep(&finding, fault))?;
             let home = part.home(&finding.id);
             let files = std::fs::read_dir(&home).at(&home)?.flatten().filter(|file| file.path().is_file());
             let files = files.map(|file| Ok((file.file_name(), std::fs::read(file.path()).at(file.path())?)));

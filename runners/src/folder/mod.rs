@@ -5,6 +5,7 @@ mod merge;
 mod records;
 mod writer;
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
@@ -15,18 +16,29 @@ pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, Solve
 pub(crate) use writer::Writer;
 
 use crate::error::refuse;
-use crate::{At, Finding, Result};
+use crate::witness::{Fault, Witness};
+use crate::{Answer, At, Case, Finding, Kind, Result};
 
 /// The version of `run.json`, the journal and `finding.json`.
 pub const FORMAT: u32 = 1;
 const JOURNAL: &str = "journal.jsonl";
+pub(crate) const HISTORY: &str = "history.json";
 
 /// Writes a file so that it is never seen, or left, half written.
 pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     write_whole_with(path, |file| file.write_all(contents.as_ref()).at(path))
 }
 
+/// As [`write_whole`], and the contents reach the disk before they replace the old ones.
+pub(crate) fn write_lastingly(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    replace(path, true, |file| file.write_all(contents.as_ref()).at(path))
+}
+
 pub fn write_whole_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    replace(path, false, write)
+}
+
+fn replace(path: &Path, syncs: bool, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     // A device or a pipe cannot be replaced, and a link must stay one.
     if path.symlink_metadata().is_ok_and(|data| !data.is_file()) {
         return write(&mut std::fs::File::create(path).at(path)?);
@@ -36,7 +48,11 @@ pub fn write_whole_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Resul
     let file = tempfile::Builder::new().prefix(".writing").permissions(permissions).tempfile_in(folder);
     let mut buffer = std::io::BufWriter::new(file.map_err(|error| error.kind()).at(path)?);
     write(&mut buffer)?;
-    buffer.into_inner().map_err(|error| error.into_error()).at(path)?.persist(path).map(drop).at(path)
+    let file = buffer.into_inner().map_err(|error| error.into_error()).at(path)?;
+    if syncs {
+        file.as_file().sync_data().at(path)?;
+    }
+    file.persist(path).map(drop).at(path)
 }
 
 /// Reads a JSON file that has a `format`, and refuses one from a later release.
@@ -114,6 +130,66 @@ impl Folder {
         }
         findings.sort_by(|a, b| (a.kind, &a.id).cmp(&(b.kind, &b.id)));
         Ok(findings)
+    }
+
+    /// Where the faults that were folded into a finding are kept.
+    fn faults_home(&self, id: &str) -> PathBuf {
+        self.path.join("faults").join(id)
+    }
+
+    /// The faults of a finding that were kept, the best example first.
+    pub fn faults(&self, finding: &Finding) -> Result<Vec<Fault>> {
+        let mut faults = Vec::<Fault>::new();
+        for entry in std::fs::read_dir(self.faults_home(&finding.id)).into_iter().flatten().flatten() {
+            if entry.path().extension().is_some_and(|extension| extension == "json") {
+                faults.push(read_versioned(&entry.path())?);
+            }
+        }
+        if faults.is_empty() {
+            faults.push(self.only_fault(finding)?);
+        }
+        faults.sort_by(|a, b| (a.reduced.rank(), &a.source().key).cmp(&(b.reduced.rank(), &b.source().key)));
+        Ok(faults)
+    }
+
+    /// The fault that a finding's own files show. A folder of the first release keeps no other.
+    fn only_fault(&self, finding: &Finding) -> Result<Fault> {
+        let read = |name: &str| {
+            let path = self.home(&finding.id).join(name);
+            caext_smtlib::source::read(&path).at(&path)
+        };
+        let solver = self.info.setup.solvers.iter().find(|solver| solver.name == finding.solver);
+        let mut reduced = finding.witness(read("reduced.smt2")?);
+        reduced.options.splice(..0, solver.iter().flat_map(|solver| solver.spec.options.iter().cloned()));
+        // Which of the original's queries showed the fault is not recorded. Its options are not either,
+        // and only a wrong answer keeps the right one through reduction.
+        let is_plain =
+            self.info.campaign.is_none() || solver.is_some_and(|solver| solver.spec.vary.is_empty());
+        let expected = finding.expected.filter(|_| matches!(finding.kind, Kind::WrongSat | Kind::WrongUnsat));
+        let original = read("original.smt2").ok().and_then(|text| Case::new(text).ok());
+        let original = original.filter(|case| is_plain && case.queries() == 1);
+        let original = original.map(|case| Witness {
+            script: case.text,
+            query: 1,
+            expected,
+            is_reduced: false,
+            ..reduced.clone()
+        });
+        Ok(Fault::new(reduced, original))
+    }
+
+    /// The names of the solvers that answered some query.
+    pub(crate) fn answering_solvers(&self) -> Result<BTreeSet<String>> {
+        let tallies = self.info.campaign.iter().flat_map(|tally| &tally.solvers);
+        let solved = self.info.setup.solvers.iter().zip(tallies).filter(|(_, tally)| tally.solved > 0);
+        let mut names: BTreeSet<String> = solved.map(|(solver, _)| solver.name.clone()).collect();
+        self.entries(|entry| {
+            names.extend(
+                entry.rows.into_iter().filter(|row| row.answer != Answer::Error).map(|row| row.solver),
+            );
+            Ok(())
+        })?;
+        Ok(names)
     }
 
     /// Writes `results.csv` from the journal, in the order of the inputs.

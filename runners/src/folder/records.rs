@@ -1,8 +1,12 @@
 //! What a run folder stores: `run.json`, and the rows of results.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{Answer, Evidence, Limits, ModelCheck, Spec, Verdict};
+use crate::inputs::Source;
+use crate::sets::BuiltIn;
+use crate::{Answer, Build, Evidence, Limits, ModelCheck, Spec, Verdict};
 
 /// The contents of `run.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,6 +27,24 @@ pub struct RunInfo {
     /// The run that this one was compared with.
     pub baseline: Option<String>,
     pub campaign: Option<Tally>,
+    /// How to run each solver again, by its name.
+    #[serde(default)]
+    pub builds: BTreeMap<String, Build>,
+    /// Where the benchmarks are, so that some can be run again.
+    #[serde(default)]
+    pub sources: Vec<Source>,
+    #[serde(default)]
+    pub built_in: Option<BuiltIn>,
+    /// Tell this run from all others in a ledger. A run that was resumed or merged has several.
+    #[serde(default)]
+    pub keys: Vec<String>,
+}
+
+impl RunInfo {
+    pub fn build_of(&self, solver: &SolverInfo) -> Build {
+        let described = || Build::described(&solver.name, &solver.version, &solver.spec);
+        self.builds.get(&solver.name).cloned().unwrap_or_else(described)
+    }
 }
 
 /// What must be the same for results to belong to one run.
@@ -99,6 +121,9 @@ pub struct SolverTally {
 pub struct Entry {
     /// The benchmark's position among the inputs, or the formula's number in a campaign.
     pub number: u64,
+    /// The start of a digest of its text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub script: Option<String>,
     pub rows: Vec<Row>,
 }
 

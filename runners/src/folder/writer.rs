@@ -7,8 +7,9 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::{Entry, Folder, JOURNAL, RunInfo, write_whole};
+use super::{Entry, Folder, HISTORY, JOURNAL, RunInfo, write_whole};
 use crate::error::refuse;
+use crate::witness::Fault;
 use crate::{At, Finding, Result};
 
 pub(crate) struct Writer {
@@ -57,6 +58,10 @@ impl Writer {
                 refuse!("cannot resume {}: {difference}", path.display());
             }
             (info.started, info.campaign) = (earlier.started, earlier.campaign);
+            info.keys.retain(|key| !earlier.keys.contains(key));
+            info.keys.splice(..0, earlier.keys);
+            // It is made anew when the run ends.
+            let _ = std::fs::remove_file(path.join(HISTORY));
         }
         let append =
             |name: &str| File::options().create(true).append(true).open(path.join(name)).at(path.join(name));
@@ -127,6 +132,18 @@ impl Writer {
         std::fs::rename(&new, &home).at(&home)?;
         self.ranks.insert(finding.id.clone(), rank(finding));
         self.folder.recover_findings()
+    }
+
+    /// Keeps a fault for later replays, if it is the best example of its finding or one of the first few.
+    pub fn keep(&mut self, finding: &Finding, fault: &Fault) -> Result<()> {
+        const MOST_FAULTS: usize = 6;
+        let home = self.folder.faults_home(&finding.id);
+        std::fs::create_dir_all(&home).at(&home)?;
+        if !self.wants(finding) && std::fs::read_dir(&home).at(&home)?.count() >= MOST_FAULTS {
+            return Ok(());
+        }
+        let path = home.join(format!("{}.json", fault.source().key));
+        write_whole(&path, serde_json::to_string_pretty(fault).at(&path)? + "\n")
     }
 
     pub fn finish(mut self, finished: bool) -> Result<Folder> {

@@ -9,7 +9,7 @@ use caext_smtlib::{Command, Script, SortKind};
 use rustc_hash::FxHashSet;
 
 use super::sexp::{self, Candidate, Candidates, Shrinker, Test};
-use super::{Oracle, Witness, edits, latest_first};
+use super::{Oracle, Showing, edits, latest_first};
 use crate::{Case, Error, Result, Start, interrupt};
 
 struct Reducer<'a, 'b> {
@@ -18,7 +18,7 @@ struct Reducer<'a, 'b> {
     /// The scripts that showed the fault, each smaller than the one before.
     accepted: Vec<String>,
     /// The witness for the last of them.
-    best: Option<Witness>,
+    best: Option<Showing>,
     tried: FxHashSet<String>,
 }
 
@@ -26,7 +26,7 @@ struct Reducer<'a, 'b> {
 /// culprit is left with only those of its varied options that this script needs.
 ///
 /// When the user interrupts, this is the best script so far, which no fresh process may have confirmed.
-pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Result<Option<Witness>> {
+pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Result<Option<Showing>> {
     let deadline = Instant::now() + budget;
     let Some(mut witness) = shrink(oracle, case, deadline)? else { return Ok(None) };
     loop {
@@ -38,7 +38,7 @@ pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Resu
     }
 }
 
-fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<Witness>> {
+fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<Showing>> {
     let mut reducer =
         Reducer { oracle, deadline, accepted: Vec::new(), best: None, tried: FxHashSet::default() };
     match reducer.search(case).and_then(|()| reducer.confirmed()) {
@@ -64,7 +64,7 @@ impl Reducer<'_, '_> {
     }
 
     /// A process that has served other scripts may behave differently, so earlier steps are the fallback.
-    fn confirmed(&mut self) -> Result<Option<Witness>> {
+    fn confirmed(&mut self) -> Result<Option<Showing>> {
         for text in latest_first(&self.accepted) {
             if let Some(witness) = self.oracle.shows(text, Start::Fresh)? {
                 return Ok(Some(witness));

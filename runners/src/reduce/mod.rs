@@ -12,7 +12,7 @@ mod slow;
 pub use command::ShellTest;
 pub(crate) use fault::reduce;
 pub(crate) use oracle::Oracle;
-pub use oracle::Witness;
+pub use oracle::Showing;
 pub use predicate::{Outcome, Predicate, Reduction, Search};
 pub use slow::SlowTest;
 

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use crate::judge::{Blame, Party};
 use crate::process::Limits;
+use crate::retest::Conduct;
 use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Reply, Result, Start};
 
 /// A script, and the query of it that shows the fault.
-pub struct Witness {
+pub struct Showing {
     pub case: Case,
     pub query: usize,
     pub judgement: Judgement,
@@ -21,6 +22,9 @@ pub(crate) struct Oracle<'a> {
     parties: Vec<Option<Limits>>,
     /// An answer that the reference must give, which is quicker to ask for than the culprit's.
     needed: Option<Answer>,
+    /// How the earlier solver must do, and its limits. Without this, the reduction of a regression could
+    /// slip to an old bug, and the other way round.
+    earlier: Option<(Conduct, Limits)>,
 }
 
 impl<'a> Oracle<'a> {
@@ -48,11 +52,22 @@ impl<'a> Oracle<'a> {
             Kind::WrongUnsat if prover == Some(0) => Some(Answer::Sat),
             _ => None,
         };
-        Self { parties: (0..panel.runners.len()).map(limits).collect(), panel, blame: blame.clone(), needed }
+        Self {
+            parties: (0..panel.runners.len()).map(limits).collect(),
+            panel,
+            blame: blame.clone(),
+            needed,
+            earlier: None,
+        }
+    }
+
+    /// Keeps only scripts on which the earlier solver does as it did, in `time`, on the original.
+    pub fn keep_earlier(&mut self, conduct: Conduct, time: Duration) {
+        self.earlier = Some((conduct, self.panel.limits.within(time * 3 + Duration::from_millis(40))));
     }
 
     /// Takes from the culprit one varied option without which `text` still shows the fault, if there is one.
-    pub fn without_an_option(&mut self, text: &str) -> Result<Option<Witness>> {
+    pub fn without_an_option(&mut self, text: &str) -> Result<Option<Showing>> {
         let Party::Solver(culprit) = self.blame.party else { return Ok(None) };
         let options = self.panel.runners[culprit].options().to_vec();
         for dropped in 0..options.len() {
@@ -68,7 +83,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// A fresh start is the confirmation, so it gets the full limits and every kind of evidence.
-    pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Witness>> {
+    pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Showing>> {
         let Ok(case) = Case::new(text.to_owned()) else { return Ok(None) };
         let mut replies = Vec::<Vec<Reply>>::new();
         for (runner, limits) in self.panel.runners.iter_mut().zip(&self.parties) {
@@ -99,6 +114,15 @@ impl<'a> Oracle<'a> {
             .into_iter()
             .enumerate()
             .find(|(_, judgement)| is_sure(judgement) && judgement.blames().contains(&self.blame));
-        Ok(found.map(|(query, judgement)| Witness { case, query, judgement }))
+        let Some((query, judgement)) = found else { return Ok(None) };
+        if let Some((wanted, limits)) = &self.earlier {
+            let limits = if start == Start::Fresh { self.panel.limits } else { *limits };
+            let conduct =
+                self.panel.earlier_conduct(&self.blame, (&case, query), &judgement, limits, start)?;
+            if conduct.as_ref() != Some(wanted) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Showing { case, query, judgement }))
     }
 }

@@ -141,7 +141,12 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "--version",
         interface: Interface { args: &["--lang", "smt2"], ..PLAIN },
         package: Some(("bitwuzla", Payload::Library(include_str!("drivers/bitwuzla_driver.py")))),
-        refusals: &["invalid sort 'int'", "expected non-array sort", "experimental", "expected command at 'de"],
+        refusals: &[
+            "invalid sort 'int'",
+            "expected non-array sort",
+            "experimental",
+            "expected command at 'de",
+        ],
         lacks: union(&[Features::ARRAY_INDICES, Features::INTEGERS, Features::SMALL_FLOATS]),
         ..OTHER
     },

@@ -1,6 +1,7 @@
 //! From what users write after `--solver` to a program that is known to run.
 
 pub(crate) mod adapters;
+mod builds;
 pub(crate) mod install;
 mod semantics;
 
@@ -15,6 +16,7 @@ use crate::error::refuse;
 use crate::process::tool;
 use crate::{At, Result};
 use adapters::{ADAPTERS, Adapter, Interface};
+pub use builds::Build;
 
 const VERSION_TIME: Duration = Duration::from_secs(5);
 
@@ -47,6 +49,12 @@ impl From<&str> for Spec {
 }
 
 impl Spec {
+    /// Whether it names a program of the user's, rather than a release or the reference.
+    pub fn is_own_build(&self) -> bool {
+        let is_release = self.text[self.family().len()..].starts_with('@');
+        !is_release && VARIANTS.iter().all(|(name, _)| *name != self.text)
+    }
+
     /// The name before any version or command.
     pub fn family(&self) -> &str {
         self.text.split(['@', '=']).next().unwrap_or("")
