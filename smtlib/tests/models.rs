@@ -65,3 +65,45 @@ fn a_stated_size_closes_a_sort() {
     assert_eq!(judge(script, &model(one, "(ite (= x (as @U_0 U)) x (as @U_1 U))")), Invalid(0));
     assert_eq!(judge(script, &model(one, "(as @U_1 U)")), Valid);
 }
+
+#[test]
+fn a_name_means_what_it_does_where_it_stands() {
+    let p = "(declare-const p Bool) (assert p)";
+    let popped = format!("{p} (push) (define-fun d () Bool p) (pop) (declare-const d Bool)");
+    let helpers = "(define-fun h ((x Int)) Bool true) (define-fun h ((x Bool)) Bool false)";
+    for (script, model, verdict) in [
+        (popped.as_str(), "((d false) (p true))".to_owned(), Valid),
+        (&popped, "((d true) (p false))".to_owned(), Invalid(0)),
+        (p, "((define-fun h ((p Bool)) Bool p) (define-fun p () Bool (h true)))".to_owned(), Valid),
+        (p, format!("({helpers} (define-fun p () Bool false))"), Invalid(0)),
+        (p, format!("({helpers} (define-fun p () Bool (h 1)))"), Undecided),
+    ] {
+        assert_eq!(judge(script, &model), verdict, "{script} {model}");
+    }
+}
+
+#[test]
+fn instances_of_a_sort_with_parameters_have_elements() {
+    let script =
+        "(declare-sort P 1) (declare-const x (P Int)) (declare-const y (P Int)) (declare-const z (P Bool))
+        (assert (distinct x y)) (assert (= z z))";
+    let model = |y: &str, more: &str| {
+        format!(
+            "((declare-fun P!val!0 () (P Int)) (declare-fun P!val!1 () (P Int)) {more}
+            (define-fun x () (P Int) P!val!0) (define-fun y () (P\n Int) {y}))"
+        )
+    };
+    assert_eq!(judge(script, &model("P!val!1", "")), Valid);
+    assert_eq!(judge(script, &model("P!val!0", "")), Invalid(0));
+    assert_eq!(judge(script, &model("P!val!1", "(declare-fun P!val!0 () (P Bool))")), Undecided);
+}
+
+#[test]
+fn a_listed_array_does_not_close_its_index_sort() {
+    let script = "(declare-sort U 0) (declare-fun f (Bool) (Array U Bool))
+        (assert (distinct (f true) ((as const (Array U Bool)) true)))";
+    let model = "(((f true) (store ((as const (Array U Bool)) false) (as @U_0 U) true)))";
+    assert_ne!(judge(script, model), Invalid(0));
+    let read = format!("{script} (declare-const u U) (assert (not (select (f true) u)))");
+    assert_ne!(judge(&read, model), Invalid(0));
+}

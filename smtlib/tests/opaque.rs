@@ -88,3 +88,59 @@ fn a_definitions_binder_never_captures_an_argument() {
     let script = Script::parse(text).unwrap();
     assert_eq!(Model::default().check(&script.terms, &script.roots(), None), Validity::Valid);
 }
+
+#[test]
+fn a_name_with_another_meaning_is_opaque() {
+    let arrays = "(declare-const a (Array Int Bool)) (declare-const b (Array Int Bool))";
+    for (declarations, formula, read) in [
+        (arrays, "(xor (let ((f a)) (f 1)) (let ((f b)) (f 1)))", "(xor opaque opaque_1)"),
+        (
+            arrays,
+            "(xor (let ((f a)) ((as f Bool) 1)) (let ((f b)) ((as f Bool) 1)))",
+            "(xor opaque opaque_1)",
+        ),
+        (arrays, "(xor (a 1) (b 1))", "(xor opaque opaque_1)"),
+        (
+            "(declare-fun f (Int) Bool)",
+            "(forall ((f (Array Int Bool))) (f 1))",
+            "(forall ((f (Array Int Bool))) (opaque f))",
+        ),
+        (
+            "(declare-fun head (Bool) Bool) (declare-const l (List Bool))",
+            "(xor (head true) (head l))",
+            "(xor (head true) opaque)",
+        ),
+        ("(declare-fun select (Bool) Bool) (declare-const a (Array Int Bool))", "(select a 1)", "opaque"),
+        (
+            "(declare-fun f (Int) Bool) (declare-fun f (Bool) Bool)",
+            "(xor (f 1) (f true))",
+            "(xor opaque opaque_1)",
+        ),
+        ("(declare-const f Int) (define-fun f ((b Bool)) Bool b)", "(f true)", "opaque"),
+        (
+            "(declare-fun f (Real) Bool) (declare-fun f (String) Bool) (define-const old Bool (f 1)) (declare-fun f (Int) Bool)",
+            "(xor old (f 1))",
+            "(xor opaque opaque_1)",
+        ),
+        ("(declare-const p Bool) (push) (declare-codatatype D ((p))) (pop)", "p", "p"),
+    ] {
+        assert_eq!(
+            abstraction(&format!("{declarations} (assert {formula})")),
+            [read],
+            "{declarations} {formula}"
+        );
+    }
+    assert!(Script::parse_tolerantly("(declare-const p Bool) (declare-const p Bool)").is_err());
+}
+
+#[test]
+fn z3s_liberties_do_not_spoil_a_script() {
+    for text in [
+        "(declare-const p Bool) (assert (and (= p 1) (distinct p) (xor p) (= 1 (ite p p 0))))",
+        "(declare-const p Bool) (reset-assertions) (assert p)",
+        "(set-option :global-decls true) (push) (declare-const p Bool) (pop) (assert p)",
+        "(assert (select (lambda ((x Int)) (! true :named n)) 0)) (assert n)",
+    ] {
+        assert!(Script::parse_tolerantly(text).is_ok() && Script::parse(text).is_err(), "{text}");
+    }
+}

@@ -1,30 +1,56 @@
 //! `define-fun` entries. They may come in any order and use helpers, `lambda` and `as-array`, and an
 //! array may be given as a function.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ModelReader, subject};
-use crate::parser::Function;
+use crate::parser::{Function, sort_name};
 use crate::sexp::Sexp;
 use crate::{Error, ErrorKind, Interpretation, Op, Symbol, post_order};
+
+/// The `(name sort)` pairs of a definition.
+fn parameters(entry: Sexp<'_>) -> Vec<Sexp<'_>> {
+    match entry.items()[..] {
+        [_, _, pairs, _, _] => pairs.items().to_vec(),
+        _ => Vec::new(),
+    }
+}
+
+/// The sorts of a definition's parameters and result, as they are spelled.
+fn signature(entry: Sexp) -> Vec<String> {
+    let sorts = parameters(entry).into_iter().filter_map(|pair| pair.items().get(1).copied());
+    sorts.chain(entry.items().into_iter().nth_back(1)).map(sort_name).collect()
+}
 
 impl ModelReader<'_> {
     pub(super) fn read_definitions(&mut self, entries: &[Sexp]) -> Result<(), Error> {
         let mut positions: FxHashMap<&str, usize> = FxHashMap::default();
+        let mut signatures = FxHashSet::default();
+        let mut overloaded = FxHashSet::default();
         for (position, &entry) in entries.iter().enumerate() {
             let name = subject(entry).ok_or_else(|| entry.error("expected the name of a function"))?;
-            if positions.insert(name, position).is_some() {
+            if !signatures.insert((name, signature(entry))) {
                 return Err(entry.error(format!("`{name}` has two different definitions")));
+            }
+            if positions.insert(name, position).is_some() {
+                overloaded.insert(name);
             }
         }
         self.bind_symbols_except(|name| positions.contains_key(name));
         let order = post_order(0..entries.len(), |position, needs| {
-            needs.extend(entries[position].descendants().filter_map(|part| positions.get(part.symbol()?)));
+            let own: FxHashSet<&str> =
+                parameters(entries[position]).iter().filter_map(|pair| pair.head()).collect();
+            let names = entries[position].descendants().filter_map(Sexp::symbol);
+            needs.extend(names.filter(|name| !own.contains(name)).filter_map(|name| positions.get(name)));
             true
         });
         for entry in order.into_iter().map(|position| entries[position]) {
             let name = subject(entry).unwrap_or("");
             let symbol = self.symbols.get(name).copied();
+            if overloaded.contains(name) {
+                self.give_up_on(name);
+                continue;
+            }
             match (self.parser.command(self.terms, entry), symbol) {
                 (Ok(_), Some(symbol)) => self.interpret(entry, symbol)?,
                 (Ok(_), None) => {}
@@ -32,13 +58,15 @@ impl ModelReader<'_> {
                 (Err(error), Some(_)) if error.kind == ErrorKind::Invalid && !self.names.has_foreign => {
                     return Err(error);
                 }
-                (Err(_), _) => {
-                    self.parser.scope.add_function(name, Function::Foreign);
-                    self.model.unreadable.extend(symbol);
-                }
+                (Err(_), _) => self.give_up_on(name),
             }
         }
         Ok(())
+    }
+
+    fn give_up_on(&mut self, name: &str) {
+        self.parser.scope.add_function(name, Function::Foreign);
+        self.model.unreadable.extend(self.symbols.get(name));
     }
 
     fn interpret(&mut self, entry: Sexp, symbol: Symbol) -> Result<(), Error> {

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Entries, ModelReader, subject};
-use crate::parser::Function;
+use crate::parser::{Function, sort_name};
 use crate::sexp::{self, Sexp};
 use crate::{Domain, Error, Evaluator, Interpretation, Model, Query, Sort, Symbol, Term, Universe, Value};
 
@@ -97,7 +97,7 @@ impl ModelReader<'_> {
     }
 
     fn sort_named(&self, sort: Sexp) -> Option<Sort> {
-        self.sorts.get(sort.symbol().unwrap_or(sort.text())).copied()
+        self.sorts.get(&sort_name(sort)).copied()
     }
 
     /// The name and sort of an element, if `sexp` declares one or is spelled like one.
@@ -137,13 +137,18 @@ impl ModelReader<'_> {
 
     /// The element with this name, which is a new one the first time.
     pub(super) fn element(&mut self, name: &str, sort: Sort) -> Term {
-        if let Some(&Function::Constant(element)) = self.parser.scope.function(name) {
+        if let Some(&element) = self.elements.get(&(name.to_owned(), sort)) {
             return element;
         }
         let size = self.model.universe.entry(sort).or_default();
         let element = self.terms.literal(sort, &Value::Element(*size));
         *size += 1;
-        self.parser.scope.add_function(name, Function::Constant(element));
+        self.elements.insert((name.to_owned(), sort), element);
+        // Z3 gives the same names to the elements of each instance of a sort, so a name alone is ambiguous.
+        let is_taken = self.parser.scope.function(name).is_some();
+        self.parser
+            .scope
+            .add_function(name, if is_taken { Function::Foreign } else { Function::Constant(element) });
         element
     }
 

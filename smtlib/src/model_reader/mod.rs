@@ -12,7 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::parser::Names;
 use crate::sexp::{self, Sexp};
-use crate::{Error, Interpretation, Model, Parser, Query, Script, Sort, Symbol, Terms, Tolerance, Validity};
+use crate::{
+    Error, Interpretation, Model, Parser, Query, Script, Sort, Symbol, Term, Terms, Tolerance, Validity,
+};
 
 impl Model {
     /// Reads a model for a query of `script`. A leading `sat` is skipped.
@@ -95,6 +97,8 @@ struct ModelReader<'a> {
     symbols: FxHashMap<String, Symbol>,
     /// The declared sorts of the query, by name.
     sorts: FxHashMap<String, Sort>,
+    /// The elements of those sorts, by name.
+    elements: FxHashMap<(String, Sort), Term>,
     parser: Parser,
     model: Model,
 }
@@ -107,7 +111,8 @@ impl<'a> ModelReader<'a> {
         names.sorts.iter().for_each(|(name, sort)| parser.bind_sort(name, *sort));
         let own = terms.symbols_in(&query.assertions).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
         let symbols = own.map(|symbol| (terms.name(symbol).to_owned(), symbol)).collect();
-        Self { terms, names, symbols, sorts: FxHashMap::default(), parser, model: Model::default() }
+        let (sorts, elements) = Default::default();
+        Self { terms, names, symbols, sorts, elements, parser, model: Model::default() }
     }
 
     /// A function whose listed cells are all whole results is a table.
@@ -120,6 +125,14 @@ impl<'a> ModelReader<'a> {
                 self.model.cells.insert(symbol, rows);
             }
         }
+    }
+
+    /// Whether the term is an array whose value depends on the number of a declared sort's elements, which
+    /// is not settled while the model is read.
+    fn depends_on_a_size(&self, term: Term) -> bool {
+        let has_declared_index =
+            |sort| self.terms.array_parts(sort).is_some_and(|(index, _)| !self.terms.is_built_in(index));
+        self.terms.sorts_within([self.terms.sort(term)]).into_iter().any(has_declared_index)
     }
 
     /// Lets terms mention the symbols of the query that no entry has defined.

@@ -96,7 +96,7 @@ impl ModelReader<'_> {
         let is_understood =
             self.terms.symbols_in(&[term]).iter().all(|&symbol| !self.terms.is_opaque(symbol));
         match Evaluator::new(self.terms, &self.model).value(given) {
-            Some(value) if is_understood => Ok(Some(Fact { term, value })),
+            Some(value) if is_understood && !self.depends_on_a_size(term) => Ok(Some(Fact { term, value })),
             _ => Err(Error::unsupported(right.span(), "this value")),
         }
     }
@@ -120,6 +120,9 @@ impl ModelReader<'_> {
             let mut cells = Vec::new();
             pending.retain(|fact| {
                 let Some((symbol, path)) = self.path_of(fact.term) else { return false };
+                if path.iter().any(|&part| self.depends_on_a_size(part)) {
+                    return false;
+                }
                 let Some(path) = path.iter().map(|&part| evaluator.value(part)).collect() else {
                     return true;
                 };

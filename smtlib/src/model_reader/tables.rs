@@ -125,12 +125,7 @@ impl ModelReader<'_> {
         for (point, value) in &table.rows {
             let (point, value) =
                 (self.point_of(point, parameters, tables)?, self.value_of(*value, result, tables)?);
-            // An array's value depends on the number of elements, which is not known yet.
-            if point
-                .iter()
-                .chain([&value])
-                .any(|&term| self.terms.is_array(term) && !self.terms.is_built_in(self.terms.sort(term)))
-            {
+            if point.iter().chain([&value]).any(|&term| self.depends_on_a_size(term)) {
                 return None;
             }
             let mut evaluator = Evaluator::new(self.terms, &self.model);

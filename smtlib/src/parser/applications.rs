@@ -1,9 +1,22 @@
 //! What the head of an application means: a name in scope, a built-in operator, or something foreign.
 
 use super::definitions::Stop;
-use super::{Function, Parser, Tolerance, built_in, located, symbol};
+use super::{Function, Parser, Tolerance, built_in, foreign_names, located, symbol};
 use crate::sexp::Sexp;
-use crate::{Args, Error, Op, Symbol, Term, Terms};
+use crate::{Args, Error, Op, Sort, Symbol, Term, Terms};
+
+/// Whether Z3 takes this application though the standard does not: it has a lone argument, or a Boolean
+/// where an integer belongs.
+fn is_z3s_liberty(terms: &Terms, op: Op, args: &[Term]) -> bool {
+    let is_mixed = |alike: &[Term]| {
+        [Sort::BOOL, Sort::INT].iter().all(|&sort| alike.iter().any(|&arg| terms.sort(arg) == sort))
+    };
+    match (op, args) {
+        (Op::Distinct | Op::Xor, [_]) => true,
+        (Op::Eq | Op::Distinct, alike) | (Op::Ite, [_, alike @ ..]) => is_mixed(alike),
+        _ => false,
+    }
+}
 
 impl Parser {
     /// `head` applied to `args`. `whole` is the application, for errors.
@@ -72,7 +85,7 @@ impl Parser {
             {
                 Ok(self.foreign.apply(terms, spelling.text(), args))
             }
-            Some(Function::Declared(symbol)) if self.is_foreign_value(terms, symbol, args) => {
+            Some(function) if self.has_another_meaning(terms, text, &function, args) => {
                 Ok(self.foreign.apply(terms, spelling.text(), args))
             }
             Some(Function::Declared(symbol)) => {
@@ -97,9 +110,33 @@ impl Parser {
         }
     }
 
-    /// Whether a constant of a foreign sort is applied, as one of a function sort can be.
-    fn is_foreign_value(&self, terms: &Terms, symbol: Symbol, args: &[Term]) -> bool {
-        !args.is_empty() && terms.parameters(symbol).is_empty() && self.foreign.is_sort(terms.result(symbol))
+    /// Whether `name` with `args` may be something other than a call of the script's `function`: a constant
+    /// that is applied, or a solver's own function of that name, for other sorts.
+    fn has_another_meaning(&self, terms: &Terms, name: &str, function: &Function, args: &[Term]) -> bool {
+        let (parameters, result) = match *function {
+            _ if self.tolerance == Tolerance::Nothing || args.is_empty() => return false,
+            Function::Declared(symbol) | Function::Defined(symbol) => {
+                (terms.parameters(symbol), terms.result(symbol))
+            }
+            Function::Constant(term) | Function::Named(term) => (&[][..], terms.sort(term)),
+            Function::Foreign => return true,
+        };
+        let has_foreign = self.any_foreign(terms, args);
+        let fits = args.iter().map(|&arg| terms.sort(arg)).eq(parameters.iter().copied());
+        if fits && !has_foreign {
+            return false;
+        }
+        let is_extension = self.tolerance == Tolerance::AnyExtension;
+        let is_solvers_own = foreign_names::is_function(name) || built_in::operator(name).is_some();
+        let is_applied_constant = parameters.is_empty()
+            && self.can_be_applied(terms, result)
+            && (is_extension || self.foreign.is_sort(result));
+        is_applied_constant || (is_solvers_own && (has_foreign || is_extension))
+    }
+
+    /// A foreign sort may be one of functions, and Z3 reads `(a i)` as `(select a i)`.
+    pub(super) fn can_be_applied(&self, terms: &Terms, sort: Sort) -> bool {
+        self.foreign.is_sort(sort) || terms.array_parts(sort).is_some()
     }
 
     fn any_foreign(&self, terms: &Terms, args: &[Term]) -> bool {
@@ -114,6 +151,9 @@ impl Parser {
         op: Op,
         args: &[Term],
     ) -> Result<Term, Error> {
+        if self.tolerance == Tolerance::AnyExtension && is_z3s_liberty(terms, op, args) {
+            return Ok(self.foreign.apply(terms, spelling.text(), args));
+        }
         if !self.any_foreign(terms, args) {
             return built_in::apply(terms, whole, op, args);
         }

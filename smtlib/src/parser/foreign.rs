@@ -152,6 +152,7 @@ impl Parser {
                 has_arguments
                     || name.contains('.')
                     || self.scope.is_in_doubt()
+                    || (self.scope.was_cleared && self.names.has_given(name))
                     || foreign_names::is_function(name)
             }
         }
@@ -213,6 +214,37 @@ impl Parser {
         Ok(Some(Command::Define))
     }
 
+    /// Makes every later use of `name` foreign, whatever it meant before.
+    pub(super) fn add_foreign_function(&mut self, name: &str) {
+        // With a further meaning of the name, terms that are spelled as before may mean something else.
+        if self.scope.function(name).is_some() || foreign_names::is_function(name) {
+            self.foreign.operators.clear();
+        }
+        self.names.declared.insert(name.to_owned());
+        self.scope.add_function(name, Function::Foreign);
+    }
+
+    /// Whether `name` with these sorts is a further meaning of a name in scope. Solvers choose among them
+    /// by the sorts of the arguments, which are not all known here.
+    pub(super) fn overloads(&self, terms: &Terms, name: &str, parameters: &[Sort], result: Sort) -> bool {
+        let earlier: Vec<Sort> = match self.scope.function(name) {
+            _ if self.tolerance < Tolerance::AnyExtension => return false,
+            None => return false,
+            Some(Function::Foreign) => return true,
+            Some(&(Function::Declared(symbol) | Function::Defined(symbol))) => {
+                terms.signature(symbol).collect()
+            }
+            Some(&(Function::Constant(term) | Function::Named(term))) => vec![terms.sort(term)],
+        };
+        earlier != [parameters, &[result]].concat() || earlier.iter().any(|&sort| self.foreign.is_sort(sort))
+    }
+
+    pub(super) fn add_overload(&mut self, terms: &mut Terms, name: &str) -> Command {
+        self.foreign.sort(terms);
+        self.add_foreign_function(name);
+        Command::Define
+    }
+
     fn add_foreign_sort(&mut self, name: Sexp) -> Result<(), Error> {
         let name = self.new_sort_name(name)?;
         self.scope.add_sort(name, SortDefinition::Foreign);
@@ -252,7 +284,7 @@ impl Parser {
         for field in items.iter().skip(1) {
             names.push(symbol(field.items().first().copied().unwrap_or(*field))?.to_owned());
         }
-        names.iter().for_each(|name| self.scope.add_function(name, Function::Foreign));
+        names.iter().for_each(|name| self.add_foreign_function(name));
         Ok(())
     }
 
@@ -264,8 +296,9 @@ impl Parser {
         bodies: &[Sexp],
     ) -> Result<(), Error> {
         for &[name, ..] in signatures {
-            let name = self.new_name(name)?;
-            self.scope.add_function(name, Function::Foreign);
+            let is_overload = self.tolerance == Tolerance::AnyExtension;
+            let name = if is_overload { symbol(name)? } else { self.new_name(name)? };
+            self.add_foreign_function(name);
         }
         self.scope.add_doubt();
         // The bodies are read only for their errors.
@@ -294,6 +327,12 @@ impl Parser {
                 args.push(term);
             }
         }
-        self.foreign.apply(terms, &spelling, &args)
+        let term = self.foreign.apply(terms, &spelling, &args);
+        for annotated in form.descendants().filter(|part| part.head() == Some("!")) {
+            for pair in annotated.items().windows(2).filter(|pair| pair[0].text() == ":named") {
+                pair[1].symbol().into_iter().for_each(|name| self.add_foreign_function(name));
+            }
+        }
+        term
     }
 }

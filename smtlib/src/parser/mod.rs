@@ -16,8 +16,9 @@ use definitions::Definitions;
 use foreign::Foreign;
 pub use foreign::Tolerance;
 pub(crate) use scope::{Function, Scope, SortDefinition};
+pub(crate) use sorts::sort_name;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, Symbol, Term, Terms, limits};
@@ -48,8 +49,16 @@ pub(crate) struct Names {
     pub sorts: Vec<(String, Sort)>,
     /// What each defined name stands for, unless it has parameters, is foreign, or has had two meanings.
     pub terms: FxHashMap<String, Option<Term>>,
+    /// The names that have been declared rather than defined.
+    declared: FxHashSet<String>,
     /// Whether anything was read as opaque.
     pub has_foreign: bool,
+}
+
+impl Names {
+    fn has_given(&self, name: &str) -> bool {
+        self.declared.contains(name) || self.terms.contains_key(name)
+    }
 }
 
 impl Parser {
@@ -100,7 +109,10 @@ impl Parser {
         named
     }
 
-    pub(crate) fn into_names(self) -> Names {
+    pub(crate) fn into_names(mut self) -> Names {
+        for name in std::mem::take(&mut self.names.declared) {
+            self.names.terms.entry(name).and_modify(|body| *body = None);
+        }
         Names { has_foreign: self.names.has_foreign || self.foreign.is_used(), ..self.names }
     }
 
@@ -121,7 +133,9 @@ impl Parser {
             ("set-logic", [logic]) => Command::SetLogic(symbol(*logic)?.to_owned()),
             ("set-info", [key, value @ ..]) => Command::SetInfo(keyword(key)?, joined(value)),
             ("set-option", [key, value @ ..]) => {
-                if key.text() == ":global-declarations" {
+                let is_z3s_spelling =
+                    key.text() == ":global-decls" && self.tolerance == Tolerance::AnyExtension;
+                if key.text() == ":global-declarations" || is_z3s_spelling {
                     self.scope.global = joined(value) == "true";
                 }
                 Command::SetOption(keyword(key)?, joined(value))
@@ -240,10 +254,14 @@ impl Parser {
         parameters: &[Sexp],
         result: Sexp,
     ) -> Result<Command, Error> {
-        let name = self.new_name(name)?;
         let parameters =
             parameters.iter().map(|&sort| self.sort(terms, sort)).collect::<Result<Vec<_>, _>>()?;
         let result = self.sort(terms, result)?;
+        if self.overloads(terms, symbol(name)?, &parameters, result) {
+            return Ok(self.add_overload(terms, symbol(name)?));
+        }
+        let name = self.new_name(name)?;
+        self.names.declared.insert(name.to_owned());
         let symbol = terms.declare_function(name, &parameters, result);
         self.bind_symbol(terms, symbol);
         Ok(if self.understands(terms, symbol) { Command::Declare(symbol) } else { Command::Define })
@@ -257,8 +275,12 @@ impl Parser {
         sort: Sexp,
         body: Sexp,
     ) -> Result<Command, Error> {
-        let name = self.new_name(name)?;
         let (variables, sort) = (self.variables(terms, parameters)?, self.sort(terms, sort)?);
+        let sorts: Vec<Sort> = variables.iter().map(|pair| terms.sort(pair.1)).collect();
+        if self.overloads(terms, symbol(name)?, &sorts, sort) {
+            return Ok(self.add_overload(terms, symbol(name)?));
+        }
+        let name = self.new_name(name)?;
         self.parameters = variables.iter().map(|pair| pair.1).collect();
         let term = self.term_under(terms, body, &variables);
         let parameters = std::mem::take(&mut self.parameters);
@@ -267,7 +289,6 @@ impl Parser {
             self.note_definition(name, Some(body));
             self.scope.add_function(name, Function::Constant(body));
         } else {
-            let sorts: Vec<Sort> = parameters.iter().map(|&parameter| terms.sort(parameter)).collect();
             let symbol = terms.declare_function(name, &sorts, sort);
             self.definitions.add(terms, symbol, &parameters, body);
             self.note_definition(name, None);
@@ -324,7 +345,7 @@ pub fn only_prints(command: &str) -> bool {
 
 /// The pairs of a binding list, whose names must differ.
 fn bindings<'a>(pairs: &[Sexp<'a>], form: &str) -> Result<Vec<(&'a str, Sexp<'a>)>, Error> {
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     let binding = |pair: &Sexp<'a>| match pair.items()[..] {
         [name, _] if pairs.len() > 1 && !seen.insert(symbol(name)?) => {
             Err(name.error(format!("`{}` is bound twice in one list", name.excerpt())))

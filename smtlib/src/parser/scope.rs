@@ -12,7 +12,7 @@ pub(crate) enum Function {
     /// A definition with parameters, by the symbol that stands for its calls.
     Defined(Symbol),
     Named(Term),
-    /// A constructor, selector or recursive function, which is not understood.
+    /// A constructor, selector, recursive function or overloaded name, which is not understood.
     Foreign,
 }
 
@@ -27,7 +27,8 @@ pub(crate) enum SortDefinition {
 }
 
 enum Name {
-    Function(String),
+    /// With the meaning that it hides, if it is overloaded.
+    Function(String, Option<Function>),
     Sort(String),
     Doubt,
 }
@@ -44,6 +45,8 @@ pub(crate) struct Scope {
     levels: Vec<usize>,
     /// Whether new names outlive their level.
     pub(crate) global: bool,
+    /// Whether `reset-assertions` has dropped names, which Z3 would keep.
+    pub(crate) was_cleared: bool,
 }
 
 impl Scope {
@@ -56,9 +59,9 @@ impl Scope {
     }
 
     pub(crate) fn add_function(&mut self, name: &str, function: Function) {
-        self.functions.insert(name.to_owned(), function);
+        let hidden = self.functions.insert(name.to_owned(), function);
         if !self.global {
-            self.trail.push(Name::Function(name.to_owned()));
+            self.trail.push(Name::Function(name.to_owned(), hidden));
         }
     }
 
@@ -116,14 +119,16 @@ impl Scope {
 
     /// Drops every level, and all names but the global ones.
     pub(crate) fn clear(&mut self) {
+        self.was_cleared |= !self.trail.is_empty();
         self.levels.clear();
         self.forget(0);
     }
 
     fn forget(&mut self, kept: usize) {
-        for name in self.trail.drain(kept..) {
+        for name in self.trail.drain(kept..).rev() {
             match name {
-                Name::Function(name) => drop(self.functions.remove(&name)),
+                Name::Function(name, Some(hidden)) => drop(self.functions.insert(name, hidden)),
+                Name::Function(name, None) => drop(self.functions.remove(&name)),
                 Name::Sort(name) => drop(self.sorts.remove(&name)),
                 Name::Doubt => self.doubts -= 1,
             }

@@ -17,6 +17,12 @@ pub(super) fn named_sort(name: &str) -> Option<SortKind> {
     })
 }
 
+/// The name that a declared sort has, if this is one. An instance is named by its spelling.
+pub(crate) fn sort_name(sort: Sexp) -> String {
+    let spelled = || sort.text().replace('|', "").split_whitespace().collect::<Vec<_>>().join(" ");
+    sort.symbol().map_or_else(spelled, str::to_owned)
+}
+
 impl Parser {
     /// Reads a sort.
     pub fn sort(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Sort, Error> {
@@ -45,6 +51,13 @@ impl Parser {
                 _ => return Err(sexp.error("expected `(_ BitVec n)` or `(_ FloatingPoint e s)`")),
             };
             return located(sexp, terms.try_sort(kind));
+        }
+        // A model has no declaration of a sort with parameters, and knows each instance by its spelling.
+        if self.lambdas
+            && sexp.is_list()
+            && let Some(SortDefinition::Alias(_, sort)) = self.scope.sort(&sort_name(sexp))
+        {
+            return Ok(*sort);
         }
         let name = symbol(items.first().copied().unwrap_or(sexp))?;
         let args = items.iter().skip(1).map(|&arg| self.sort_under(terms, arg, locals, depth + 1));

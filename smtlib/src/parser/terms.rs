@@ -51,6 +51,11 @@ impl<'a> Locals<'a> {
     }
 }
 
+/// The name in the head of an application, which is `name` or `(as name sort)`.
+fn applied_name(head: Sexp<'_>) -> Option<&str> {
+    if head.head() == Some("as") { head.items().get(1)?.symbol() } else { head.symbol() }
+}
+
 impl Parser {
     /// Reads a term whose sort is understood.
     pub fn term(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
@@ -185,13 +190,12 @@ impl Parser {
             }
             (Some("as"), [_, _, _]) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
             (Some("_"), _) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
-            // A local name in front of arguments is a function as a value, which only extensions have.
-            (_, [head, _, ..])
+            // A local name in front of arguments hides any function of that name.
+            (_, &[head, _, ..])
                 if self.tolerance > Tolerance::Nothing
-                    && head
-                        .symbol()
+                    && applied_name(head)
                         .and_then(|name| locals.terms.get(name))
-                        .is_some_and(|&local| self.foreign.holds(terms, local)) =>
+                        .is_some_and(|&local| self.can_be_applied(terms, terms.sort(local))) =>
             {
                 results.push(self.foreign_form(terms, sexp, |name| locals.terms.get(name).copied()));
             }
