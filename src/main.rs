@@ -2,6 +2,7 @@
 
 mod bisect;
 mod certify;
+mod check;
 mod check_certificate;
 mod check_model;
 mod common;
@@ -43,6 +44,7 @@ enum Command {
     Certify(certify::Args),
     CheckCertificate(check_certificate::Args),
     Solvers(solvers::Args),
+    Check(check::Args),
     Bisect(bisect::Args),
     Paper(paper::Args),
     /// Print a completion script for a shell
@@ -55,6 +57,9 @@ enum Command {
 }
 
 fn dispatch() -> anyhow::Result<ExitCode> {
+    if let Some(code) = check::refuse_bad_usage(Command::command()) {
+        return Ok(code);
+    }
     match Command::parse() {
         Command::Run(args) => run::run(args),
         Command::Fuzz(args) => fuzz::run(args),
@@ -67,6 +72,7 @@ fn dispatch() -> anyhow::Result<ExitCode> {
         Command::Certify(args) => certify::run(args),
         Command::CheckCertificate(args) => check_certificate::run(args),
         Command::Solvers(args) => solvers::run(args),
+        Command::Check(args) => Ok(check::run(args)),
         Command::Bisect(args) => bisect::run(args),
         Command::Paper(args) => paper::run(args),
         Command::Shard(args) => shard::run(args),

@@ -8,6 +8,7 @@ pub mod bisect;
 mod campaign;
 mod case;
 pub mod certify;
+pub mod check;
 pub mod convert;
 mod crash;
 mod error;

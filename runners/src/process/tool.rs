@@ -9,7 +9,9 @@ use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
-use super::{MOST_OUTPUT, tree};
+use super::tree::{self, Tree};
+use super::{End, MOST_OUTPUT};
+use crate::interrupt;
 
 /// How often the size of the output is looked at.
 const TICK: Duration = Duration::from_millis(100);
@@ -35,6 +37,23 @@ pub(crate) fn run(command: &mut Command, time: Duration) -> io::Result<Finished>
             Err(error)
         }
     }
+}
+
+/// Runs a long job, such as a build, with all its output in `log`. Ctrl-C stops it, and neither it nor
+/// its descendants outlive this call or this process.
+pub(crate) fn run_logged(command: &mut Command, time: Duration, log: &File) -> io::Result<End> {
+    const PAUSE: Duration = Duration::from_millis(10);
+    command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log.try_clone()?);
+    let (mut tree, _child) = Tree::spawn(command)?;
+    let start = Instant::now();
+    while !tree.has_exited() {
+        interrupt::check()?;
+        if start.elapsed() >= time {
+            return Ok(End::Timeout);
+        }
+        std::thread::sleep(PAUSE);
+    }
+    Ok(tree.end().end)
 }
 
 /// Whether [`run`] failed because the program took too long or printed too much.
