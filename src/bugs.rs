@@ -30,7 +30,9 @@ enum Action {
     #[command(after_help = "Example:\n  caext bugs ledger show z3-wrong-sat-75cb650f")]
     Show { id: String },
     /// Set a bug's note, or the address of its report in a tracker
-    #[command(after_help = "Example:\n  caext bugs ledger note z3-wrong-sat-75cb650f 'Reported' --url https://example.org/1")]
+    #[command(
+        after_help = "Example:\n  caext bugs ledger note z3-wrong-sat-75cb650f 'Reported' --url https://example.org/1"
+    )]
     Note {
         id: String,
         /// The note, which replaces the one before; an empty one removes it
@@ -41,7 +43,9 @@ enum Action {
         url: Option<String>,
     },
     /// Make two bugs one, under the first id
-    #[command(after_help = "Example:\n  caext bugs ledger merge z3-wrong-sat-75cb650f z3-wrong-unsat-67824d42")]
+    #[command(
+        after_help = "Example:\n  caext bugs ledger merge z3-wrong-sat-75cb650f z3-wrong-unsat-67824d42"
+    )]
     Merge {
         id: String,
         #[arg(value_name = "OTHER_ID")]
@@ -97,7 +101,8 @@ fn find(contents: &Contents, id: &str) -> Result<Bug> {
     if let Some(position) = contents.damaged_ids.iter().position(|damaged| damaged == id) {
         bail!("{}", contents.damage[position]);
     }
-    let fits = |bug: &&Bug| bug.has_id(id) || (!id.is_empty() && (bug.id.starts_with(id) || bug.id.ends_with(id)));
+    let fits =
+        |bug: &&Bug| bug.has_id(id) || (!id.is_empty() && (bug.id.starts_with(id) || bug.id.ends_with(id)));
     match contents.bugs.iter().filter(fits).collect::<Vec<_>>()[..] {
         [bug] => Ok(bug.clone()),
         [] => bail!("the ledger has no bug `{id}`"),
@@ -116,8 +121,17 @@ fn describe(ledger: &Ledger, bug: &Bug) -> Result<String> {
     let mut text = format!("{}: {} {}\n\n", bug.id, bug.family, bug.kind.summary());
     writeln!(text, "State:     {}\nShape:     {}\nEvidence:  {}", bug.state(), bug.shape, bug.grounds)?;
     for (line, sighting) in &bug.sightings {
-        write!(text, "Solver:    {line}, first seen {}, last seen {}", when(&sighting.first), when(&sighting.last))?;
-        writeln!(text, "{}", sighting.fixed.as_ref().map_or(String::new(), |fixed| format!(", fixed {}", when(fixed))))?;
+        write!(
+            text,
+            "Solver:    {line}, first seen {}, last seen {}",
+            when(&sighting.first),
+            when(&sighting.last)
+        )?;
+        writeln!(
+            text,
+            "{}",
+            sighting.fixed.as_ref().map_or(String::new(), |fixed| format!(", fixed {}", when(fixed)))
+        )?;
     }
     let aliases = Vec::from_iter(bug.aliases.iter().cloned()).join(", ");
     for (name, value) in [("Also:", &aliases), ("Note:", &bug.note), ("Tracker:", &bug.url)] {
@@ -127,7 +141,9 @@ fn describe(ledger: &Ledger, bug: &Bug) -> Result<String> {
     }
     if let Some(example) = bug.example() {
         text.extend((!example.command.is_empty()).then(|| format!("Command:   {}\n", example.command)));
-        text.extend(example.expected.map(|answer| format!("Expected:  {answer}, at query {}\n", example.query)));
+        text.extend(
+            example.expected.map(|answer| format!("Expected:  {answer}, at query {}\n", example.query)),
+        );
         writeln!(text, "\n{}\n\nWitnesses:", example.script.trim_end())?;
     }
     for witness in &bug.witnesses {

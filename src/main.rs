@@ -1,6 +1,7 @@
 //! The `caext` command. Each subcommand has a file: arguments in, library call, output out.
 
 mod bisect;
+mod bugs;
 mod certify;
 mod check;
 mod check_certificate;
@@ -45,6 +46,7 @@ enum Command {
     CheckCertificate(check_certificate::Args),
     Solvers(solvers::Args),
     Check(check::Args),
+    Bugs(bugs::Args),
     Bisect(bisect::Args),
     Paper(paper::Args),
     /// Print a completion script for a shell
@@ -73,6 +75,7 @@ fn dispatch() -> anyhow::Result<ExitCode> {
         Command::CheckCertificate(args) => check_certificate::run(args),
         Command::Solvers(args) => solvers::run(args),
         Command::Check(args) => Ok(check::run(args)),
+        Command::Bugs(args) => bugs::run(args),
         Command::Bisect(args) => bisect::run(args),
         Command::Paper(args) => paper::run(args),
         Command::Shard(args) => shard::run(args),

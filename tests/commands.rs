@@ -22,7 +22,8 @@ fn every_subcommand_has_help_with_an_example() {
     let sandbox = Sandbox::new();
     let listed = |command: &str| {
         let help = sandbox.run(&format!("{command} --help"));
-        assert!(help.contains(&format!("caext {command}")) && help.contains("Example:"), "{command}");
+        let example = format!("caext {}", command.replace("bugs ", "bugs ledger "));
+        assert!(help.contains(&example) && help.contains("Example:"), "{command}");
         let lines =
             help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
         lines
@@ -32,7 +33,7 @@ fn every_subcommand_has_help_with_an_example() {
             .collect::<Vec<String>>()
     };
     let commands = listed("");
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 16);
     assert!(commands.iter().flat_map(|command| listed(command)).all(|inner| listed(&inner).is_empty()));
     assert!(sandbox.run("completions bash").contains("check-certificate"));
 }

@@ -5,7 +5,9 @@ use crate::common::*;
 /// An unsatisfiable formula. All have one shape, a constant array, and differ in their operator.
 fn formula(operator: &str) -> String {
     let array = "((as const (Array Bool (_ BitVec 4))) x)";
-    format!("(declare-const x (_ BitVec 4)) (assert (distinct ({operator} (select {array} true) x) x)) (check-sat)")
+    format!(
+        "(declare-const x (_ BitVec 4)) (assert (distinct ({operator} (select {array} true) x) x)) (check-sat)"
+    )
 }
 
 /// Replaces the solver by one that says `sat` on a constant array beside any of these operators.
@@ -24,7 +26,8 @@ const RUN: &str = "run --solver 'mine=./solver {}' --no-assert-back --timeout 60
 
 /// The state of each bug of a run, with the operator in its example.
 fn states(sandbox: &Sandbox, folder: &str) -> Vec<String> {
-    let history: serde_json::Value = serde_json::from_str(&sandbox.read(&format!("{folder}/history.json"))).unwrap();
+    let history: serde_json::Value =
+        serde_json::from_str(&sandbox.read(&format!("{folder}/history.json"))).unwrap();
     let describe = |bug: &serde_json::Value| {
         let script = bug["example"]["script"].as_str().unwrap();
         let operator = ["bvand", "bvor"].into_iter().find(|operator| script.contains(operator));
@@ -36,7 +39,8 @@ fn states(sandbox: &Sandbox, folder: &str) -> Vec<String> {
 
 fn ids(sandbox: &Sandbox) -> Vec<String> {
     let entries = std::fs::read_dir(sandbox.path("ledger/bugs")).unwrap();
-    let mut ids: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut ids: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     ids.retain(|id| !id.starts_with('.'));
     ids.sort();
     ids
@@ -53,9 +57,15 @@ fn a_regression_is_not_folded_into_an_old_bug_of_its_shape() {
     let gate = "--baseline before --fail-on regression --config c.toml";
     let printed = sandbox.expect(1, &format!("{RUN} old.smt2 other.smt2 {gate} --out after"));
     assert_eq!(states(&sandbox, "after"), ["regression bvor", "known bvand"]);
-    assert!(printed.contains("other.smt2) is a regression") && printed.matches("matches nothing").count() == 1, "{printed}");
+    assert!(
+        printed.contains("other.smt2) is a regression") && printed.matches("matches nothing").count() == 1,
+        "{printed}"
+    );
     let junit = sandbox.read("after/junit.xml");
-    assert!(junit.matches("<failure").count() == 1 && junit.contains("(bvor") && junit.contains("Command: "), "{junit}");
+    assert!(
+        junit.matches("<failure").count() == 1 && junit.contains("(bvor") && junit.contains("Command: "),
+        "{junit}"
+    );
 
     // The same is found after the fact, with tonight's solver gone too.
     sandbox.run(&format!("{RUN} old.smt2 other.smt2 --out plain"));
@@ -76,7 +86,9 @@ fn an_old_bug_met_for_the_first_time_is_no_regression() {
 
     // Without the earlier build, only the shape can speak.
     build(&sandbox, "solver", "bvor|bvand|bvxor");
-    let printed = sandbox.shell(&format!("CAEXT_CACHE=empty caext {RUN} other.smt2 --baseline second --out fourth"), "").stdout;
+    let printed = sandbox
+        .shell(&format!("CAEXT_CACHE=empty caext {RUN} other.smt2 --baseline second --out fourth"), "")
+        .stdout;
     assert!(printed.contains("known") && printed.contains("no copy of that build"), "{printed}");
 }
 
@@ -124,7 +136,8 @@ fn one_bug_in_two_builds_is_one_bug() {
     let sandbox = prepared();
     build(&sandbox, "solver", "bvand");
     build(&sandbox, "dev", "bvand|bvxor");
-    let printed = sandbox.run(&format!("{RUN} --solver 'mine-dev=./dev {{}}' old.smt2 --ledger ledger --out r"));
+    let printed =
+        sandbox.run(&format!("{RUN} --solver 'mine-dev=./dev {{}}' old.smt2 --ledger ledger --out r"));
     assert!(printed.contains("1 new finding") && printed.contains("in mine, mine-dev"), "{printed}");
     assert_eq!(ids(&sandbox).len(), 1);
 }
@@ -142,11 +155,16 @@ fn the_cache_keeps_only_the_last_few_builds() {
 #[test]
 fn shards_that_end_together_lose_nothing() {
     let sandbox = prepared();
-    sandbox.stand_in("solver", r#"echo "Assertion failed: $(grep -o 'bv[a-z]*' "$1" | head -n 1), in f" >&2; kill -s ABRT $$"#);
+    sandbox.stand_in(
+        "solver",
+        r#"echo "Assertion failed: $(grep -o 'bv[a-z]*' "$1" | head -n 1), in f" >&2; kill -s ABRT $$"#,
+    );
     for operator in ["bvand", "bvor", "bvadd", "bvmul"] {
         sandbox.write(&format!("set/{operator}.smt2"), formula(operator));
     }
-    let start = |shard| sandbox.spawn(&format!("{RUN} set --reduce-time 0 --ledger ledger --shard {shard}/4 --out s{shard}"));
+    let start = |shard| {
+        sandbox.spawn(&format!("{RUN} set --reduce-time 0 --ledger ledger --shard {shard}/4 --out s{shard}"))
+    };
     for mut child in [1, 2, 3, 4].map(start) {
         assert!(child.wait().unwrap().success());
     }
@@ -180,8 +198,15 @@ fn a_ledger_survives_kills_a_full_disk_and_damage() {
     assert!(printed.contains(&format!("entry {broken} is damaged")), "{printed}");
     assert!(sandbox.read(&file) == "<<<<<<< HEAD" && sandbox.run("bugs ledger").contains(whole.as_str()));
 
-    assert!(sandbox.write("notes/a.txt", "").expect(2, "run fine.smt2 --ledger notes --out x").contains("not a ledger"));
-    assert!(sandbox.write("ledger/ledger.json", "{\"format\": 9}").expect(2, "bugs ledger").contains("format 9"));
+    assert!(
+        sandbox
+            .write("notes/a.txt", "")
+            .expect(2, "run fine.smt2 --ledger notes --out x")
+            .contains("not a ledger")
+    );
+    assert!(
+        sandbox.write("ledger/ledger.json", "{\"format\": 9}").expect(2, "bugs ledger").contains("format 9")
+    );
 }
 
 #[test]
@@ -196,7 +221,10 @@ fn bugs_are_shown_annotated_merged_and_exported() {
     sandbox.run(&format!("bugs ledger note {second} '<b>seen</b>' --url https://example.org/7"));
     sandbox.run(&format!("bugs ledger merge {first} {second}"));
     let shown = sandbox.run(&format!("bugs ledger show {second}"));
-    assert!([first, "<b>seen</b>", "example.org/7", "(check-sat)"].iter().all(|part| shown.contains(part)), "{shown}");
+    assert!(
+        [first, "<b>seen</b>", "example.org/7", "(check-sat)"].iter().all(|part| shown.contains(part)),
+        "{shown}"
+    );
     sandbox.run(&format!("{RUN} old.smt2 other.smt2 --ledger ledger --fail-on new --out three"));
     assert!(ids(&sandbox) == [first.clone()] && sandbox.read("three/report.html").contains("&lt;b&gt;seen"));
     assert!(sandbox.expect(2, "bugs ledger show nothing").contains("no bug `nothing`"));
@@ -208,7 +236,10 @@ fn bugs_are_shown_annotated_merged_and_exported() {
     ] {
         sandbox.run(&format!("bugs ledger export {first} --for {project} --out {project}"));
         let test = sandbox.read(&format!("{project}/{first}.smt2"));
-        assert!(test.starts_with(start) && test.contains("(set-info :status unsat)\n(check-sat)") == status, "{test}");
+        assert!(
+            test.starts_with(start) && test.contains("(set-info :status unsat)\n(check-sat)") == status,
+            "{test}"
+        );
         assert_eq!(sandbox.run(&format!("solve {project}/{first}.smt2")), "unsat\n");
     }
     assert_eq!(sandbox.read(&format!("z3/{first}.expected.out")), "unsat\n");
@@ -220,7 +251,9 @@ fn a_slowdown_fails_the_gate_only_if_it_shows_again() {
     let run = "run f.smt2 --solver s=./s --no-assert-back --timeout 60";
     sandbox.write("f.smt2", UNSAT).stand_in("s", "echo unsat").run(&format!("{run} --out before"));
     let gate = "--baseline before --fail-on slower --fail-on new";
-    sandbox.stand_in("s", "[ -e warm ] || sleep 3; touch warm; echo unsat").run(&format!("{run} {gate} --out noise"));
+    sandbox
+        .stand_in("s", "[ -e warm ] || sleep 3; touch warm; echo unsat")
+        .run(&format!("{run} {gate} --out noise"));
     assert!(sandbox.read("noise/history.json").contains("\"is_confirmed\": false"));
     sandbox.stand_in("s", "sleep 3; echo unsat").expect(1, &format!("{run} {gate} --out slow"));
     assert!(sandbox.read("slow/junit.xml").contains("(assert (and p (not p)))"));
@@ -232,6 +265,9 @@ fn a_stored_ledger_and_history_still_open() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.shell("cp -r $PROJECT/tests/stored/ledger-1/. .", "").code, 0);
     let listed = sandbox.run("bugs ledger");
-    assert!(listed.contains("regression") && listed.contains("known") && !listed.contains("damaged"), "{listed}");
+    assert!(
+        listed.contains("regression") && listed.contains("known") && !listed.contains("damaged"),
+        "{listed}"
+    );
     assert!(sandbox.expect(1, "report run --fail-on regression").contains("1 regression"));
 }

@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod durability;
 mod judging;
+mod ledger;
 mod misbehaviour;
 mod nightly;
 mod real;

@@ -51,7 +51,8 @@ fn a_baseline_tells_new_from_known_and_fixed() {
     );
     assert!(night("bvand", 1, "--baseline monday --out strict --fail-on any").contains("1 known"));
     assert!(
-        night("bvor", 1, "--baseline tuesday --out wednesday").contains("1 regression, 0 new findings, 0 known, 1 fixed")
+        night("bvor", 1, "--baseline tuesday --out wednesday")
+            .contains("1 regression, 0 new findings, 0 known, 1 fixed")
     );
     assert!(
         sandbox.read("wednesday/junit.xml").contains("failures=\"1\"")

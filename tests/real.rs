@@ -115,6 +115,37 @@ fn bisect_names_the_release_that_fixed_a_bug() {
 }
 
 #[test]
+#[ignore = "needs real solvers"]
+fn two_bugs_of_one_shape_in_z3_are_told_apart() {
+    let sandbox = Sandbox::new();
+    let (old, other) = ("$PROJECT/tests/nights/old-bug.smt2", "$PROJECT/tests/nights/other-bug.smt2");
+    sandbox.run(&format!("run {old} --solver z3@5.5.0 --out before"));
+    let printed = sandbox.expect(
+        1,
+        &format!("run {old} {other} --solver z3@4.15.4 --baseline before --fail-on regression --out after"),
+    );
+    assert!(
+        printed.contains("1 regression, 0 new findings, 1 known") && printed.contains("other-bug.smt2) is a"),
+        "{printed}"
+    );
+
+    for (night, (version, inputs, code, headline)) in [
+        ("4.15.4", other, 1, "0 regressions, 1 new finding, 0 known, 0 fixed"),
+        ("4.15.4", other, 0, "0 regressions, 0 new findings, 1 known, 0 fixed"),
+        ("4.15.4", "", 0, "0 regressions, 0 new findings, 1 known, 0 fixed"),
+        ("5.5.0", "", 0, "0 regressions, 0 new findings, 1 known, 1 fixed"),
+        ("4.15.4", "", 1, "1 regression, 0 new findings, 1 known, 0 fixed"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let run =
+            format!("run {old} {inputs} --solver z3@{version} --ledger ledger --fail-on new --out n{night}");
+        assert!(sandbox.expect(code, &run).contains(headline), "night {night}");
+    }
+}
+
+#[test]
 #[ignore = "needs pySMT"]
 fn it_serves_as_the_back_end_of_pysmt() {
     let outcome = Sandbox::new().shell("python3 $PROJECT/tests/pysmt_client.py", "");

@@ -15,28 +15,26 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: cargo install --locked --path .
-      - name: Restore the last run
+      - name: Restore the ledger
         uses: actions/cache/restore@v4
         with:
-          path: baseline
-          key: caext-baseline-${{ github.run_id }}
-          restore-keys: caext-baseline-
+          path: ledger
+          key: caext-ledger-${{ github.run_id }}
+          restore-keys: caext-ledger-
       - name: Run the sets, and then a campaign
         run: |
           status=0
           for mode in run fuzz; do
-            baseline=$([ ! -d "baseline/$mode" ] || echo "--baseline baseline/$mode")
-            caext "$mode" --config examples/nightly.toml --out "tonight/$mode" $baseline || status=$?
+            caext "$mode" --config examples/nightly.toml --ledger ledger --out "tonight/$mode" || status=$?
             cat "tonight/$mode/summary.md" >> "$GITHUB_STEP_SUMMARY"
           done
-          rm -rf baseline && cp -r tonight baseline
           exit "$status"
-      - name: Keep this run as the next baseline
+      - name: Keep the ledger for the next night
         if: ${{ !cancelled() }}
         uses: actions/cache/save@v4
         with:
-          path: baseline
-          key: caext-baseline-${{ github.run_id }}
+          path: ledger
+          key: caext-ledger-${{ github.run_id }}
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
         with:

@@ -268,7 +268,9 @@ pub fn bug_list(bugs: &[Bug]) -> String {
     }
     let mut bugs: Vec<&Bug> = bugs.iter().collect();
     bugs.sort_by_key(|bug| bug.state());
-    let when = |moment: Option<&Moment>| moment.map_or(String::new(), |moment| format!("{} {}", moment.date, moment.version));
+    let when = |moment: Option<&Moment>| {
+        moment.map_or(String::new(), |moment| format!("{} {}", moment.date, moment.version))
+    };
     let row = |bug: &&Bug| {
         let sightings = || bug.sightings.values();
         vec![
@@ -280,7 +282,8 @@ pub fn bug_list(bugs: &[Bug]) -> String {
             format!("{} {}", bug.note.chars().take(40).collect::<String>(), bug.url),
         ]
     };
-    table("Bugs", "", &["State", "Bug", "Shape", "First seen", "Last seen", "Note"], 6, bugs.iter().map(row)).terminal()
+    table("Bugs", "", &["State", "Bug", "Shape", "First seen", "Last seen", "Note"], 6, bugs.iter().map(row))
+        .terminal()
 }
 
 fn cut(count: usize) -> String {

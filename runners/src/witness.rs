@@ -32,7 +32,9 @@ impl Witness {
     pub(crate) fn with_key(self) -> Self {
         let commands =
             Case::new(self.script.clone()).map_or(self.script.clone(), |case| case.commands().join("\n"));
-        let key = digest(format!("{commands}\n{}\n{}\n{:?}", self.kind, self.query, self.options).as_bytes())[..16].into();
+        let key = digest(format!("{commands}\n{}\n{}\n{:?}", self.kind, self.query, self.options).as_bytes())
+            [..16]
+            .into();
         Self { key, ..self }
     }
 

@@ -74,6 +74,10 @@ impl Sandbox {
             .env("PATH", path)
             .env("PROJECT", project(""))
             .env("TMPDIR", self.0.path());
+        // Copies of the stand-ins have no place in the user's own cache.
+        if std::env::var_os("CAEXT_CACHE").is_none() {
+            command.env("CAEXT_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -38,12 +38,18 @@ struct Test<'a> {
 /// The files of the test.
 pub fn export(bug: &Bug, project: Project) -> Result<Vec<TestFile>> {
     let Some(witness) = bug.example() else { refuse!("{} has no witness", bug.id) };
-    let Ok(case) = Case::new(witness.script.clone()) else { refuse!("the witness of {} cannot be read", bug.id) };
+    let Ok(case) = Case::new(witness.script.clone()) else {
+        refuse!("the witness of {} cannot be read", bug.id)
+    };
     let mut answers = Vec::new();
     for query in 0..case.queries() {
         let recorded = witness.expected.and_then(Answer::status).filter(|_| query + 1 == witness.query);
         let Some(answer) = recorded.or_else(|| solve(&case, query)) else {
-            refuse!("the right answer to query {} of {} is not known, and a test must state it", query + 1, bug.id)
+            refuse!(
+                "the right answer to query {} of {} is not known, and a test must state it",
+                query + 1,
+                bug.id
+            )
         };
         answers.push(answer);
     }
@@ -89,9 +95,12 @@ impl Test<'_> {
         let mut flags: Vec<&str> = self.options.iter().map(String::as_str).collect();
         flags.extend(self.case.is_incremental.then_some("--incremental"));
         flags.extend(self.mentions(&["const"]).then_some("--arrays-exp"));
-        flags.extend(self.mentions(&["FloatingPoint", "Float16", "Float128", "fp", "to_fp"]).then_some("--fp-exp"));
+        flags.extend(
+            self.mentions(&["FloatingPoint", "Float16", "Float128", "fp", "to_fp"]).then_some("--fp-exp"),
+        );
         flags.extend((self.witness.kind == Kind::InvalidModel).then_some("--check-models"));
-        let expectations: String = self.answers.iter().map(|answer| format!("; EXPECT: {answer}\n")).collect();
+        let expectations: String =
+            self.answers.iter().map(|answer| format!("; EXPECT: {answer}\n")).collect();
         let command_line = format!("; COMMAND-LINE: {}", flags.join(" "));
         format!("{}\n{expectations}{}{}", command_line.trim_end(), self.remarks(), self.commands(true, false))
     }
@@ -99,7 +108,8 @@ impl Test<'_> {
     fn for_bitwuzla(&self) -> String {
         let mut flags: Vec<&str> = self.options.iter().map(String::as_str).collect();
         flags.extend((self.witness.kind == Kind::InvalidModel).then_some("--check-model"));
-        let needs = if flags.is_empty() { String::new() } else { format!("; Run it with {}\n", flags.join(" ")) };
+        let needs =
+            if flags.is_empty() { String::new() } else { format!("; Run it with {}\n", flags.join(" ")) };
         self.remarks() + &needs + &self.commands(true, true)
     }
 
@@ -118,7 +128,8 @@ impl Test<'_> {
     }
 
     fn commands(&self, needs_logic: bool, states_status: bool) -> String {
-        let adapter = if needs_logic { &crate::solvers::adapters::OTHER } else { &crate::solvers::adapters::REFERENCE };
+        let adapter =
+            if needs_logic { &crate::solvers::adapters::OTHER } else { &crate::solvers::adapters::REFERENCE };
         let rendered = self.case.render(adapter, |_| false);
         let mut answers = self.answers.iter();
         let mut text = String::new();

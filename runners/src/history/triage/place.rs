@@ -80,7 +80,9 @@ impl<'a> Triage<'a> {
 
     /// The bug that has this very witness.
     fn owner_of(&self, witness: &Witness, party: &Party) -> Option<usize> {
-        self.bugs.iter().position(|tracked| tracked.bug.family == party.family && tracked.bug.has_witness(witness))
+        self.bugs
+            .iter()
+            .position(|tracked| tracked.bug.family == party.family && tracked.bug.has_witness(witness))
     }
 
     /// Tries the earlier solver on those witnesses that the record does not have for this solver.
