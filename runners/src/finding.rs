@@ -281,7 +281,7 @@ fn block(language: &str, text: &str) -> String {
     let (fence, shown) = (fence(text, 3), &text[..text.floor_char_boundary(MOST_SHOWN)]);
     format!(
         "{fence}{language}\n{}{}\n{fence}",
-        shown.trim(),
+        shown.trim().replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), " "),
         if shown.len() < text.len() { "\n; cut short here" } else { "" }
     )
 }

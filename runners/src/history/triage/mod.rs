@@ -130,7 +130,9 @@ impl<'a> Triage<'a> {
         {
             (ruling.state, ruling.reason) = (change.state, change.reason.clone());
         }
-        if tracked.rulings.get(line).is_some_and(|other| other.state <= ruling.state) {
+        // A doubt about one of a known bug's faults is worth more than certainty about another.
+        let weight = |ruling: &Ruling| (ruling.state, ruling.is_confirmed);
+        if tracked.rulings.get(line).is_some_and(|other| weight(other) <= weight(&ruling)) {
             return;
         }
         if ruling.state != State::Unseen {
