@@ -28,45 +28,35 @@
 //! # Ok::<(), caext_reference::Error>(())
 //! ```
 
-mod arithmetic;
-mod arrays;
-mod blast;
-mod candidate;
-mod circuit;
-mod context;
-mod cover;
-mod distinct;
-mod engines;
-mod faults;
-mod functions;
-mod gaps;
-mod guess;
-mod lower;
-mod options;
-mod partition;
-mod quantifiers;
-mod relevance;
-mod rewrite;
-mod search;
-mod session;
-mod solver;
-mod stack;
-mod stats;
-mod substitution;
+// The layers. Each imports only those above it.
 
+// Options, statistics, the clock, lemmas and deliberate faults.
+mod base;
+// Rewriting, lowering and substitution.
+mod simplify;
+// Gates, words, clauses and the SAT solver.
+mod circuit;
+// From terms to circuits.
+mod blast;
+// One interpretation, to be read.
+mod candidate;
+// The theories, behind one trait.
+mod theories;
+// The loop of candidates and lemmas.
+mod search;
+// The two second opinions.
+mod engines;
+// The list of theories, the assertion stack, the public solver and the SMT-LIB session.
+mod solver;
+
+pub use base::{Engine, Options, Stats, Unknown};
 pub use caext_smtlib as smtlib;
-pub use options::{Engine, Options};
-pub use solver::{Answer, Error, Solver, Unknown};
-use stats::Rule;
-pub use stats::Stats;
+pub use solver::{Answer, Error, Solver};
 
 /// What the other crates of `caext` need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::context::Lemma;
+    pub use crate::base::{FAULTS, Lemma, Rule};
     pub use crate::engines::expand::{ExpandError, Expander};
-    pub use crate::faults::FAULTS;
-    pub use crate::session::Session;
-    pub use crate::solver::{solve_with_lemmas, solve_with_subqueries};
-    pub use crate::stats::Rule;
+    pub use crate::solver::{Session, solve_with_lemmas, solve_with_subqueries};
 }

@@ -38,14 +38,20 @@ impl Codes {
     }
 
     pub fn literal(&mut self, terms: &Terms, sort: Sort, value: &Value) -> Word {
-        let code: BigUint = match value {
+        let code = match value {
+            Value::Int(number) => self.integer_code(number).into(),
+            _ => Self::finite_code(value),
+        };
+        Circuit::constant(self.width(terms, sort), &code)
+    }
+
+    fn finite_code(value: &Value) -> BigUint {
+        match value {
             Value::Bool(truth) => (*truth).into(),
             Value::RoundingMode(mode) => (*mode as u8).into(),
             Value::Element(n) => (*n).into(),
-            Value::Int(number) => self.integer_code(number).into(),
             _ => value.as_bits().map(|bits| bits.number().clone()).unwrap_or_default(),
-        };
-        Circuit::constant(self.width(terms, sort), &code)
+        }
     }
 
     fn integer_code(&mut self, number: &BigInt) -> u64 {
@@ -96,9 +102,14 @@ impl Blaster {
         self.codes.literal(terms, sort, value)
     }
 
-    /// The current value of a term that is not an array. An element is numbered by its code.
-    pub fn value(&mut self, terms: &Terms, term: Term) -> Value {
-        let (word, circuit) = (&self.words[&term], &mut self.circuit);
+    /// The bits of a value of a finite sort, as a number.
+    pub fn code_of(value: &Value) -> BigUint {
+        Codes::finite_code(value)
+    }
+
+    /// The current value of a term that has bits. An element is numbered by its code.
+    pub fn value(&self, terms: &Terms, term: Term) -> Value {
+        let (word, circuit) = (&self.words[&term], &self.circuit);
         match terms.kind(terms.sort(term)) {
             SortKind::Bool => Value::Bool(circuit.value(word[0])),
             SortKind::BitVec(width) => Value::BitVec(BitVec::new(width, circuit.number(word))),

@@ -2,9 +2,8 @@
 
 use caext_smtlib::Op;
 
-use crate::Unknown;
+use crate::base::{Step, Unknown};
 use crate::circuit::{Circuit, Lit, Word};
-use crate::context::Step;
 
 /// What kind of number a bit pattern is.
 struct Class {

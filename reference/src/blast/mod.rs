@@ -1,7 +1,8 @@
-//! Bit-blasting: a word of literals for each term that is not an array.
+//! Bit-blasting: a word of literals for each term of a sort that has bits.
 //!
-//! This is the paper's abstraction. Reads, applications, array equalities and quantifiers become
-//! free inputs, and lemmas give them their meaning. So do wide multiplications and long `distinct`s.
+//! This is the paper's abstraction. Reads, applications, quantifiers and whatever is said of terms
+//! without bits become free inputs, and lemmas give them their meaning. So do long `distinct`s, and
+//! costly operators until their circuits are needed.
 
 mod codes;
 mod floats;
@@ -9,13 +10,12 @@ mod skeleton;
 
 use std::rc::Rc;
 
-use caext_smtlib::{Op, SortKind, Term, Universe};
+use caext_smtlib::{Op, Sort, SortKind, Term, Terms, Universe};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::{Context, Fault, Step};
 use crate::circuit::{Circuit, Lit, Word};
-use crate::context::{Context, Step};
-use crate::faults::Fault;
-use crate::{arithmetic, lower};
+use crate::simplify::lower;
 use codes::Codes;
 use skeleton::Skeleton;
 
@@ -23,20 +23,45 @@ use skeleton::Skeleton;
 pub(crate) struct Blaster {
     pub circuit: Circuit,
     codes: Codes,
-    /// Arrays have the empty word.
+    /// Terms without bits have the empty word.
     words: FxHashMap<Term, Rc<[Lit]>>,
     /// Terms that stand for another term.
     definitions: FxHashMap<Term, Term>,
-    array_equalities: FxHashMap<(Term, Term), Lit>,
+    /// The equalities between terms without bits, whichever side comes first.
+    equalities: FxHashMap<(Term, Term), Lit>,
     quantifiers: FxHashMap<Skeleton, Lit>,
-    /// The arithmetic terms that have no circuit yet.
-    pub abstracted: FxHashSet<Term>,
+    /// The costly operators that have no circuit yet.
+    put_off: FxHashSet<Term>,
 }
 
 impl Blaster {
     /// A blaster for which the declared sorts in `sizes` have exactly those sizes.
     pub fn new(sizes: Universe) -> Self {
         Self { codes: Codes::new(sizes), ..Self::default() }
+    }
+
+    /// Whether the values of a sort are words, which the SAT solver chooses.
+    pub fn has_bits(terms: &Terms, sort: Sort) -> bool {
+        matches!(
+            terms.kind(sort),
+            SortKind::Bool
+                | SortKind::BitVec(_)
+                | SortKind::Float(..)
+                | SortKind::RoundingMode
+                | SortKind::Int
+                | SortKind::Declared(_)
+        )
+    }
+
+    pub fn is_put_off(&self, term: Term) -> bool {
+        self.put_off.contains(&term)
+    }
+
+    /// Builds the circuit that was put off for `term`, and returns the literal that ties its word to it.
+    pub fn make_exact(&mut self, cx: &Context, term: Term) -> Step<Lit> {
+        let exact = self.operator(cx, term)?;
+        self.put_off.remove(&term);
+        Ok(self.circuit.equal(&self.words[&term], &exact))
     }
 
     pub fn knows(&self, term: Term) -> bool {
@@ -53,7 +78,7 @@ impl Blaster {
     }
 
     /// The current truth value of a formula that has been blasted.
-    pub fn truth(&mut self, formula: Term) -> bool {
+    pub fn truth(&self, formula: Term) -> bool {
         self.circuit.value(self.lit(formula))
     }
 
@@ -98,17 +123,18 @@ impl Blaster {
     fn encode(&mut self, cx: &Context, term: Term) -> Step<Word> {
         let terms = &cx.terms;
         let (sort, args) = (terms.sort(term), terms.args(term));
-        if terms.is_array(term) {
+        if !Self::has_bits(terms, sort) {
             return Ok(Word::new());
         }
         if let Some(value) = terms.value(term) {
             return Ok(self.codes.literal(terms, sort, value));
         }
+        let lacks_bits = |&arg: &Term| !Self::has_bits(terms, terms.sort(arg));
         match terms.op(term) {
             Op::Eq if args[0] == args[1] => Ok(vec![Lit::TRUE]),
-            Op::Eq if terms.is_array(args[0]) => {
+            Op::Eq if lacks_bits(&args[0]) => {
                 let sides = (args[0].min(args[1]), args[0].max(args[1]));
-                Ok(vec![*self.array_equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
+                Ok(vec![*self.equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
             }
             Op::Forall | Op::Exists if cx.rewrites() => Ok(vec![
                 *self
@@ -119,10 +145,9 @@ impl Blaster {
             Op::Apply(_) | Op::Select | Op::Forall | Op::Exists | Op::Distinct => {
                 Ok(self.codes.unknown(&mut self.circuit, terms, sort, args.is_empty()))
             }
-            op if !cx.options.plain
-                && arithmetic::is_costly(op, args.iter().map(|arg| &*self.words[arg])) =>
-            {
-                self.abstracted.insert(term);
+            _ if args.iter().any(lacks_bits) => Ok(self.codes.unknown(&mut self.circuit, terms, sort, false)),
+            op if !cx.options.plain && is_costly(op, args.iter().map(|arg| &*self.words[arg])) => {
+                self.put_off.insert(term);
                 Ok(self.circuit.inputs(terms.width(term), 0))
             }
             _ => self.operator(cx, term),
@@ -130,7 +155,7 @@ impl Blaster {
     }
 
     /// The exact circuit of an operator whose arguments have been blasted.
-    pub fn operator(&mut self, cx: &Context, term: Term) -> Step<Word> {
+    fn operator(&mut self, cx: &Context, term: Term) -> Step<Word> {
         let (op, args, circuit) = (cx.terms.op(term), cx.terms.args(term), &mut self.circuit);
         let words: smallvec::SmallVec<[&[Lit]; 3]> = args.iter().map(|arg| &*self.words[arg]).collect();
         let (a, b) = (words[0], words[words.len() - 1]);
@@ -168,8 +193,22 @@ impl Blaster {
                 [SortKind::Float(exponent, _), _] | [_, SortKind::Float(exponent, _)] => {
                     floats::operator(circuit, op, exponent as usize, &words)?
                 }
-                _ => return Err(crate::Unknown::Incomplete),
+                _ => return Err(crate::base::Unknown::Incomplete),
             },
         })
+    }
+}
+
+/// Whether the circuit for `op` on these words is large enough to put off.
+fn is_costly<'a>(op: Op, mut words: impl Iterator<Item = &'a [Lit]>) -> bool {
+    const NARROWEST: usize = 16;
+    let open = |word: &[Lit]| word.iter().filter(|lit| lit.as_bool().is_none()).count();
+    let rows = |word: &[Lit]| {
+        open(word) + word.windows(2).filter(|pair| pair[0].as_bool() != pair[1].as_bool()).count()
+    };
+    match op {
+        Op::BvMul => words.all(|word| word.len() >= NARROWEST && rows(word) > NARROWEST / 2),
+        Op::BvUdiv | Op::BvUrem => words.next().is_some_and(|dividend| open(dividend) >= NARROWEST),
+        _ => false,
     }
 }

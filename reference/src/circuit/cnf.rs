@@ -5,7 +5,7 @@
 
 use super::sat::{Outcome, Sat};
 use super::{Circuit, Gate, Lit};
-use crate::context::Step;
+use crate::base::Step;
 
 #[derive(Default)]
 pub(crate) struct Cnf {

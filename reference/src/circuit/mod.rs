@@ -8,6 +8,7 @@ mod sat;
 mod simulate;
 mod words;
 
+use std::cell::{Cell, RefCell};
 use std::ops::Not;
 use std::rc::Rc;
 
@@ -18,8 +19,7 @@ pub(crate) use cnf::Cnf;
 pub(crate) use sat::Outcome;
 pub(crate) use words::Word;
 
-use crate::Unknown;
-use crate::context::{Deadline, Step};
+use crate::base::{Deadline, Step, Unknown};
 
 /// The most gates that one search builds.
 const MOST_GATES: usize = 40_000_000;
@@ -107,8 +107,9 @@ pub(crate) struct Circuit {
     list_ids: FxHashMap<Rc<[Lit]>, u32>,
     listed: usize,
     /// The value of every input, and of the gates simulated since the inputs last changed.
-    values: Vec<Option<bool>>,
-    simulated: Vec<u32>,
+    /// Reading a value simulates it on demand, which changes nothing that a reader can see.
+    values: Vec<Cell<Option<bool>>>,
+    simulated: RefCell<Vec<u32>>,
     pub deadline: Deadline,
 }
 
@@ -121,8 +122,8 @@ impl Default for Circuit {
             lists: Vec::new(),
             list_ids: FxHashMap::default(),
             listed: 0,
-            values: vec![Some(false)],
-            simulated: Vec::new(),
+            values: vec![Cell::new(Some(false))],
+            simulated: RefCell::default(),
             deadline: Deadline::default(),
         }
     }
@@ -154,7 +155,7 @@ impl Circuit {
     fn push(&mut self, gate: Gate, support: Support, value: Option<bool>) -> Lit {
         self.gates.push(gate);
         self.supports.push(support);
-        self.values.push(value);
+        self.values.push(Cell::new(value));
         Lit((self.gates.len() as u32 - 1) << 1)
     }
 
@@ -217,27 +218,28 @@ impl Circuit {
         } else {
             (!condition, otherwise, then)
         };
-        match () {
-            () if c == Lit::FALSE || t == e => e,
-            () if t == Lit::TRUE || t == c => self.or(c, e),
-            () if t == Lit::FALSE || t == !c => self.and(!c, e),
-            () if e == Lit::FALSE || e == c => self.and(c, t),
-            () if e == Lit::TRUE || e == !c => self.or(!c, t),
-            () if t == !e => self.xor(c, e),
-            () => self.gate(Gate::Ite([c, t.positive(), e.is(t.is_positive())])).is(t.is_positive()),
+        if c == Lit::FALSE || t == e {
+            e
+        } else if t == Lit::TRUE || t == c {
+            self.or(c, e)
+        } else if t == Lit::FALSE || t == !c {
+            self.and(!c, e)
+        } else if e == Lit::FALSE || e == c {
+            self.and(c, t)
+        } else if e == Lit::TRUE || e == !c {
+            self.or(!c, t)
+        } else if t == !e {
+            self.xor(c, e)
+        } else {
+            self.gate(Gate::Ite([c, t.positive(), e.is(t.is_positive())])).is(t.is_positive())
         }
     }
 
     pub fn majority(&mut self, mut operands: [Lit; 3]) -> Lit {
         operands.sort_unstable();
         match operands {
-            [a, b, c] if a == b || b == !c => {
-                if a == b {
-                    b
-                } else {
-                    a
-                }
-            }
+            [a, b, _] if a == b => b,
+            [a, b, c] if b == !c => a,
             [a, b, c] if b == c || a == !b => c,
             [Lit::FALSE, b, c] => self.and(b, c),
             [Lit::TRUE, b, c] => self.or(b, c),

@@ -20,34 +20,38 @@ impl Gate {
 }
 
 impl Circuit {
-    pub fn value(&mut self, lit: Lit) -> bool {
-        if self.values[lit.node()].is_none() {
+    pub fn value(&self, lit: Lit) -> bool {
+        if self.values[lit.node()].get().is_none() {
             self.simulate(lit.node());
         }
-        self.values[lit.node()] == Some(lit.is_positive())
+        self.values[lit.node()].get() == Some(lit.is_positive())
     }
 
-    fn simulate(&mut self, root: usize) {
+    fn simulate(&self, root: usize) {
+        let mut simulated = self.simulated.borrow_mut();
         let mut stack = smallvec::SmallVec::<[usize; 32]>::from_slice(&[root]);
         while let Some(&node) = stack.last() {
-            if self.values[node].is_some() {
+            if self.values[node].get().is_some() {
                 stack.pop();
                 continue;
             }
             let (gate, height) = (self.gates[node], stack.len());
             let operands = self.operands(&gate);
-            stack.extend(operands.iter().map(|lit| lit.node()).filter(|&node| self.values[node].is_none()));
+            stack.extend(
+                operands.iter().map(|lit| lit.node()).filter(|&node| self.values[node].get().is_none()),
+            );
             if stack.len() == height {
-                let operand =
-                    |n: usize| u64::from(self.values[operands[n].node()] == Some(operands[n].is_positive()));
-                self.values[node] = Some(gate.apply(operands.len(), operand) & 1 == 1);
-                self.simulated.push(node as u32);
+                let operand = |n: usize| {
+                    u64::from(self.values[operands[n].node()].get() == Some(operands[n].is_positive()))
+                };
+                self.values[node].set(Some(gate.apply(operands.len(), operand) & 1 == 1));
+                simulated.push(node as u32);
             }
         }
     }
 
     /// The current value of a word.
-    pub fn number(&mut self, word: &[Lit]) -> BigUint {
+    pub fn number(&self, word: &[Lit]) -> BigUint {
         if word.len() <= 64 {
             return self.code(word).into();
         }
@@ -55,14 +59,14 @@ impl Circuit {
     }
 
     /// The current value of a word of at most 64 bits.
-    pub fn code(&mut self, word: &[Lit]) -> u64 {
+    pub fn code(&self, word: &[Lit]) -> u64 {
         word.iter().rev().fold(0, |code, &lit| code << 1 | u64::from(self.value(lit)))
     }
 
     /// Makes these literals of inputs true.
     pub fn assign(&mut self, inputs: impl IntoIterator<Item = Lit>) {
-        self.simulated.drain(..).for_each(|node| self.values[node as usize] = None);
-        inputs.into_iter().for_each(|lit| self.values[lit.node()] = Some(lit.is_positive()));
+        self.simulated.get_mut().drain(..).for_each(|node| self.values[node as usize].set(None));
+        inputs.into_iter().for_each(|lit| self.values[lit.node()].set(Some(lit.is_positive())));
     }
 
     /// The values that `word` takes while `conditions` hold, with repeats. All must depend on just

@@ -3,7 +3,7 @@
 use caext_smtlib::BigUint;
 
 use super::{Circuit, Lit};
-use crate::context::Step;
+use crate::base::Step;
 
 pub(crate) type Word = Vec<Lit>;
 

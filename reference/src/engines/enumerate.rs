@@ -7,8 +7,7 @@ use std::collections::BTreeMap;
 
 use caext_smtlib::{Domain, Evaluator, Interpretation, Model, Op, Symbol, Term, Terms, Validity, Value};
 
-use crate::Unknown;
-use crate::context::{Context, Step};
+use crate::base::{Context, Step, Unknown};
 
 /// The largest size that is tried for a declared sort.
 const LARGEST_UNIVERSE: u32 = 6;

@@ -8,10 +8,8 @@ use caext_smtlib::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::Unknown;
-use crate::context::{Context, Deadline, Step};
-use crate::search::Found;
-use crate::stack::Stack;
+use crate::base::{Context, Deadline, Step, Unknown};
+use crate::theories::Subsolver;
 
 /// The most elements that one array may have, with nested arrays written out too.
 const MOST_CELLS: u64 = 4096;
@@ -45,7 +43,7 @@ pub struct Expander {
     budget: Option<usize>,
 }
 
-pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>> {
+pub(crate) fn decide(cx: &mut Context, formulas: &[Term], solve: Subsolver) -> Step<Option<Model>> {
     let terms = &cx.terms;
     let mut sorts = terms.sorts_within(
         terms.sorts_in(formulas).into_iter().filter_map(|sort| Some(terms.array_parts(sort)?.0)),
@@ -59,10 +57,7 @@ pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>>
         let expanded = expander
             .expand(&mut cx.terms, whole)
             .map_err(|_| cx.deadline.check().err().unwrap_or(Unknown::Incomplete))?[0];
-        match Stack::decide(cx, sizes.clone(), expanded)? {
-            Found::Model(model) => Ok(Some(expander.assemble_model(&cx.terms, model))),
-            Found::Refutation(_) => Ok(None),
-        }
+        Ok(solve(cx, sizes.clone(), expanded)?.map(|model| expander.assemble_model(&cx.terms, model)))
     })
 }
 

@@ -5,8 +5,7 @@ pub(crate) mod expand;
 
 use caext_smtlib::{Model, Op, Sort, Term, Terms, Universe};
 
-use crate::Unknown;
-use crate::context::{Context, Step};
+use crate::base::{Context, Step, Unknown};
 
 /// Tries `decide` with every size up to `largest` for each of the declared `sorts`. The formulas are
 /// unsatisfiable only if no larger size could help.

@@ -1,0 +1,7 @@
+//! From terms to simpler terms with the same value: lowering, rewriting, and replacing defined constants.
+
+pub(crate) mod lower;
+pub(crate) mod rewrite;
+mod substitution;
+
+pub(crate) use substitution::{Mark, Substitution};

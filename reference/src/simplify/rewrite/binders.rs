@@ -1,0 +1,74 @@
+//! Rules that give quantifiers fewer variables and smaller bodies.
+
+use caext_smtlib::{Op, Term};
+
+use super::{Rewrite, Rewriter, parts};
+use crate::simplify::lower::Build;
+
+pub(super) const QUANTIFIER: &[Rewrite] = &[
+    ("exists-as-forall", |r, op, args| {
+        let (&body, variables) = args.split_last().filter(|_| op == Op::Exists)?;
+        let negated = r.not(body);
+        let all = r.forall(variables, negated);
+        Some(r.not(all))
+    }),
+    ("forall-unused", |r, _, args| {
+        let (&body, variables) = args.split_last()?;
+        let used: Vec<Term> =
+            variables.iter().copied().filter(|&variable| r.mentions(body, &[variable])).collect();
+        (used.len() < variables.len()).then(|| r.forall(&used, body))
+    }),
+    ("forall-forall", |r, _, args| {
+        let (&body, variables) = args.split_last().filter(|&(&body, _)| r.cx.terms.op(body) == Op::Forall)?;
+        let (inner, body) = r.cx.terms.binder(body)?;
+        Some(r.forall(&[variables, inner].concat(), body))
+    }),
+    ("forall-and", |r, _, args| {
+        let (&body, variables) = args.split_last()?;
+        let conjuncts = Some(parts(&r.cx.terms, &[body], true)).filter(|conjuncts| conjuncts.len() > 1)?;
+        let formulas = r.formulas(conjuncts, true);
+        let each: Vec<Term> = formulas.into_iter().map(|conjunct| r.forall(variables, conjunct)).collect();
+        Some(r.make(Op::And, &each))
+    }),
+    ("forall-solved", |r, _, args| {
+        let (&body, variables) = args.split_last()?;
+        let solves = |[variable, value]: [Term; 2]| {
+            variables.contains(&variable) && !r.mentions(value, &[variable]) && !r.cx.terms.has_binder(value)
+        };
+        let [variable, value] =
+            parts(&r.cx.terms, &[body], false).into_iter().find_map(|(premise, truth)| {
+                let [a, b] =
+                    r.under(Op::Eq, premise).filter(|_| truth).unwrap_or([premise, Term::from_bool(truth)]);
+                [[a, b], [b, a]].into_iter().find(|&pair| solves(pair))
+            })?;
+        let instance = r.terms().instantiate(body, &[variable], &[value]);
+        let instance = r.simplify(instance).ok()?;
+        Some(r.forall(variables, instance))
+    }),
+    ("forall-or", |r, _, args| {
+        let (&body, variables) = args.split_last()?;
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            parts(&r.cx.terms, &[body], false).into_iter().partition(|part| r.mentions(part.0, variables));
+        (!outside.is_empty()).then(|| {
+            let [inside, mut outside] = [inside, outside].map(|group| r.formulas(group, false));
+            let body = if let [only] = inside[..] { only } else { r.make(Op::Or, &inside) };
+            outside.push(r.forall(variables, body));
+            r.make(Op::Or, &outside)
+        })
+    }),
+];
+
+impl Rewriter<'_> {
+    fn forall(&mut self, variables: &[Term], body: Term) -> Term {
+        if variables.is_empty() { body } else { self.make(Op::Forall, &[variables, &[body]].concat()) }
+    }
+
+    fn mentions(&self, term: Term, variables: &[Term]) -> bool {
+        variables.iter().any(|variable| self.cx.terms.free(term).binary_search(variable).is_ok())
+    }
+
+    /// Each part as a formula that is `truth` when the part has its own truth value.
+    fn formulas(&mut self, parts: Vec<(Term, bool)>, truth: bool) -> Vec<Term> {
+        parts.into_iter().map(|(part, own)| if own == truth { part } else { self.not(part) }).collect()
+    }
+}
