@@ -12,54 +12,39 @@
 //! # Ok::<(), caext_smtlib::Error>(())
 //! ```
 
-mod array_value;
-mod copy;
-mod domain;
-mod error;
-mod eval;
-#[doc(hidden)]
-pub mod limits;
-mod model;
-mod model_reader;
-mod op;
-mod parser;
-mod printer;
-mod queries;
-mod roc;
-mod script;
-#[doc(hidden)]
-pub mod sexp;
-mod sort;
-#[doc(hidden)]
-pub mod source;
-mod term;
-mod text;
-mod typing;
-mod value;
-mod walk;
+// The layers, in order. Each imports only those above it.
+mod base; // Errors, limits, source text and s-expressions.
 
-pub use array_value::ArrayValue;
-pub use domain::{Domain, Universe};
-pub use error::{Error, ErrorKind};
-pub use eval::Evaluator;
-pub use model::{Interpretation, Model, Validity};
+mod term; // Sorts, operators, values, and the store of terms.
+
+mod command; // The commands of a script.
+
+mod parser; // From s-expressions to commands and terms.
+
+mod printer; // From commands and terms to text, avoiding the names that the parser knows.
+
+mod eval; // Models, and the value of a term under one.
+
+mod script; // Whole scripts, and the queries that they pose.
+
+mod model_reader; // From a solver's reply to a model for a query.
+
+pub use base::{Error, ErrorKind};
+pub use command::Command;
+pub use eval::{Evaluator, Interpretation, Model, Validity};
 pub use num_bigint::{BigInt, BigUint};
-pub use op::Op;
-pub use script::{Command, Query, Script, Status};
-pub use sort::{Sort, SortKind};
-pub use term::{Symbol, Term, Terms};
-pub use typing::SortError;
-pub use value::{BitVec, RoundingMode, Value};
+pub use script::{Query, Script, Status};
+pub use term::{
+    ArrayValue, BitVec, Domain, Op, RoundingMode, Sort, SortError, SortKind, Symbol, Term, Terms, Universe,
+    Value,
+};
 
 // What is hidden from the documentation serves the other crates of `caext`, and is not stable.
 #[doc(hidden)]
 pub use {
-    copy::Copier,
+    base::{limits, sexp, source},
     parser::{Parser, Tolerance, is_built_in, only_prints},
     printer::Printer,
-    queries::QueryIndex,
-    roc::roc_axiom,
-    term::Args,
-    text::{quote_string, quote_symbol},
-    walk::post_order,
+    script::QueryIndex,
+    term::{Args, Copier, post_order, quote_string, quote_symbol, roc_axiom},
 };

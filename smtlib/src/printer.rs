@@ -10,6 +10,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::parser::is_built_in;
 use crate::{Command, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
 
+impl Terms {
+    /// A term in SMT-LIB, with a `let` for what it repeats.
+    pub fn term_text(&self, term: Term) -> String {
+        Printer::term(self, term)
+    }
+}
+
 /// Something that a script has to introduce before it uses it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Entity {
@@ -84,7 +91,7 @@ impl<'a> Printer<'a> {
     }
 
     /// One term, without declarations.
-    pub(crate) fn term(terms: &'a Terms, term: Term) -> String {
+    fn term(terms: &'a Terms, term: Term) -> String {
         Self::new(terms, &[term]).expression(term)
     }
 
@@ -157,12 +164,18 @@ impl<'a> Printer<'a> {
     fn follow_scope(&mut self, command: &Command) {
         let kept = match command {
             Command::SetOption(key, value) if key == ":global-declarations" => {
-                return self.global = value == "true";
+                self.global = value == "true";
+                return;
             }
-            Command::Push(count) => return self.levels.resize(self.levels.len() + count, self.trail.len()),
+            Command::Push(count) => {
+                self.levels.resize(self.levels.len() + count, self.trail.len());
+                return;
+            }
             Command::Pop(count) => self.levels.drain(self.levels.len().saturating_sub(*count)..).min(),
             Command::Reset | Command::ResetAssertions => {
-                self.global &= *command != Command::Reset;
+                if *command == Command::Reset {
+                    self.global = false;
+                }
                 self.levels.clear();
                 Some(0)
             }
@@ -250,7 +263,9 @@ impl<'a> Printer<'a> {
         let terms = self.terms;
         let inner = terms.reachable(&[root], |term| !self.in_scope.contains(&Entity::Term(term)));
         let mut uses: FxHashMap<Term, u32> = FxHashMap::default();
-        inner.iter().flat_map(|&term| terms.args(term)).for_each(|&arg| *uses.entry(arg).or_default() += 1);
+        for &arg in inner.iter().flat_map(|&term| terms.args(term)) {
+            *uses.entry(arg).or_default() += 1;
+        }
         let (mark, mut text) = (self.trail.len(), String::new());
         for &term in &inner {
             let in_scope = |variable: &Term| self.in_scope.contains(&Entity::Term(*variable));

@@ -6,17 +6,6 @@ use num_bigint::{BigInt, BigUint};
 
 use crate::{BitVec, Op, SortKind, Value};
 
-/// The float whose bit pattern is the concatenation of `parts`.
-pub(crate) fn assemble(kind: SortKind, parts: &[&Value]) -> Option<Value> {
-    let SortKind::Float(e, s) = kind else { return None };
-    let mut number = BigUint::ZERO;
-    for part in parts {
-        let bits = part.as_bits()?;
-        number = number << bits.width() | bits.number();
-    }
-    Some(Value::float(e, BitVec::new(e + s, number)))
-}
-
 pub(super) fn apply(op: Op, kind: SortKind, values: &[&Value]) -> Option<Value> {
     let SortKind::Float(e, s) = kind else { return None };
     let (a, b) = (values.first()?.as_bits()?, values.last()?.as_bits()?);

@@ -5,7 +5,8 @@
 
 mod binders;
 mod bit_vectors;
-pub(crate) mod floats;
+mod floats;
+mod model;
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -13,9 +14,9 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::{
-    ArrayValue, Domain, Interpretation, Model, Op, Symbol, Term, Terms, Validity, Value, post_order,
-};
+pub use model::{Interpretation, Model, Validity};
+
+use crate::{ArrayValue, Domain, Op, Symbol, Term, Terms, Value, post_order};
 
 /// How many steps an evaluator spends under binders.
 const FUEL: u64 = 4_000_000;
@@ -259,7 +260,7 @@ impl<'a> Evaluator<'a> {
                 let indices = Domain::new(terms, terms.array_parts(sort)?.0, &self.model.universe);
                 Value::Array(ArrayValue::constant(indices, default.clone()))
             }
-            (Op::Fp | Op::ToFloat(..), _) => floats::assemble(terms.kind(terms.sort(term)), &values)?,
+            (Op::Fp | Op::ToFloat(..), _) => Value::assemble_float(terms.kind(terms.sort(term)), &values)?,
             (_, [Value::Float(_), ..]) => floats::apply(op, terms.kind(terms.sort(args[0])), &values)?,
             (_, [Value::BitVec(a)]) => bit_vectors::unary(op, a)?,
             (_, [Value::BitVec(a), Value::BitVec(b)]) => bit_vectors::binary(op, a, b)?,

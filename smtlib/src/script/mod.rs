@@ -1,11 +1,15 @@
 //! Scripts as lists of commands, and the queries that they pose.
 
+mod queries;
+
 use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+pub use queries::QueryIndex;
+
 use crate::parser::{Names, only_prints};
-use crate::{Error, Op, Parser, Printer, QueryIndex, Symbol, Term, Terms, Tolerance, sexp};
+use crate::{Command, Error, Op, Parser, Printer, Term, Terms, Tolerance, sexp};
 
 /// Whether a formula is satisfiable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,57 +31,6 @@ impl Status {
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-/// A command. Definitions are expanded while reading, and leave only [`Command::Define`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Command {
-    SetLogic(String),
-    /// A keyword with its colon, and the value as written.
-    SetOption(String, String),
-    SetInfo(String, String),
-    Declare(Symbol),
-    /// A sort declaration, or a definition of a sort or function.
-    Define,
-    /// A formula, and its `:named` name.
-    Assert(Term, Option<String>),
-    Push(usize),
-    Pop(usize),
-    /// `check-sat`, or with assumptions `check-sat-assuming`.
-    CheckSat(Vec<Term>),
-    GetValue(Vec<Term>),
-    GetModel,
-    GetUnsatCore,
-    GetUnsatAssumptions,
-    GetAssertions,
-    GetAssignment,
-    GetInfo(String),
-    GetOption(String),
-    Echo(String),
-    Reset,
-    ResetAssertions,
-    Exit,
-}
-
-impl Command {
-    /// The terms in the command.
-    pub fn terms(&self) -> &[Term] {
-        match self {
-            Self::Assert(term, _) => std::slice::from_ref(term),
-            Self::CheckSat(terms) | Self::GetValue(terms) => terms,
-            _ => &[],
-        }
-    }
-
-    #[doc(hidden)]
-    pub fn terms_mut(&mut self) -> &mut [Term] {
-        match self {
-            Self::Assert(term, _) => std::slice::from_mut(term),
-            Self::CheckSat(terms) | Self::GetValue(terms) => terms,
-            _ => &mut [],
-        }
     }
 }
 
@@ -166,11 +119,10 @@ impl Script {
     #[doc(hidden)]
     pub fn rebuild(&mut self, step: impl FnMut(&mut Terms, Term, &[Term]) -> Term) {
         let rebuilt = self.terms.rebuild(&self.roots(), &mut Default::default(), step);
-        self.commands
-            .iter_mut()
-            .flat_map(Command::terms_mut)
-            .zip(rebuilt)
-            .for_each(|(term, new)| *term = new);
+        let roots = self.commands.iter_mut().flat_map(Command::terms_mut);
+        for (root, new) in roots.zip(rebuilt) {
+            *root = new;
+        }
     }
 
     /// Names the symbols and bound variables in the order in which they are met, from 0. The commands

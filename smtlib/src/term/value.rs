@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use crate::ArrayValue;
+use crate::{ArrayValue, SortKind};
 
 /// A bit-vector of any width.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -119,5 +119,16 @@ impl Value {
 
     pub fn as_array(&self) -> Option<&ArrayValue> {
         if let Self::Array(array) = self { Some(array) } else { None }
+    }
+
+    /// The float whose bit pattern is the concatenation of `parts`.
+    pub(crate) fn assemble_float(kind: SortKind, parts: &[&Self]) -> Option<Self> {
+        let SortKind::Float(e, s) = kind else { return None };
+        let mut number = BigUint::ZERO;
+        for part in parts {
+            let bits = part.as_bits()?;
+            number = number << bits.width() | bits.number();
+        }
+        Some(Self::float(e, BitVec::new(e + s, number)))
     }
 }

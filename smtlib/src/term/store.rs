@@ -10,7 +10,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::sort::Sorts;
+use super::sort::Sorts;
 use crate::{BitVec, Op, Sort, SortError, SortKind, Value, limits};
 
 /// A term within one [`Terms`]. Terms that are written alike have the same id, and a term's id is
@@ -213,7 +213,7 @@ impl Terms {
         // This is how a float literal is written, so it must be the same term as that literal.
         if op == Op::Fp
             && let Some(parts) = args.iter().map(|&arg| self.value(arg)).collect::<Option<Vec<_>>>()
-            && let Some(value) = crate::eval::floats::assemble(self.kind(sort), &parts)
+            && let Some(value) = Value::assemble_float(self.kind(sort), &parts)
         {
             return self.literal(sort, &value);
         }

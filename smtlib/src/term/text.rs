@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::{BitVec, Printer, Sort, SortKind, Term, Terms, Value};
+use crate::{BitVec, Sort, SortKind, Terms, Value};
 
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
     assert check-sat check-sat-assuming declare-const declare-fun declare-sort define-const define-fun \
@@ -43,11 +43,6 @@ fn bit_vector(bits: &BitVec) -> String {
 }
 
 impl Terms {
-    /// A term in SMT-LIB, with a `let` for what it repeats.
-    pub fn term_text(&self, term: Term) -> String {
-        Printer::term(self, term)
-    }
-
     /// A sort in SMT-LIB.
     pub fn sort_text(&self, sort: Sort) -> String {
         self.sort_text_with(sort, &|part| self.sort_name(part).map(|name| quote_symbol(name).into_owned()))

@@ -1,0 +1,28 @@
+//! Sorts, operators and values, and the store of well-sorted terms that are made of them.
+//!
+//! These share a folder because they need each other: the store holds sorts and values, and checks
+//! the sorts of each term that it makes.
+
+mod array_value;
+mod copy;
+mod domain;
+mod op;
+mod roc;
+mod sort;
+mod store;
+mod text;
+mod typing;
+mod value;
+mod walk;
+
+pub use array_value::ArrayValue;
+pub use copy::Copier;
+pub use domain::{Domain, Universe};
+pub use op::Op;
+pub use roc::roc_axiom;
+pub use sort::{Sort, SortKind};
+pub use store::{Args, Symbol, Term, Terms};
+pub use text::{quote_string, quote_symbol};
+pub use typing::SortError;
+pub use value::{BitVec, RoundingMode, Value};
+pub use walk::post_order;
