@@ -5,8 +5,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use caext_runners::bisect::{Behaviour, Bisection, Change, CommitBisection, Found};
-use caext_runners::{Kind, interrupt};
+use caext_runners::base::{Kind, interrupt};
+use caext_runners::work::bisect::{Behaviour, Bisection, Change, CommitBisection, Found};
 
 use crate::check;
 use crate::common::{self, Input, LimitArgs};

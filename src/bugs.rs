@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use caext_runners::At;
-use caext_runners::folder::write_whole;
-use caext_runners::history::{self, Bug, Contents, Ledger, Moment, Project};
+use caext_runners::base::{At, write_whole};
+use caext_runners::history;
+use caext_runners::history::{Bug, Contents, Ledger, Moment, Project};
 
 use crate::common;
 

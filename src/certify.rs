@@ -5,7 +5,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
-use caext_runners::certify::{self, Uncertified};
+use caext_runners::judge::certify;
+use caext_runners::judge::certify::Uncertified;
 
 use crate::common::{self, Input};
 

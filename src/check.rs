@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use caext_runners::check::{Checker, FAULTS, Standing};
-use caext_runners::{Kind, Spec, interrupt};
+use caext_runners::base::{Kind, interrupt};
+use caext_runners::judge::standing::{Checker, FAULTS, Standing};
+use caext_runners::solvers::Spec;
 
 use crate::common::{self, Input, LimitArgs};
 

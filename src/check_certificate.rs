@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use caext_runners::{Answer, Case, Runner, Spec, Start};
+use caext_runners::base::Answer;
+use caext_runners::script::TestCase;
+use caext_runners::solvers::{Runner, Spec, Start};
 use caext_smtlib::{Error, ErrorKind, Script};
 
 use crate::common::{self, Input, LimitArgs};
@@ -47,7 +49,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let (mut lines, mut code) = (String::new(), 0);
     for claim in claims {
         let reply = runner
-            .ask(&Case::new(claim.residue.to_string())?, args.limits.limits(), Start::Fresh)?
+            .ask(&TestCase::new(claim.residue.to_string())?, args.limits.limits(), Start::Fresh)?
             .swap_remove(0);
         let (name, query, lemmas) = (&runner.solver.name, claim.query, claim.rules.len());
         lines += &match reply.answer {

@@ -6,7 +6,11 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow};
-use caext_runners::{Answer, Case, Runner, Spec, Start, assert_back, judge};
+use caext_runners::base::Answer;
+use caext_runners::judge;
+use caext_runners::judge::assert_back;
+use caext_runners::script::TestCase;
+use caext_runners::solvers::{Runner, Spec, Start};
 use caext_smtlib::{Model, Validity};
 
 use crate::common::{self, Input, LimitArgs};
@@ -54,7 +58,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     for spec in &args.solvers {
         let mut runner = Runner::new(common::finder()?.find(&Spec::from(&spec[..]))?);
-        let case = Case::new(assert_back::by_values(
+        let case = TestCase::new(assert_back::by_values(
             &script.terms,
             &query.assertions,
             &model,

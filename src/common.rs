@@ -6,7 +6,10 @@ use std::time::Duration;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 use anyhow::{Result, anyhow, bail};
-use caext_runners::{At, Case, Finder, Limits};
+use caext_runners::base::At;
+use caext_runners::process::Limits;
+use caext_runners::script::TestCase;
+use caext_runners::solvers::Finder;
 use caext_smtlib::{Error, Script, limits, source};
 
 /// The exit code of a command that cannot do its work, or cannot tell.
@@ -31,7 +34,7 @@ pub fn say(line: &str) {
 /// Writes a file whole, or prints if there is none or it is `-`.
 pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
     match path.filter(|path| path.as_os_str() != "-") {
-        Some(path) => Ok(caext_runners::folder::write_whole(path, text)?),
+        Some(path) => Ok(caext_runners::base::write_whole(path, text)?),
         None => print(text),
     }
 }
@@ -84,8 +87,8 @@ impl Input {
         Script::parse_tolerantly(&self.text).map_err(|error| self.error(&error))
     }
 
-    pub fn case(&self) -> Result<Case> {
-        Case::new(self.text.clone()).map_err(|error| self.error(&error))
+    pub fn case(&self) -> Result<TestCase> {
+        TestCase::new(self.text.clone()).map_err(|error| self.error(&error))
     }
 }
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use caext_runners::Spec;
-use caext_runners::inputs::Source;
+use caext_runners::script::inputs::Source;
+use caext_runners::solvers::Spec;
 use serde::{Deserialize, Deserializer, de};
 
 use crate::common::{self, Input};

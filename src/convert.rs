@@ -39,9 +39,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let converted = match args.to {
         Encoding::Quantified => encode::quantified(&script),
         Encoding::Native => encode::native(&script),
-        Encoding::Expanded => {
-            caext_runners::convert::expanded(&script).map_err(|error| anyhow!("{}: {error}", input.name))?
-        }
+        Encoding::Expanded => caext_runners::script::without_arrays::expanded(&script)
+            .map_err(|error| anyhow!("{}: {error}", input.name))?,
     };
     common::deliver(args.out.as_deref(), &converted.to_string()).map(|()| ExitCode::SUCCESS)
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Result, bail};
 
 use caext_runners::folder::Folder;
-use caext_runners::plan::Length;
+use caext_runners::work::Length;
 
 use crate::{common, harness};
 

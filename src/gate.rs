@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use caext_reports::Report;
-use caext_runners::State;
+use caext_runners::base::State;
 use caext_runners::folder::Folder;
 use caext_runners::history::History;
 

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow, bail};
 use caext_generators::crafted::{self, Crafted, Reading};
 use caext_generators::{Benchmark, Dice, Scalar, btor2, cover, entropy, induction};
-use caext_runners::inputs::{self, Input};
-use caext_runners::sets::{self, Manifest, SetWriter};
+use caext_runners::script::inputs::Input;
+use caext_runners::script::manifest::{Manifest, SetWriter};
+use caext_runners::script::{generated, inputs};
 use clap::Parser;
 
 use crate::{common, harness};
@@ -157,7 +158,7 @@ fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest>
         Family::Crafted(args) => args
             .formulas()?
             .iter()
-            .flat_map(sets::encodings)
+            .flat_map(generated::encodings)
             .try_for_each(|(set, benchmark)| writer.add(set, &benchmark))?,
         Family::Cover { family, width, seed } => {
             let chosen = cover::FAMILIES
@@ -174,8 +175,8 @@ fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest>
             }
         }
         Family::Random { count, seed, profile } => {
-            let profile = sets::profile(&profile)?;
-            (0..count).try_for_each(|number| writer.add("", &sets::random(seed, number, profile)))?;
+            let profile = caext_runners::solvers::profile(&profile)?;
+            (0..count).try_for_each(|number| writer.add("", &generated::random(seed, number, profile)))?;
         }
         Family::Kind { models, depth } => {
             from_files(&mut writer, models, &["btor2", "btor"], |stem, file| {
@@ -196,7 +197,7 @@ fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest>
             })?
         }
         Family::Mbqi { paths, most } => from_files(&mut writer, paths, inputs::SMT_LIB, |stem, file| {
-            Ok(sets::subqueries(stem, &file.script()?, most))
+            Ok(generated::subqueries(stem, &file.script()?, most))
         })?,
         Family::Again { .. } => bail!("a manifest cannot name another manifest"),
     }

@@ -6,9 +6,13 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use caext_runners::base::{interrupt, now};
+use caext_runners::folder::MOST_SHARDS;
 use caext_runners::history::{Comparison, Record};
-use caext_runners::inputs::Source;
-use caext_runners::{Finder, Limits, Plan, Spec, interrupt, plan, slurm};
+use caext_runners::process::Limits;
+use caext_runners::script::inputs::Source;
+use caext_runners::solvers::{Finder, Spec};
+use caext_runners::work::{RunPlan, slurm};
 
 use crate::common;
 use crate::config::Config;
@@ -86,13 +90,13 @@ fn count(text: &str) -> Result<NonZeroU16, String> {
 fn shard(text: &str) -> Result<(u64, u64), String> {
     let numbers = text.split_once('/').and_then(|(own, all)| Some((own.parse().ok()?, all.parse().ok()?)));
     numbers
-        .filter(|&(own, all)| 1 <= own && own <= all && all <= plan::MOST_SHARDS)
+        .filter(|&(own, all)| 1 <= own && own <= all && all <= MOST_SHARDS)
         .ok_or_else(|| "expected I/N with I from 1 to N, such as 2/8".into())
 }
 
 /// A plan that a subcommand may still adjust, with what is needed to carry it out.
 pub struct Harness {
-    pub plan: Plan,
+    pub plan: RunPlan,
     pub config: Config,
     /// Whether `--timeout` was given.
     pub has_timeout: bool,
@@ -120,7 +124,7 @@ impl Args {
             out => out.map_or_else(|| new_folder(mode), Ok)?,
         };
         let cores = if self.slurm { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
-        let plan = Plan {
+        let plan = RunPlan {
             command: ["caext".into()]
                 .into_iter()
                 .chain(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()))
@@ -167,7 +171,7 @@ impl Args {
 }
 
 fn new_folder(mode: &str) -> Result<PathBuf> {
-    let stem = format!("caext-runs/{mode}-{}", plan::now().replace([':', '-', 'Z'], "").replace('T', "-"));
+    let stem = format!("caext-runs/{mode}-{}", now().replace([':', '-', 'Z'], "").replace('T', "-"));
     let mut names = [stem.clone()].into_iter().chain((2..1000).map(|copy| format!("{stem}-{copy}")));
     names
         .find(|name| !Path::new(name).exists())

@@ -90,7 +90,7 @@ fn dispatch() -> anyhow::Result<ExitCode> {
 fn main() -> ExitCode {
     let worker = std::thread::Builder::new()
         .name("caext".into())
-        .stack_size(caext_runners::plan::STACK_BYTES)
+        .stack_size(caext_runners::base::STACK_BYTES)
         .spawn(dispatch);
     let outcome = worker.map_or_else(
         |_| dispatch(),

@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use caext_runners::Spec;
-use caext_runners::sets::BuiltIn;
+use caext_runners::script::generated::BuiltIn;
+use caext_runners::solvers::Spec;
 
 use crate::harness;
 

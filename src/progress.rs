@@ -3,8 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use caext_runners::findings::Finding;
 use caext_runners::folder::RunInfo;
-use caext_runners::{Finding, Observer};
+use caext_runners::work::Observer;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::common;

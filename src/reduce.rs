@@ -6,9 +6,12 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use caext_runners::finding::Suspicion;
-use caext_runners::judge::{Party, first_blames};
-use caext_runners::{Limits, Outcome, Panel, Predicate, Search, ShellTest, SlowTest, Spec, Start, interrupt};
+use caext_runners::base::interrupt;
+use caext_runners::findings::Suspicion;
+use caext_runners::judge::{Panel, Party, first_blames};
+use caext_runners::process::Limits;
+use caext_runners::reduce::{Outcome, Predicate, Search, ShellTest, SlowTest};
+use caext_runners::solvers::{Spec, Start};
 use caext_smtlib::sexp;
 
 use crate::common::{self, Input, LimitArgs};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use caext_runners::sets;
+use caext_runners::script::generated;
 
 use crate::{common, harness};
 
@@ -33,7 +33,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if harness.has_config {
         bail!("the configuration has no `[[set]]`; add one, or name files or folders to run");
     }
-    plan.built_in = Some(sets::BuiltIn::Quick);
+    plan.built_in = Some(generated::BuiltIn::Quick);
     if !harness.has_timeout {
         plan.limits.timeout_s = 1.0;
     }

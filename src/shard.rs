@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use caext_runners::{interrupt, slurm};
+use caext_runners::base::interrupt;
+use caext_runners::work::slurm;
 
 use crate::common;
 use crate::progress::Progress;

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use caext_runners::{Finder, Spec};
+use caext_runners::solvers::{Finder, Spec};
 
 use crate::common;
 

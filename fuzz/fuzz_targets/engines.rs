@@ -3,4 +3,4 @@
 
 use caext_fuzz::{Input, PLAIN};
 
-libfuzzer_sys::fuzz_target!(|input: Input<PLAIN>| input.check(caext_runners::oracles::engines));
+libfuzzer_sys::fuzz_target!(|input: Input<PLAIN>| input.check(caext_oracles::engines));

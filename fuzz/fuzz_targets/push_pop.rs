@@ -3,4 +3,4 @@
 
 use caext_fuzz::{INCREMENTAL, Input};
 
-libfuzzer_sys::fuzz_target!(|input: Input<INCREMENTAL>| input.check(caext_runners::oracles::incremental));
+libfuzzer_sys::fuzz_target!(|input: Input<INCREMENTAL>| input.check(caext_oracles::incremental));

@@ -3,4 +3,4 @@
 
 use caext_fuzz::{Input, TEXT};
 
-libfuzzer_sys::fuzz_target!(|input: Input<TEXT>| input.check(caext_runners::oracles::reader));
+libfuzzer_sys::fuzz_target!(|input: Input<TEXT>| input.check(caext_oracles::reader));

@@ -3,4 +3,4 @@
 
 use caext_fuzz::{Input, OVERFLOW};
 
-libfuzzer_sys::fuzz_target!(|input: Input<OVERFLOW>| input.check(caext_runners::oracles::rewrites));
+libfuzzer_sys::fuzz_target!(|input: Input<OVERFLOW>| input.check(caext_oracles::rewrites));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use caext_generators::random::Features;
-use caext_runners::oracles::{self, Checked};
+use caext_oracles::{Checked, script_of};
 
 pub const PLAIN: u32 = 0;
 pub const INCREMENTAL: u32 = Features::INCREMENTAL.bits();
@@ -34,7 +34,7 @@ impl<const FEATURES: u32> fmt::Debug for Input<'_, FEATURES> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match FEATURES {
             TEXT => f.write_str(&String::from_utf8_lossy(self.0)),
-            _ => write!(f, "{}", oracles::script_of(self.0, Features::from_bits_truncate(FEATURES)).0),
+            _ => write!(f, "{}", script_of(self.0, Features::from_bits_truncate(FEATURES)).0),
         }
     }
 }

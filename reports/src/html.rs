@@ -1,7 +1,7 @@
 //! The web page: one file that needs no network. The template escapes all text.
 
+use caext_runners::base::{Error, Result, State};
 use caext_runners::history::Listed;
-use caext_runners::{Error, Result, State};
 use minijinja::{Environment, Value, context};
 use serde_json::json;
 

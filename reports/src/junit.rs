@@ -3,9 +3,9 @@
 
 use std::fmt::Write;
 
+use caext_runners::base::{Result, State, Verdict};
 use caext_runners::folder::Row;
 use caext_runners::history::{Listed, Slowdown};
-use caext_runners::{Result, State, Verdict};
 
 use crate::Report;
 use crate::escape::xml;

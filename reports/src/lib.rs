@@ -12,9 +12,9 @@ mod table;
 mod text;
 mod warnings;
 
-use caext_runners::folder::{Folder, write_whole};
+use caext_runners::base::{At, Result, write_whole};
+use caext_runners::folder::Folder;
 use caext_runners::history::History;
-use caext_runners::{At, Result};
 
 use summary::Summary;
 pub use table::bug_list;

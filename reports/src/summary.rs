@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use caext_runners::base::{Answer, ModelCheck, Result, Verdict};
 use caext_runners::folder::{Folder, Row};
 use caext_runners::history::Listed;
-use caext_runners::{Answer, ModelCheck, Result, Verdict};
 
 /// The most rows of each importance that the web page lists.
 pub(crate) const MOST_ROWS: usize = 20_000;

@@ -1,6 +1,6 @@
 //! The report for the terminal, and the Markdown summary.
 
-use caext_runners::State;
+use caext_runners::base::State;
 use caext_runners::folder::{RunInfo, Tally};
 
 use crate::summary::Summary;

@@ -1,48 +1,26 @@
-//! The harness of `caext`: solver processes, verdicts, campaigns, reduction and the run folder.
+//! The harness of `caext`. Its modules are layers, and each imports only those before it:
 //!
-//! This crate serves the `caext` command and its fuzz targets; it is not a stable interface.
+//! 1. [`base`]: errors, Ctrl-C, the vocabulary of results, whole files, digests, threads.
+//! 2. [`process`]: one child process under limits.
+//! 3. [`script`]: a script as solvers see it; finding and generating the inputs.
+//! 4. [`solvers`]: adapters, installing, asking, and reading replies and crashes.
+//! 5. [`judge`]: evidence, verdicts and blame; models asserted back; certificates.
+//! 6. [`reduce`]: edits that shrink a script, and the tests that they must keep.
+//! 7. [`findings`]: a fault's identity, its witnesses, and its report for a tracker.
+//! 8. [`folder`]: the run folder.
+//! 9. [`history`]: the ledger, and the triage into regressions, new, known and fixed bugs.
+//! 10. [`work`]: a run, a campaign, shards on Slurm, a bisection.
+//!
+//! This crate serves the `caext` command and its fuzz oracles; it is not a stable interface.
 #![doc(hidden)]
 
-pub mod assert_back;
-pub mod bisect;
-mod campaign;
-mod case;
-pub mod certify;
-pub mod check;
-pub mod convert;
-mod crash;
-mod error;
-pub mod finding;
+pub mod base;
+pub mod findings;
 pub mod folder;
-mod follow_up;
 pub mod history;
-pub mod inputs;
-pub mod interrupt;
 pub mod judge;
-pub mod oracles;
-mod parsed;
-pub mod plan;
-mod process;
-mod reduce;
-mod reply;
-mod retest;
-mod run;
-mod runner;
-pub mod sets;
-mod shape;
-pub mod slurm;
-mod solvers;
-pub mod witness;
-mod words;
-
-pub use case::Case;
-pub use error::{At, Error, Result};
-pub use finding::Finding;
-pub use judge::{Judgement, Panel};
-pub use plan::{Observer, Plan};
-pub use process::Limits;
-pub use reduce::{Outcome, Predicate, Reduction, Search, ShellTest, SlowTest};
-pub use reply::Reply;
-pub use runner::{Runner, Start};
-pub use solvers::{Build, Finder, Solver, Spec};
-pub use words::{Answer, Evidence, Kind, ModelCheck, State, Verdict};
+pub mod process;
+pub mod reduce;
+pub mod script;
+pub mod solvers;
+pub mod work;

@@ -6,7 +6,7 @@ use caext_generators::{
     Benchmark, Dice, btor2, cover, crafted, encode, entropy, induction, is_by_construction,
 };
 use caext_reference::{Engine, Options, Solver};
-use caext_runners::certify;
+use caext_runners::judge::certify;
 use caext_smtlib::{Script, Status};
 use rayon::prelude::*;
 

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use super::{Folder, Tally, Writer};
-use crate::error::refuse;
-use crate::{At, Result};
+use crate::base::{At, Result, refuse};
 
 /// Merges `parts` into `out`. With `resume`, `out` may hold an earlier merge of some of them.
 pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {

@@ -6,68 +6,20 @@ mod records;
 mod writer;
 
 use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-
-use serde::de::DeserializeOwned;
 
 pub use merge::merge;
 pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, SolverTally, Tally, inert};
 pub(crate) use writer::Writer;
 
-use crate::error::refuse;
-use crate::witness::{Fault, Witness};
-use crate::{Answer, At, Case, Finding, Kind, Result};
+use crate::base::{Answer, At, Kind, Result, read_versioned, refuse, write_whole_with};
+use crate::findings::{Fault, Finding, Witness};
+use crate::script::TestCase;
 
-/// The version of `run.json`, the journal and `finding.json`.
-pub const FORMAT: u32 = 1;
+pub const MOST_SHARDS: u64 = 100_000;
 const JOURNAL: &str = "journal.jsonl";
 pub(crate) const HISTORY: &str = "history.json";
-
-/// Writes a file so that it is never seen, or left, half written.
-pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    write_whole_with(path, |file| file.write_all(contents.as_ref()).at(path))
-}
-
-/// As [`write_whole`], and the contents reach the disk before they replace the old ones.
-pub(crate) fn write_lastingly(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    replace(path, true, |file| file.write_all(contents.as_ref()).at(path))
-}
-
-pub fn write_whole_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    replace(path, false, write)
-}
-
-fn replace(path: &Path, syncs: bool, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    // A device or a pipe cannot be replaced, and a link must stay one.
-    if path.symlink_metadata().is_ok_and(|data| !data.is_file()) {
-        return write(&mut std::fs::File::create(path).at(path)?);
-    }
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-    let file = tempfile::Builder::new().prefix(".writing").permissions(permissions).tempfile_in(folder);
-    let mut buffer = std::io::BufWriter::new(file.map_err(|error| error.kind()).at(path)?);
-    write(&mut buffer)?;
-    let file = buffer.into_inner().map_err(|error| error.into_error()).at(path)?;
-    if syncs {
-        file.as_file().sync_data().at(path)?;
-    }
-    file.persist(path).map(drop).at(path)
-}
-
-/// Reads a JSON file that has a `format`, and refuses one from a later release.
-pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    let value: serde_json::Value =
-        serde_json::from_str(&caext_smtlib::source::read(path).at(path)?).at(path)?;
-    match value["format"].as_u64() {
-        Some(format) if format == u64::from(FORMAT) => serde_json::from_value(value).at(path),
-        Some(format) => refuse!(
-            "{} has format {format}, and this caext reads format {FORMAT}; upgrade it",
-            path.display()
-        ),
-        None => refuse!("{} has no `format`, so it is not from caext", path.display()),
-    }
-}
 
 /// A run folder, opened for reading.
 pub struct Folder {
@@ -82,7 +34,7 @@ impl Folder {
         }
         let info: RunInfo = read_versioned(&path.join("run.json"))?;
         if !(0.0..=1e9).contains(&info.setup.limits.timeout_s)
-            || !(1..=crate::plan::MOST_SHARDS).contains(&info.shards.count)
+            || !(1..=MOST_SHARDS).contains(&info.shards.count)
         {
             refuse!(
                 "{}: the time limit or the number of shards is out of range",
@@ -166,7 +118,7 @@ impl Folder {
         let is_plain =
             self.info.campaign.is_none() || solver.is_some_and(|solver| solver.spec.vary.is_empty());
         let expected = finding.expected.filter(|_| matches!(finding.kind, Kind::WrongSat | Kind::WrongUnsat));
-        let original = read("original.smt2").ok().and_then(|text| Case::new(text).ok());
+        let original = read("original.smt2").ok().and_then(|text| TestCase::new(text).ok());
         let original = original.filter(|case| is_plain && case.queries() == 1);
         let original = original.map(|case| Witness {
             script: case.text,

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::inputs::Source;
-use crate::sets::BuiltIn;
-use crate::{Answer, Build, Evidence, Limits, ModelCheck, Spec, Verdict};
+use crate::base::{Answer, Evidence, ModelCheck, Verdict};
+use crate::process::Limits;
+use crate::script::generated::BuiltIn;
+use crate::script::inputs::Source;
+use crate::solvers::{Build, Spec};
 
 /// The contents of `run.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

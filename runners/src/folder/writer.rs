@@ -7,10 +7,9 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::{Entry, Folder, HISTORY, JOURNAL, RunInfo, write_whole};
-use crate::error::refuse;
-use crate::witness::Fault;
-use crate::{At, Finding, Result};
+use super::{Entry, Folder, HISTORY, JOURNAL, RunInfo};
+use crate::base::{At, Result, refuse, write_whole};
+use crate::findings::{Fault, Finding};
 
 pub(crate) struct Writer {
     pub folder: Folder,

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::witness::Witness;
-use crate::{Finding, Kind, State};
+use crate::base::{Kind, State};
+use crate::findings::{Finding, Witness};
 
 /// The version of a ledger's files.
 pub const FORMAT: u32 = 1;

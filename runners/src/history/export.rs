@@ -6,9 +6,9 @@ use caext_reference::{Options, Solver};
 use caext_smtlib::{Status, sexp};
 
 use super::Bug;
-use crate::error::refuse;
-use crate::witness::Witness;
-use crate::{Answer, Case, Kind, Result};
+use crate::base::{Answer, Kind, Result, refuse};
+use crate::findings::Witness;
+use crate::script::TestCase;
 
 /// The time for the reference on each query whose answer the witness does not record.
 const TIME: Duration = Duration::from_secs(10);
@@ -29,7 +29,7 @@ pub struct TestFile {
 struct Test<'a> {
     bug: &'a Bug,
     witness: &'a Witness,
-    case: Case,
+    case: TestCase,
     answers: Vec<Status>,
     /// The witness's options, if they are this project's.
     options: Vec<String>,
@@ -38,7 +38,7 @@ struct Test<'a> {
 /// The files of the test.
 pub fn export(bug: &Bug, project: Project) -> Result<Vec<TestFile>> {
     let Some(witness) = bug.example() else { refuse!("{} has no witness", bug.id) };
-    let Ok(case) = Case::new(witness.script.clone()) else {
+    let Ok(case) = TestCase::new(witness.script.clone()) else {
         refuse!("the witness of {} cannot be read", bug.id)
     };
     let mut answers = Vec::new();
@@ -72,7 +72,7 @@ pub fn export(bug: &Bug, project: Project) -> Result<Vec<TestFile>> {
     })
 }
 
-fn solve(case: &Case, query: usize) -> Option<Status> {
+fn solve(case: &TestCase, query: usize) -> Option<Status> {
     let mut script = case.parsed()?.alone(query)?;
     let mut options = Options::default();
     options.timeout = Some(TIME);
@@ -130,7 +130,7 @@ impl Test<'_> {
     fn commands(&self, needs_logic: bool, states_status: bool) -> String {
         let adapter =
             if needs_logic { &crate::solvers::adapters::OTHER } else { &crate::solvers::adapters::REFERENCE };
-        let rendered = self.case.render(adapter, |_| false);
+        let rendered = self.case.render(adapter.dialect(), |_| false);
         let mut answers = self.answers.iter();
         let mut text = String::new();
         for tree in sexp::read_all(&rendered).unwrap_or_default() {

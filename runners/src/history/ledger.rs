@@ -10,9 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::bug::{Bug, FORMAT};
-use crate::error::refuse;
-use crate::folder::{read_versioned, write_lastingly};
-use crate::{At, Build, Result};
+use crate::base::{At, Result, read_versioned, refuse, write_lastingly};
+use crate::solvers::Build;
 
 /// How many builds of each solver are remembered.
 const MOST_BUILDS: usize = 3;
@@ -84,7 +83,7 @@ impl Ledger {
         let file = File::options().create(true).append(true).open(&path).at(&path)?;
         // Some network file systems have no locks.
         while let Err(std::fs::TryLockError::WouldBlock) = file.try_lock() {
-            crate::interrupt::check().at(&path)?;
+            crate::base::interrupt::check().at(&path)?;
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
         Ok(Lock { _file: file })
@@ -122,7 +121,7 @@ impl Ledger {
             }
             let path = home.join(format!("{}.smt2", witness.key));
             witness.script = caext_smtlib::source::read(&path).at(&path)?;
-            if let Err(error) = crate::Case::new(witness.script.clone()) {
+            if let Err(error) = crate::script::TestCase::new(witness.script.clone()) {
                 refuse!("{}", error.located(&path.to_string_lossy(), &witness.script));
             }
         }

@@ -8,10 +8,13 @@ use std::time::Duration;
 use rayon::prelude::*;
 
 use super::Record;
+use crate::base::{Answer, Error, Result};
+use crate::findings::Witness;
 use crate::folder::RunInfo;
-use crate::retest::{Conduct, Retest};
-use crate::witness::Witness;
-use crate::{Answer, Build, Case, Error, Finder, Limits, Result, Runner, Solver, Start};
+use crate::judge::{Conduct, Retest};
+use crate::process::Limits;
+use crate::script::TestCase;
+use crate::solvers::{Build, Finder, Runner, Solver, Start};
 
 /// A witness gets five times what it once took, and at least this or else the run's own limit.
 const USUAL_TIME: Duration = Duration::from_secs(10);
@@ -98,7 +101,7 @@ impl<'a> Lineup<'a> {
         let limits = self.limits;
         // One long stretch for each job lets a process serve many witnesses.
         let stretch = replays.len().div_ceil(jobs.max(1) * 2);
-        let pool = crate::plan::thread_pool(jobs)?;
+        let pool = crate::base::thread_pool(jobs)?;
         Ok(pool.install(|| {
             let pairs = replays.par_iter().zip(solvers).with_min_len(stretch);
             let conduct =
@@ -119,7 +122,8 @@ impl Replay<'_> {
     fn run(&self, runners: &mut Runners, solver: &Solver, limits: Limits) -> Result<Conduct> {
         const MOST_RUNNERS: usize = 4;
         let witness = self.witness;
-        let case = Case::new(witness.script.clone()).map_err(|error| Error::Refused(error.to_string()))?;
+        let case =
+            TestCase::new(witness.script.clone()).map_err(|error| Error::Refused(error.to_string()))?;
         let retest = Retest {
             case: &case,
             query: witness.query.saturating_sub(1),

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Moment, Record, Slowdown};
-use crate::folder::{FORMAT, Folder, HISTORY, read_versioned, write_whole};
-use crate::witness::Witness;
-use crate::{At, Kind, Result, State};
+use crate::base::{At, FORMAT, Kind, Result, State, read_versioned, write_whole};
+use crate::findings::Witness;
+use crate::folder::{Folder, HISTORY};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct History {

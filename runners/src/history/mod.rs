@@ -25,8 +25,9 @@ pub use record::Record;
 pub use slowdowns::Slowdown;
 use triage::Triage;
 
+use crate::base::{Error, Result, interrupt};
 use crate::folder::Folder;
-use crate::{Error, Finder, Result, interrupt};
+use crate::solvers::Finder;
 
 /// The comparison of a run with the record.
 pub struct Comparison<'a> {

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
 
 use super::slowdowns::Slowdown;
+use crate::base::{Answer, ModelCheck, Result, Verdict};
 use crate::folder::{Entry, Folder, Row};
-use crate::{Answer, ModelCheck, Result, Verdict};
 
 /// What the rows say about the findings of both runs.
 #[derive(Default)]

@@ -6,8 +6,9 @@ use super::bug::{Bug, Sighting};
 use super::ledger::{Contents, Ledger};
 use super::lineup::Lineup;
 use super::triage::{Party, moment};
+use crate::base::Result;
 use crate::folder::Folder;
-use crate::{Build, Result};
+use crate::solvers::Build;
 
 #[derive(Default)]
 pub struct Record {

@@ -4,9 +4,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::lineup::Lineup;
+use crate::base::{Answer, Result};
 use crate::folder::{Folder, Row};
-use crate::inputs::{self, Input};
-use crate::{Answer, Case, Limits, Result, Runner, Solver, Start};
+use crate::process::Limits;
+use crate::script::inputs::Input;
+use crate::script::{TestCase, inputs};
+use crate::solvers::{Runner, Solver, Start};
 
 /// A query is slower if it takes this many times as long, and this many seconds more.
 const FACTOR: f64 = 2.0;
@@ -75,7 +78,7 @@ impl Slowdown {
         if self.answer.status().is_some() { self.now_s - self.before_s } else { f64::MAX }
     }
 
-    fn measure(&self, solver: &Solver, case: &Case, limits: Limits) -> Result<Timing> {
+    fn measure(&self, solver: &Solver, case: &TestCase, limits: Limits) -> Result<Timing> {
         let replies = Runner::new(solver.clone()).ask(case, limits, Start::Fresh)?;
         let reply = replies.get(self.query.saturating_sub(1));
         Ok(Timing {
@@ -88,7 +91,7 @@ impl Slowdown {
         &self,
         solver: &Solver,
         earlier: Option<&Solver>,
-        case: &Case,
+        case: &TestCase,
         limits: Limits,
     ) -> Result<bool> {
         for _ in 0..REPEATS {
@@ -129,7 +132,7 @@ pub(super) fn confirm(
         }
         let input =
             inputs.iter().find(|input| *input.set == slowdown.set && input.name == slowdown.benchmark);
-        let Some(case) = input.and_then(|input| Case::new(input.read().ok()?).ok()) else {
+        let Some(case) = input.and_then(|input| TestCase::new(input.read().ok()?).ok()) else {
             obstacle = Some(format!("{}/{} cannot be read", slowdown.set, slowdown.benchmark));
             continue;
         };

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::interrupt;
+use crate::base::interrupt;
 use tree::Tree;
 
 /// The most output that is read for one script.

@@ -11,7 +11,7 @@ use wait_timeout::ChildExt;
 
 use super::tree::{self, Tree};
 use super::{End, MOST_OUTPUT};
-use crate::interrupt;
+use crate::base::interrupt;
 
 /// How often the size of the output is looked at.
 const TICK: Duration = Duration::from_millis(100);

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::process::Command;
 
 use super::{Outcome, Predicate};
+use crate::base::{At, Result};
 use crate::process::{End, Limits, Output, Process};
-use crate::{At, Result};
 
 /// How much of a failed command's output is shown.
 const MOST_LINES: usize = 10;

@@ -10,7 +10,9 @@ use rustc_hash::FxHashSet;
 
 use super::sexp::{self, Candidate, Candidates, Shrinker, Test};
 use super::{Oracle, Showing, edits, latest_first};
-use crate::{Case, Error, Result, Start, interrupt};
+use crate::base::{Error, Result, interrupt};
+use crate::script::TestCase;
+use crate::solvers::Start;
 
 struct Reducer<'a, 'b> {
     oracle: &'a mut Oracle<'b>,
@@ -26,7 +28,7 @@ struct Reducer<'a, 'b> {
 /// culprit is left with only those of its varied options that this script needs.
 ///
 /// When the user interrupts, this is the best script so far, which no fresh process may have confirmed.
-pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Result<Option<Showing>> {
+pub(crate) fn reduce(oracle: &mut Oracle, case: &TestCase, budget: Duration) -> Result<Option<Showing>> {
     let deadline = Instant::now() + budget;
     let Some(mut witness) = shrink(oracle, case, deadline)? else { return Ok(None) };
     loop {
@@ -38,7 +40,7 @@ pub(crate) fn reduce(oracle: &mut Oracle, case: &Case, budget: Duration) -> Resu
     }
 }
 
-fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<Showing>> {
+fn shrink(oracle: &mut Oracle, case: &TestCase, deadline: Instant) -> Result<Option<Showing>> {
     let mut reducer =
         Reducer { oracle, deadline, accepted: Vec::new(), best: None, tried: FxHashSet::default() };
     match reducer.search(case).and_then(|()| reducer.confirmed()) {
@@ -48,7 +50,7 @@ fn shrink(oracle: &mut Oracle, case: &Case, deadline: Instant) -> Result<Option<
 }
 
 impl Reducer<'_, '_> {
-    fn search(&mut self, case: &Case) -> Result<()> {
+    fn search(&mut self, case: &TestCase) -> Result<()> {
         if self.try_terms(case)? {
             return Ok(());
         }
@@ -97,7 +99,7 @@ impl Reducer<'_, '_> {
 
     /// Reduces the terms of `case`, if it has any and they show the fault. Returns whether that gave
     /// the best script so far.
-    fn try_terms(&mut self, case: &Case) -> Result<bool> {
+    fn try_terms(&mut self, case: &TestCase) -> Result<bool> {
         let Some(text) = case.script().map(|script| tidy(script.clone())) else { return Ok(false) };
         if !self.attempt(text.clone())? {
             return Ok(false);
@@ -144,7 +146,7 @@ impl Test for Reducer<'_, '_> {
     }
 
     fn takes_over(&mut self, text: &str) -> Result<bool> {
-        match Case::new(text.to_owned()) {
+        match TestCase::new(text.to_owned()) {
             Ok(case) => self.try_terms(&case),
             Err(_) => Ok(false),
         }

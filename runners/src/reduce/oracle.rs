@@ -3,14 +3,15 @@
 
 use std::time::Duration;
 
-use crate::judge::{Blame, Party};
+use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
+use crate::judge::{Blame, Conduct, Judgement, Panel, Party};
 use crate::process::Limits;
-use crate::retest::Conduct;
-use crate::{Answer, Case, Evidence, Judgement, Kind, ModelCheck, Panel, Reply, Result, Start};
+use crate::script::TestCase;
+use crate::solvers::{Reply, Start};
 
 /// A script, and the query of it that shows the fault.
 pub struct Showing {
-    pub case: Case,
+    pub case: TestCase,
     pub query: usize,
     pub judgement: Judgement,
 }
@@ -84,7 +85,7 @@ impl<'a> Oracle<'a> {
 
     /// A fresh start is the confirmation, so it gets the full limits and every kind of evidence.
     pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Showing>> {
-        let Ok(case) = Case::new(text.to_owned()) else { return Ok(None) };
+        let Ok(case) = TestCase::new(text.to_owned()) else { return Ok(None) };
         let mut replies = Vec::<Vec<Reply>>::new();
         for (runner, limits) in self.panel.runners.iter_mut().zip(&self.parties) {
             replies.push(match limits {

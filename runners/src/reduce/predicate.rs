@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::latest_first;
 use super::sexp::{Candidate, Candidates, Shrinker, Test};
-use crate::{At, Error, Result, plan};
+use crate::base::{At, Error, Result, STACK_BYTES};
 
 pub enum Outcome {
     Holds,
@@ -111,7 +111,7 @@ impl Pool<'_> {
         };
         std::thread::scope(|scope| -> Result<()> {
             for _ in 1..self.jobs {
-                let worker = std::thread::Builder::new().stack_size(plan::STACK_BYTES);
+                let worker = std::thread::Builder::new().stack_size(STACK_BYTES);
                 worker.spawn_scoped(scope, work).at("starting a thread")?;
             }
             work();

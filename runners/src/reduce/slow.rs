@@ -3,8 +3,10 @@
 use std::time::Instant;
 
 use super::{Outcome, Predicate};
+use crate::base::{Answer, Result};
 use crate::process::Limits;
-use crate::{Answer, Case, Result, Runner, Solver, Start};
+use crate::script::TestCase;
+use crate::solvers::{Runner, Solver, Start};
 
 pub struct SlowTest {
     pub solver: Solver,
@@ -14,14 +16,14 @@ pub struct SlowTest {
 
 impl SlowTest {
     /// The commands of a script that solvers get to see, which is where a reduction starts.
-    pub fn start(case: &Case) -> String {
+    pub fn start(case: &TestCase) -> String {
         case.commands().join("\n") + "\n"
     }
 
     /// A script as this solver was given it, which is what a report needs.
     pub fn as_given(&self, text: &str) -> String {
-        match Case::new(text.to_owned()) {
-            Ok(case) => case.render(self.solver.adapter, |_| false),
+        match TestCase::new(text.to_owned()) {
+            Ok(case) => case.render(self.solver.adapter.dialect(), |_| false),
             Err(_) => text.to_owned(),
         }
     }
@@ -29,7 +31,7 @@ impl SlowTest {
 
 impl Predicate for SlowTest {
     fn test(&self, text: &str) -> Result<Outcome> {
-        let Ok(case) = Case::new(text.to_owned()) else {
+        let Ok(case) = TestCase::new(text.to_owned()) else {
             return Ok(Outcome::Fails("it has no query".to_owned()));
         };
         let start = Instant::now();

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use caext_generators::random::Features;
 
-use crate::Answer;
+use crate::base::Answer;
+use crate::script::Dialect;
 
 /// How to get a model for each `sat`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +59,10 @@ pub(crate) struct Adapter {
 }
 
 impl Adapter {
+    pub fn dialect(&self) -> Dialect {
+        Dialect { needs_preamble: self.needs_preamble, has_tactics: self.has_tactics }
+    }
+
     pub fn profile(&self) -> Features {
         Features::all() - self.lacks
     }

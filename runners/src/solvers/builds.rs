@@ -12,9 +12,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{Finder, Solver, Spec, install};
-use crate::finding::digest;
+use crate::base::{At, Error, Result, digest};
 use crate::process::tool;
-use crate::{At, Error, Result};
 
 /// How many copies are kept of the programs that one command has named.
 const MOST_COPIES: usize = 4;

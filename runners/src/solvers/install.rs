@@ -6,9 +6,8 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::adapters::{Adapter, Payload};
-use crate::error::refuse;
+use crate::base::{At, Error, Result, refuse};
 use crate::process::tool;
-use crate::{At, Error, Result};
 
 const PYTHON_TIME: Duration = Duration::from_secs(60);
 /// Enough to download the largest wheel over a slow line.
@@ -49,7 +48,7 @@ fn pip(what: &str, args: &[&str]) -> Result<String> {
         .args(["-I", "-m", "pip", "--disable-pip-version-check", "--no-input"])
         .args(args)
         .args(["--only-binary", ":all:"]);
-    output_of(&mut command, PIP_TIME).map_err(|reason| match crate::interrupt::is_requested() {
+    output_of(&mut command, PIP_TIME).map_err(|reason| match crate::base::interrupt::is_requested() {
         true => Error::Interrupted,
         false => Error::Refused(format!("pip cannot {what}: {reason}")),
     })
@@ -138,7 +137,7 @@ pub(crate) fn ensure(
         [(&home.join("caext_driver.py"), include_str!("drivers/caext_driver.py")), (&path, driver)]
     {
         if std::fs::read_to_string(file).ok().as_deref() != Some(source) {
-            crate::folder::write_whole(file, source)?;
+            crate::base::write_whole(file, source)?;
         }
     }
     Ok((vec![python()?.0.into(), "-X".into(), "utf8".into(), "-ES".into(), text(&path)], true))

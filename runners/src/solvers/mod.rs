@@ -1,8 +1,12 @@
 //! From what users write after `--solver` to a program that is known to run.
 
 pub(crate) mod adapters;
+mod ask;
 mod builds;
+mod crash;
 pub(crate) mod install;
+mod profile;
+mod reply;
 mod semantics;
 
 use std::collections::BTreeMap;
@@ -12,11 +16,14 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::refuse;
+use crate::base::{At, Result, refuse};
 use crate::process::tool;
-use crate::{At, Result};
 use adapters::{ADAPTERS, Adapter, Interface};
+pub use ask::{Runner, Start};
 pub use builds::Build;
+pub(crate) use crash::Crash;
+pub use profile::profile;
+pub use reply::Reply;
 
 const VERSION_TIME: Duration = Duration::from_secs(5);
 

@@ -11,10 +11,9 @@ use super::ledger::Contents;
 use super::lineup::Lineup;
 use super::listing::Listed;
 use super::queries::Changes;
-use crate::finding::digest;
+use crate::base::{State, digest};
+use crate::findings::{Finding, Witness};
 use crate::folder::{Folder, RunInfo};
-use crate::witness::Witness;
-use crate::{Finding, State};
 
 /// Whom a finding is against.
 pub(super) struct Party {

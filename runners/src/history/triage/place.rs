@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::{Party, Ruling, Tracked, Triage};
+use crate::base::{Kind, Result, State};
+use crate::findings::{Fault, Finding, Witness};
 use crate::history::bug::Bug;
 use crate::history::lineup::{Member, Replay};
-use crate::retest::Conduct;
-use crate::witness::{Fault, Witness};
-use crate::{Finding, Kind, Result, State};
+use crate::judge::Conduct;
 
 /// What is known of how the earlier solver does on a fault.
 #[derive(Clone)]

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Ruling, Tracked, Triage};
+use crate::base::{Kind, Result, State};
 use crate::history::lineup::{Member, Replay};
-use crate::retest::Conduct;
-use crate::{Kind, Result, State};
+use crate::judge::Conduct;
 
 /// How one solver did, by the key of the witness.
 type Conducts = HashMap<String, Conduct>;

@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Error, Result, interrupt};
+use crate::base::{Error, Result, interrupt};
 use edit::Edit;
 use outline::Outline;
 use passes::Pass;

@@ -1,0 +1,24 @@
+//! Checks of `caext` itself, each on any string of bytes. The `cargo fuzz` targets feed them from
+//! libFuzzer, and the tests from a seed.
+//!
+//! This crate serves those two; it is not a stable interface.
+#![doc(hidden)]
+
+mod certificates;
+mod engines;
+mod incremental;
+mod input;
+mod models;
+mod outcome;
+mod reading;
+mod rewrites;
+mod solving;
+
+pub use certificates::certificates;
+pub use engines::engines;
+pub use incremental::incremental;
+pub use input::script_of;
+pub use models::models;
+pub use outcome::{Checked, Failure};
+pub use reading::{reader, round_trip};
+pub use rewrites::rewrites;

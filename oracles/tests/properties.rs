@@ -1,0 +1,103 @@
+//! The fuzz oracles on seeded bytes.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use caext_generators::entropy;
+use caext_generators::random::Features;
+use caext_oracles as oracles;
+use caext_reference::{Options, Solver};
+use caext_runners::judge::certify;
+use caext_smtlib::Status;
+use rayon::prelude::*;
+
+/// The oracle's results on `count` inputs. A failure shows its script.
+fn each<T: Send>(
+    seed: u64,
+    count: u64,
+    features: Features,
+    oracle: fn(&[u8]) -> oracles::Checked<T>,
+) -> Vec<T> {
+    let check = |number| {
+        let bytes = entropy(seed, number);
+        let outcome = std::panic::catch_unwind(|| oracle(&bytes).map_err(|failure| failure.to_string()));
+        let outcome = outcome.unwrap_or(Err("a panic".into()));
+        outcome.map_err(|failure| {
+            format!("input {number}: {failure}\n{}", oracles::script_of(&bytes, features).0)
+        })
+    };
+    (0..count)
+        .into_par_iter()
+        .map(check)
+        .collect::<Result<_, _>>()
+        .unwrap_or_else(|failure| panic!("{failure}"))
+}
+
+#[test]
+fn the_three_engines_agree_on_twenty_thousand_formulas() {
+    let answers = each(1, 45_000, Features::empty(), oracles::engines);
+    let agreed = |status| answers.iter().filter(|&&three| three == [Some(status); 3]).count();
+    let (sat, unsat) = (agreed(Status::Sat), agreed(Status::Unsat));
+    let decided = |engine: usize| answers.iter().filter(|three| three[engine].is_some()).count();
+    println!("all three: {sat} sat, {unsat} unsat; each alone: {:?}", [0, 1, 2].map(decided));
+    assert!(sat + unsat >= 20_000 && sat.min(unsat) * 4 > sat + unsat, "{sat} sat, {unsat} unsat");
+    assert!(decided(0) * 100 > answers.len() * 99);
+}
+
+#[test]
+fn rewriting_and_blasting_keep_the_evaluators_values() {
+    each(2, 6000, Features::OVERFLOW_PREDICATES, oracles::rewrites);
+}
+
+#[test]
+fn incremental_solving_agrees_with_solving_anew() {
+    each(3, 5000, Features::INCREMENTAL, oracles::incremental);
+}
+
+#[test]
+fn printed_scripts_read_back() {
+    each(4, 2000, Features::INCREMENTAL, oracles::round_trip);
+}
+
+#[test]
+fn damaged_certificates_prove_nothing_false() {
+    let tried = each(5, 4000, Features::empty(), oracles::certificates);
+    assert!(tried.iter().filter(|&&tried| tried).count() > 300);
+}
+
+#[test]
+fn random_unsatisfiable_formulas_certify() {
+    let certified = |number| {
+        let script = oracles::script_of(&entropy(6, number), Features::empty()).0;
+        let mut options = Options::default();
+        options.effort = Some(100);
+        let status = Solver::solve(&mut script.terms.clone(), &script.roots(), options).unwrap().status();
+        (status == Some(Status::Unsat)).then(|| match certify::checked(&script, 0, Duration::from_secs(2)) {
+            Ok(_) => Ok(true),
+            Err(certify::Uncertified::Unknown) => Ok(false),
+            Err(reason) => Err(format!("input {number}: {reason}\n{script}")),
+        })
+    };
+    let outcomes: Result<Vec<bool>, _> = (0..25_000).into_par_iter().filter_map(certified).collect();
+    let outcomes = outcomes.unwrap_or_else(|failure| panic!("{failure}"));
+    let failures = outcomes.iter().filter(|&&certified| !certified).count();
+    println!("{failures} of {} have no certificate", outcomes.len());
+    assert!(outcomes.len() >= 10_000 && failures * 100 <= outcomes.len(), "{failures} of {}", outcomes.len());
+}
+
+#[test]
+fn random_formulas_reach_every_rule() {
+    let mut counts = BTreeMap::new();
+    for number in 0..12_000 {
+        let script = oracles::script_of(&entropy(7, number), Features::empty()).0;
+        let (roots, mut options) = (script.roots(), Options::default());
+        options.effort = Some(60);
+        let mut solver = Solver::new(script.terms, options);
+        roots.into_iter().for_each(|formula| solver.assert(formula).unwrap());
+        solver.check(&[]).unwrap();
+        solver.stats().iter().for_each(|(name, count)| *counts.entry(name).or_insert(0) += count);
+    }
+    println!("{counts:?}");
+    counts.retain(|_, count| *count == 0);
+    assert!(counts.is_empty(), "never reached: {counts:?}");
+}

@@ -1,0 +1,92 @@
+//! The shape of a formula: the few traits by which findings are grouped. It is coarse on purpose,
+//! since one bug reduces to many slightly different formulas.
+
+use std::collections::BTreeSet;
+
+use caext_smtlib::{Op, Script, SortKind, Term, sexp};
+
+use crate::script::TestCase;
+
+/// With more operators than this, the formula has not been reduced to the one at fault.
+const MOST_OPERATORS: usize = 2;
+
+/// `options` are those that the fault needs. One bug shows under many options, so they make the shape
+/// only where the formula has nothing rare in it.
+pub(crate) fn of(case: &TestCase, options: &[String]) -> String {
+    let traits = match case.script().filter(|script| script.is_understood()) {
+        Some(script) => traits(script, case.is_incremental, options),
+        None => foreign(case),
+    };
+    if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
+}
+
+/// A crash's site, with the options that it needs if the site is only a signal.
+pub(crate) fn of_crash(site: &str, options: &[String]) -> String {
+    if site.contains(' ') || options.is_empty() {
+        site.into()
+    } else {
+        format!("{site}, {}", options.join(" "))
+    }
+}
+
+fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<String> {
+    let (terms, roots) = (&script.terms, script.roots());
+    let (all, sorts) = (terms.subterms(&roots), terms.sorts_in(&roots));
+    let constants = all.iter().filter(|&&term| matches!(terms.op(term), Op::ConstArray(_))).count();
+    let parts: Vec<_> = sorts
+        .iter()
+        .filter_map(|&sort| terms.array_parts(sort))
+        .map(|(index, element)| (terms.kind(index), terms.kind(element)))
+        .collect();
+    // Beside a constant array, a scalar sort matters only as an index.
+    let has_sort = |wanted: fn(SortKind) -> bool| match constants {
+        0 => sorts.iter().any(|&sort| wanted(terms.kind(sort))),
+        _ => parts.iter().any(|part| wanted(part.0)),
+    };
+    // Of the things that a solver has special code for, the rarest is the likeliest cause.
+    let rarest = [
+        (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
+        (parts.iter().any(|part| matches!(part.0, SortKind::Array(..))), "arrays as indices"),
+        (parts.iter().any(|part| matches!(part.1, SortKind::Array(..))), "nested arrays"),
+        (has_sort(|kind| matches!(kind, SortKind::Float(..) | SortKind::RoundingMode)), "floating point"),
+        (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
+        (constants > 0, "constant arrays"),
+    ];
+    if let Some((_, name)) = rarest.into_iter().find(|pair| pair.0) {
+        return vec![name.into()];
+    } else if !options.is_empty() {
+        return vec![options.join(" ")];
+    }
+    let is_application =
+        |&term: &Term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty();
+    let common = [(!parts.is_empty(), "arrays"), (all.iter().any(is_application), "functions")];
+    let mut traits = Vec::from_iter(common.into_iter().find(|pair| pair.0).map(|pair| pair.1.into()));
+    if parts.is_empty() {
+        let operators: BTreeSet<&str> = all
+            .iter()
+            .map(|&term| terms.op(term).name())
+            .filter(|name| name.starts_with("bv") || name.starts_with("fp."))
+            .collect();
+        traits
+            .extend(operators.iter().filter(|_| operators.len() <= MOST_OPERATORS).map(|&name| name.into()));
+    }
+    traits.extend(is_incremental.then(|| "incremental".into()));
+    traits
+}
+
+/// For a script of other theories, the sorts that it names.
+fn foreign(case: &TestCase) -> Vec<String> {
+    const SORTS: [&str; 8] =
+        ["Array", "BitVec", "FloatingPoint", "Int", "Real", "Seq", "String", "declare-datatypes"];
+    let trees = sexp::read_all(&case.text).unwrap_or_default();
+    let words: BTreeSet<&str> = trees
+        .iter()
+        .flat_map(|tree| tree.root(&case.text).descendants())
+        .filter_map(|part| part.word())
+        .collect();
+    ["other theories"]
+        .into_iter()
+        .chain(SORTS.into_iter().filter(|sort| words.contains(sort)))
+        .map(String::from)
+        .collect()
+}

@@ -1,0 +1,127 @@
+//! Faults that show only on a formula that was made from the benchmark. A solver that answers `unsat`
+//! with a valid model asserted back is wrong on that new formula, whatever it said on the first.
+
+use std::rc::Rc;
+
+use caext_smtlib::Status;
+
+use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
+use crate::judge::assert_back::Opinion;
+use crate::judge::{Blame, Judgement, Panel, Party};
+use crate::script::{TestCase, as_terms};
+use crate::solvers::Start;
+
+/// How many formulas made from one script are examined for each solver.
+const MOST_EXAMINED: usize = 3;
+
+/// A fault on a new formula, which has one query.
+pub(crate) struct FollowUp {
+    pub case: Rc<TestCase>,
+    pub judgements: Vec<Judgement>,
+    pub blame: Blame,
+    /// How the formula was made, to follow the benchmark's name.
+    pub origin: &'static str,
+}
+
+/// Looks for follow-ups to the queries of one script.
+pub(crate) struct FollowUps {
+    examined: Vec<usize>,
+    found: Vec<FollowUp>,
+}
+
+impl FollowUps {
+    pub fn new(panel: &Panel) -> Self {
+        Self { examined: vec![0; panel.runners.len()], found: Vec::new() }
+    }
+
+    /// The follow-ups that were found since the last call.
+    pub fn take(&mut self) -> Vec<FollowUp> {
+        std::mem::take(&mut self.found)
+    }
+
+    /// Examines each script on which a solver crashed, or rejected a valid model. `opinions` are by the
+    /// model's author, and then by solver.
+    pub fn of_opinions(
+        &mut self,
+        panel: &mut Panel,
+        judgement: &Judgement,
+        opinions: &[Vec<Opinion>],
+    ) -> Result<()> {
+        for (checked, opinions) in judgement.models.iter().zip(opinions) {
+            let is_valid = checked.check == ModelCheck::Valid;
+            for (solver, opinion) in opinions.iter().enumerate() {
+                // A solver that does the same on the query itself has its finding already.
+                let own = &judgement.replies[solver];
+                let rejects = is_valid && opinion.answer == Answer::Unsat && own.answer != Answer::Unsat;
+                if rejects || (opinion.has_crashed && own.crash.is_none()) {
+                    self.examine(panel, solver, &opinion.case, is_valid, "with a model asserted back")?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// An `unsat` cannot be judged if the query has opaque atoms that no model can vouch for. With plain
+    /// Booleans in their place it can, and the solver may well repeat its mistake.
+    pub fn of_abstraction(
+        &mut self,
+        panel: &mut Panel,
+        case: &TestCase,
+        query: usize,
+        judgement: &Judgement,
+    ) -> Result<()> {
+        let is_doubted = |&solver: &usize| {
+            judgement.replies[solver].answer == Answer::Unsat && judgement.verdict(solver).lacks_evidence()
+        };
+        let doubted: Vec<usize> = (0..panel.runners.len()).filter(is_doubted).collect();
+        if doubted.is_empty() {
+            return Ok(());
+        }
+        let script =
+            case.parsed().and_then(|parsed| parsed.alone(query)).filter(|script| !as_terms::is_exact(script));
+        let Some(plain) = script.and_then(|script| TestCase::new(script.to_string()).ok()).map(Rc::new)
+        else {
+            return Ok(());
+        };
+        for solver in doubted {
+            if self.examined[solver] >= MOST_EXAMINED {
+                continue;
+            }
+            match panel.runners[solver].ask(&plain, panel.limits, Start::Reused)?[0].answer {
+                Answer::Unsat => {
+                    self.examine(panel, solver, &plain, false, "with its foreign atoms as Booleans")?
+                }
+                Answer::Timeout => self.examined[solver] += 1,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Asks every solver in a fresh process. `has_model` says that a valid model satisfies the formula.
+    fn examine(
+        &mut self,
+        panel: &mut Panel,
+        solver: usize,
+        case: &Rc<TestCase>,
+        has_model: bool,
+        origin: &'static str,
+    ) -> Result<()> {
+        let is_suspect = |blame: &Blame| blame.party == Party::Solver(solver);
+        if self.examined[solver] >= MOST_EXAMINED || self.found.iter().any(|found| is_suspect(&found.blame)) {
+            return Ok(());
+        }
+        self.examined[solver] += 1;
+        let mut judgements = panel.examine(case, Start::Fresh)?;
+        if has_model {
+            judgements[0].truth = Some((Status::Sat, Evidence::Model));
+        }
+        let mut blames = judgements[0].blames().into_iter();
+        if let Some(blame) =
+            blames.find(|blame| is_suspect(blame) && matches!(blame.kind, Kind::WrongUnsat | Kind::Crash))
+        {
+            self.found.push(FollowUp { case: case.clone(), judgements, blame, origin });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,10 @@
+//! Scripts under test: where they come from, and the text that a solver gets. No solver process is run here.
+
+pub(crate) mod as_terms;
+pub mod generated;
+pub mod inputs;
+pub mod manifest;
+mod test_case;
+pub mod without_arrays;
+
+pub use test_case::{Dialect, TestCase};

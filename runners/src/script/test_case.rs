@@ -1,0 +1,208 @@
+//! A script under test. It is handled as s-expressions, so that any theory can be run and compared;
+//! it is also parsed, on demand, with what is not understood as opaque.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use caext_smtlib::sexp::{self, Sexp};
+use caext_smtlib::{Error, Script, Status};
+
+use crate::script::as_terms::ScriptTerms;
+
+/// How the options start that cannot change an answer. After any other is left out, the script's own
+/// `:status` may no longer be true.
+const HARMLESS_OPTIONS: [&str; 7] = [
+    ":produce-",
+    ":print-",
+    ":random-seed",
+    ":verbosity",
+    ":incremental",
+    ":interactive-mode",
+    ":diagnostic-output",
+];
+
+/// All that the text of a script depends on, of the solver that it is written for.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    /// Whether the solver needs to be told a logic, and to produce models.
+    pub needs_preamble: bool,
+    /// Whether it knows `check-sat-using`.
+    pub has_tactics: bool,
+}
+
+/// A command that solvers get to see.
+enum Part {
+    Logic(Range<usize>),
+    Check(Range<usize>),
+    /// `check-sat-using`, which is a query with a tactic of Z3's.
+    CheckUsing(Range<usize>),
+    Reset,
+    Other(Range<usize>),
+}
+
+impl Part {
+    fn is_query(&self) -> bool {
+        matches!(self, Self::Check(_) | Self::CheckUsing(_))
+    }
+}
+
+pub struct TestCase {
+    pub text: String,
+    /// For each query, what the script says that the answer is.
+    pub statuses: Vec<Option<Status>>,
+    pub(crate) is_incremental: bool,
+    has_constants: bool,
+    has_global_declarations: bool,
+    parts: Vec<Part>,
+    parsed: OnceCell<Option<ScriptTerms>>,
+}
+
+impl TestCase {
+    /// Solvers see no `set-info`, since they react to `:status`. They see no command that only prints,
+    /// and no option but `:global-declarations`, since options belong to one solver and others refuse them.
+    pub fn new(text: String) -> Result<Self, Error> {
+        let mut reader = sexp::Reader::default();
+        let mut parts = Vec::new();
+        let mut statuses = Vec::new();
+        let mut status = None;
+        let mut has_levels = false;
+        let mut has_constants = false;
+        let mut has_global_declarations = false;
+        let mut may_be_altered = false;
+        while let Some(tree) = reader.read(&text, true)? {
+            let command = tree.root(&text);
+            let word = |position: usize| command.descendants().nth(position + 1).map_or("", Sexp::text);
+            match command
+                .head()
+                .ok_or_else(|| command.error(format!("expected a command, found `{}`", command.excerpt())))?
+            {
+                "exit" => break,
+                "set-info" if word(1) == ":status" => status = Status::named(word(2)),
+                "set-option" if word(1) == ":global-declarations" => {
+                    has_global_declarations = word(2) == "true"
+                }
+                "set-option" => {
+                    may_be_altered |= !HARMLESS_OPTIONS.iter().any(|start| word(1).starts_with(start))
+                }
+                "set-info" | "echo" | "eval" | "display" | "simplify" | "apply" | "labels" | "help" => {}
+                "set-logic" => parts.push(Part::Logic(command.span())),
+                "reset" => parts.push(Part::Reset),
+                head if head.starts_with("get-") => {}
+                head if head.starts_with("check-sat") => {
+                    statuses.push(status.take().filter(|_| !may_be_altered));
+                    if head == "check-sat-using" {
+                        parts.push(Part::CheckUsing(command.span()));
+                    } else {
+                        has_levels |= head != "check-sat";
+                        parts.push(Part::Check(command.span()));
+                    }
+                }
+                head => {
+                    has_levels |= matches!(head, "push" | "pop" | "reset-assertions");
+                    has_constants =
+                        has_constants || command.descendants().any(|part| part.word() == Some("const"));
+                    parts.push(Part::Other(command.span()));
+                }
+            }
+        }
+        if statuses.is_empty() {
+            return Err(Error::invalid(text.len()..text.len(), "the script has no `(check-sat)`"));
+        }
+        let is_incremental = has_levels || statuses.len() > 1;
+        Ok(Self {
+            text,
+            statuses,
+            is_incremental,
+            has_constants,
+            has_global_declarations,
+            parts,
+            parsed: OnceCell::new(),
+        })
+    }
+
+    pub fn queries(&self) -> usize {
+        self.statuses.len()
+    }
+
+    /// The commands that solvers see, one for each line, without the options that [`TestCase::render`] adds.
+    pub(crate) fn commands(&self) -> Vec<&str> {
+        self.global_option().into_iter().chain(self.parts.iter().map(|part| self.text_of(part))).collect()
+    }
+
+    fn global_option(&self) -> Option<&'static str> {
+        self.has_global_declarations.then_some("(set-option :global-declarations true)")
+    }
+
+    fn text_of(&self, part: &Part) -> &str {
+        match part {
+            Part::Logic(span) | Part::Check(span) | Part::CheckUsing(span) | Part::Other(span) => {
+                &self.text[span.clone()]
+            }
+            Part::Reset => "(reset)",
+        }
+    }
+
+    /// The script as terms, if it can be read.
+    pub(crate) fn parsed(&self) -> Option<&ScriptTerms> {
+        self.parsed.get_or_init(|| ScriptTerms::read(&self.standard_commands().join("\n"))).as_ref()
+    }
+
+    /// [`TestCase::commands`] without tactics, which say how to solve a query and not what it means.
+    fn standard_commands(&self) -> Vec<&str> {
+        let text =
+            |part| if matches!(part, &Part::CheckUsing(_)) { "(check-sat)" } else { self.text_of(part) };
+        self.global_option().into_iter().chain(self.parts.iter().map(text)).collect()
+    }
+
+    pub(crate) fn script(&self) -> Option<&Script> {
+        self.parsed().map(|parsed| &parsed.script)
+    }
+
+    /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
+    /// has constant arrays, so a script with them gets the logic `ALL`.
+    pub fn render(&self, dialect: Dialect, wants_model: impl Fn(usize) -> bool) -> String {
+        self.render_parts(dialect, |_| true, wants_model)
+    }
+
+    /// Only the options, logics and resets of what [`TestCase::render`] gives.
+    pub(crate) fn render_settings(&self, dialect: Dialect) -> String {
+        self.render_parts(dialect, |part| matches!(part, Part::Logic(_)), |_| false)
+    }
+
+    fn render_parts(
+        &self,
+        dialect: Dialect,
+        is_kept: impl Fn(&Part) -> bool,
+        wants_model: impl Fn(usize) -> bool,
+    ) -> String {
+        const ANY_LOGIC: &str = "(set-logic ALL)";
+        let mut lines = Vec::new();
+        let mut query = 0;
+        for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {
+            if number > 0 {
+                lines.push("(reset)");
+            }
+            if dialect.needs_preamble {
+                lines.push("(set-option :produce-models true)");
+            }
+            lines.extend(self.global_option());
+            if dialect.needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
+                lines.push(ANY_LOGIC);
+            }
+            for part in section.iter().filter(|part| is_kept(part)) {
+                lines.push(match part {
+                    Part::Logic(_) if self.has_constants => ANY_LOGIC,
+                    Part::CheckUsing(_) if !dialect.has_tactics => "(check-sat)",
+                    _ => self.text_of(part),
+                });
+                if part.is_query() {
+                    if wants_model(query) {
+                        lines.push("(get-model)");
+                    }
+                    query += 1;
+                }
+            }
+        }
+        lines.into_iter().flat_map(|line| [line, "\n"]).collect()
+    }
+}

@@ -1,0 +1,16 @@
+//! The profiles of `caext gen`, which keep random formulas to what one solver accepts.
+
+use caext_generators::random::Features;
+
+use crate::base::{Result, refuse};
+use crate::solvers::adapters;
+
+/// The features that a solver accepts; `small` keeps to sorts that all three engines can handle.
+pub fn profile(name: &str) -> Result<Features> {
+    match (name, adapters::named(name)) {
+        ("all", _) => Ok(Features::all()),
+        ("small", _) => Ok(Features::SMALL),
+        (_, Some(adapter)) => Ok(adapter.profile()),
+        _ => refuse!("unknown profile `{name}`: use all, small, z3, cvc5, bitwuzla, yices or mathsat"),
+    }
+}

@@ -1,0 +1,244 @@
+//! Matches a solver's responses, and then its end, to the queries of the script.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::ending::{self, Ending};
+use super::phrases::{self, INVALID_AFTER_ANSWER, INVALID_MODEL, Interpreter};
+use super::responses::{Kind, Responses};
+use super::{Reading, Reply, Request, brief, transcript};
+use crate::base::Answer;
+use crate::process::Output;
+use crate::solvers::crash::mentions;
+
+/// One reply for each query.
+pub(crate) fn read(request: &Request, output: &Output) -> Reading {
+    let mut dialogue = Dialogue::new(request, output);
+    let mut remarks = String::new();
+    for response in Responses::of(output) {
+        match response.kind {
+            Kind::Answer(answer) => dialogue.answer(answer, response.end),
+            Kind::Timeout => dialogue.fail(Reply::new(Answer::Timeout, "")),
+            Kind::Declined if request.declines_only_settings => {}
+            Kind::Declined | Kind::Error => dialogue.error(response.text),
+            Kind::Model => dialogue.model(response.text),
+            Kind::Statistics => {}
+            Kind::Remark if response.text == "success" => {}
+            Kind::Remark => remarks.extend([response.text, "\n"]),
+        }
+    }
+    dialogue.check_standard_error();
+    let ending = ending::read(request, &dialogue.interpreter, output, &remarks);
+    let mut reading = dialogue.end(ending);
+    add_shared_facts(&mut reading.replies, request, output);
+    reading
+}
+
+struct Dialogue<'a> {
+    request: &'a Request<'a>,
+    output: &'a Output,
+    interpreter: Interpreter<'a>,
+    /// One for each answer so far, be it void or not.
+    replies: Vec<Reply>,
+    /// The first error, which voids every later answer.
+    failure: Option<Reply>,
+    /// A crash or a complaint that an error has reported, and that belongs to the next query.
+    pending: Option<Reply>,
+    /// Whether the next response is the one to a `get-model`.
+    awaits_model: bool,
+    /// When the latest answer came.
+    clock: Duration,
+}
+
+impl<'a> Dialogue<'a> {
+    fn new(request: &'a Request<'a>, output: &'a Output) -> Self {
+        Self {
+            request,
+            output,
+            interpreter: Interpreter::new(request),
+            replies: Vec::new(),
+            failure: None,
+            pending: None,
+            awaits_model: false,
+            clock: Duration::ZERO,
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.replies.len() == self.request.queries
+    }
+
+    fn answer(&mut self, answer: Answer, end: usize) {
+        if self.is_complete() {
+            if self.failure.is_none() {
+                self.void_all(Reply::new(Answer::Error, "it gave more answers than there are queries"));
+            }
+            return;
+        }
+        let arrivals = &self.output.arrivals;
+        let arrival = arrivals.get(arrivals.partition_point(|&(length, _)| length < end));
+        let arrival = arrival.map_or(self.output.wall, |&(_, time)| time);
+        self.awaits_model = (self.request.asks_for_model)(self.replies.len())
+            || (self.request.gives_models_unasked && answer == Answer::Sat);
+        let reply = self.pending.take().or_else(|| self.failure.clone()).unwrap_or(Reply::new(answer, ""));
+        self.push(reply, arrival);
+    }
+
+    fn push(&mut self, reply: Reply, arrival: Duration) {
+        self.replies.push(Reply { wall: arrival.saturating_sub(self.clock), ..reply });
+        self.clock = arrival;
+    }
+
+    fn model(&mut self, text: &str) {
+        self.awaits_model = false;
+        if let Some(last) = self.replies.last_mut().filter(|last| last.answer == Answer::Sat) {
+            // A solver that is told to print its models also gives them a second time, when asked.
+            if last.model.as_deref() != Some(text) {
+                last.model.get_or_insert_default().push_str(text);
+            }
+        }
+    }
+
+    fn error(&mut self, message: &str) {
+        let message =
+            if message == "unsupported" { message.into() } else { self.interpreter.own_words(message) };
+        let is_about_last = self.awaits_model || self.is_complete();
+        if mentions(&message, INVALID_MODEL) {
+            return self.complain(&message);
+        }
+        let failure = self.interpreter.failure(&message);
+        match self.replies.last_mut() {
+            Some(last) if is_about_last => {
+                if last.answer == Answer::Sat && last.model.is_none() {
+                    last.detail = failure.detail;
+                }
+                last.crash = last.crash.take().or(failure.crash);
+                self.awaits_model = false;
+            }
+            _ => self.fail(failure),
+        }
+    }
+
+    /// Z3 complains of a model between the answer and the model, and cvc5 in place of the answer.
+    fn complain(&mut self, message: &str) {
+        let complaint = Some(brief(message));
+        let follows_answer =
+            self.awaits_model || self.is_complete() || message.contains(INVALID_AFTER_ANSWER);
+        match self.replies.last_mut() {
+            Some(last) if last.answer == Answer::Sat && follows_answer => last.model_complaint = complaint,
+            // Its answer was void, or made no claim.
+            Some(_) if follows_answer => {}
+            _ if self.failure.is_some() => {}
+            _ => self.fail(Reply { model_complaint: complaint, ..Reply::new(Answer::Error, message) }),
+        }
+    }
+
+    fn fail(&mut self, failure: Reply) {
+        self.failure.get_or_insert_with(|| sequel(&failure));
+        if failure.crash.is_some() || failure.model_complaint.is_some() {
+            self.pending.get_or_insert(failure);
+        }
+    }
+
+    /// Voids the answers so far too, but keeps their crashes.
+    fn void_all(&mut self, failure: Reply) {
+        let void = sequel(&failure);
+        for reply in &mut self.replies {
+            *reply = Reply { crash: reply.crash.take(), wall: reply.wall, ..void.clone() };
+        }
+        self.failure = Some(void);
+    }
+
+    /// An error on standard error voids everything, since nothing tells which answers came after it.
+    fn check_standard_error(&mut self) {
+        if self.replies.is_empty() {
+            return;
+        }
+        // Each `get-model` without a model to give excuses one error about a model.
+        let is_asked_in_vain = |query: &usize| {
+            (self.request.asks_for_model)(*query) && self.replies[*query].answer != Answer::Sat
+        };
+        let mut excuses = (0..self.replies.len()).filter(is_asked_in_vain).count();
+        for line in self.output.stderr.lines().filter(|line| line.starts_with("(error")) {
+            let message = self.interpreter.own_words(line);
+            let names_model =
+                line.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "model");
+            // Neither a complaint nor the last words of a solver without memory drop a command.
+            if mentions(&message, INVALID_MODEL)
+                || (phrases::is_out_of_memory(&message) && !self.is_complete())
+            {
+                continue;
+            }
+            if !names_model || excuses == 0 {
+                return self.void_all(self.interpreter.failure(&message));
+            }
+            excuses -= 1;
+        }
+    }
+
+    fn end(mut self, ending: Ending) -> Reading {
+        let mut reply = ending.reply;
+        let is_fault = reply.crash.is_some() || reply.model_complaint.is_some();
+        let is_in_model = self.awaits_model && self.failure.is_none();
+        let crashed_before_model = (is_in_model && reply.crash.is_some()).then(|| self.replies.len() - 1);
+        if self.failure.is_some() {
+            // Its model was one of a script with a command missing.
+            reply.model_complaint = None;
+        }
+        let is_about_last = self.is_complete() || (is_fault && is_in_model);
+        let rest = self.failure.clone().unwrap_or_else(|| sequel(&reply));
+        match self.replies.last_mut() {
+            Some(last) if is_about_last => {
+                last.crash = last.crash.take().or(reply.crash);
+                if last.answer == Answer::Sat {
+                    last.model_complaint = last.model_complaint.take().or(reply.model_complaint);
+                }
+            }
+            _ => {
+                let is_explained = self.failure.is_some() && reply.crash.is_none();
+                let first = self.pending.take().unwrap_or(if is_explained { rest.clone() } else { reply });
+                self.push(first, self.output.wall);
+            }
+        }
+        self.replies.resize(self.request.queries, rest);
+        if let Some(warning) = ending.model_warning {
+            add_model_warning(&mut self.replies, warning);
+        }
+        Reading { replies: self.replies, crashed_before_model }
+    }
+}
+
+/// The reply to the queries after the one that failed.
+fn sequel(failure: &Reply) -> Reply {
+    if failure.answer == Answer::Crash {
+        Reply::new(Answer::Error, "it crashed on an earlier query")
+    } else {
+        Reply::new(failure.answer, &failure.detail)
+    }
+}
+
+/// The last `sat` gets the warning, since the script up to there is sure to cause it.
+fn add_model_warning(replies: &mut [Reply], mut warning: String) {
+    let mut satisfiable = replies.iter_mut().filter(|reply| reply.answer == Answer::Sat);
+    if let Some(last) = satisfiable.next_back() {
+        if satisfiable.next().is_some() {
+            warning += " (on this query or an earlier one)";
+        }
+        last.model_complaint.get_or_insert(warning);
+    }
+}
+
+/// Adds what is known only of the process as a whole.
+fn add_shared_facts(replies: &mut [Reply], request: &Request, output: &Output) {
+    let transcript: Arc<str> = transcript::of(output, request.path).into();
+    let total = replies.iter().map(|reply| reply.wall).sum::<Duration>().as_secs_f64().max(1e-9);
+    for reply in replies {
+        reply.cpu = output.cpu.mul_f64(reply.wall.as_secs_f64() / total);
+        reply.memory = output.memory;
+        reply.transcript = Some(transcript.clone());
+        reply.detail = transcript::without_path(&reply.detail, request.path);
+        if let Some(complaint) = &mut reply.model_complaint {
+            *complaint = transcript::without_path(complaint, request.path);
+        }
+    }
+}

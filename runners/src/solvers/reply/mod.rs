@@ -1,0 +1,93 @@
+//! From what a solver printed and how it ended, to one reply for each query.
+//!
+//! An answer counts only if no error came before it: solvers drop the command and answer anyway.
+//! A crash counts wherever it comes.
+
+mod dialogue;
+mod ending;
+mod phrases;
+mod responses;
+#[cfg(test)]
+mod tests;
+mod transcript;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::base::Answer;
+use crate::solvers::adapters::Adapter;
+use crate::solvers::crash::Crash;
+pub(crate) use dialogue::read;
+pub(crate) use responses::{count_declined, has_answer};
+
+/// What a solver was asked, as far as reading its output depends on it.
+pub(crate) struct Request<'a> {
+    pub adapter: &'a Adapter,
+    pub script: &'a str,
+    /// The temporary file that held the script.
+    pub path: Option<&'a str>,
+    pub queries: usize,
+    /// Whether the script has a `get-model` after this query.
+    pub asks_for_model: &'a dyn Fn(usize) -> bool,
+    pub gives_models_unasked: bool,
+    /// Whether each `unsupported` is known to refer to an option or a logic.
+    pub declines_only_settings: bool,
+}
+
+pub(crate) struct Reading {
+    pub replies: Vec<Reply>,
+    /// The query whose model was due when the process crashed.
+    pub crashed_before_model: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Reply {
+    pub answer: Answer,
+    pub model: Option<String>,
+    /// The error, or whatever else explains a missing answer.
+    pub detail: String,
+    /// Where it crashed on this query, which may have been after its answer.
+    pub crash: Option<Crash>,
+    /// What the solver said, if it found its own model invalid.
+    pub model_complaint: Option<String>,
+    /// All that the process printed, up to a limit, for a finding to keep. The queries of a script share it.
+    pub transcript: Option<Arc<str>>,
+    pub wall: Duration,
+    pub cpu: Duration,
+    pub memory: u64,
+}
+
+impl Reply {
+    pub(crate) fn new(answer: Answer, detail: &str) -> Self {
+        Self {
+            answer,
+            model: None,
+            detail: brief(detail),
+            crash: None,
+            model_complaint: None,
+            transcript: None,
+            wall: Duration::ZERO,
+            cpu: Duration::ZERO,
+            memory: 0,
+        }
+    }
+
+    /// Takes over what a second run of the same query has shown.
+    pub(crate) fn add_evidence(&mut self, second: Self) {
+        let shows_fault = (self.crash.is_none() && second.crash.is_some())
+            || (self.model_complaint.is_none() && second.model_complaint.is_some());
+        if shows_fault {
+            self.transcript = second.transcript;
+        }
+        self.crash = self.crash.take().or(second.crash);
+        self.model_complaint = self.model_complaint.take().or(second.model_complaint);
+        if self.answer == Answer::Sat {
+            self.model = self.model.take().or(second.model);
+        }
+    }
+}
+
+fn brief(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1).take(300).collect()
+}

@@ -1,0 +1,105 @@
+//! Where among a solver's releases its behaviour on a script changes.
+
+use std::collections::BTreeMap;
+
+use crate::base::{Answer, Kind, ModelCheck, Result, Verdict, refuse};
+use crate::judge::Panel;
+use crate::process::Limits;
+use crate::script::TestCase;
+use crate::solvers::{Finder, Spec, Start, adapters, install};
+
+/// Releases that are at most this far apart and behave alike are taken to have alike ones between them.
+const STRIDE: usize = 4;
+
+/// What one release does with the script.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Behaviour {
+    /// The answer to each query, in words.
+    pub answers: String,
+    pub is_faulty: bool,
+    /// Whether every answer is known to be right.
+    pub is_correct: bool,
+}
+
+pub struct Bisection<'a> {
+    pub finder: &'a Finder<'a>,
+    pub case: &'a TestCase,
+    pub limits: Limits,
+    /// Options for every release.
+    pub options: &'a [String],
+    /// Whether to try every release.
+    pub all: bool,
+    /// Told of each release as it is tried; `None` if it cannot be installed.
+    pub report: &'a dyn Fn(&str, Option<&Behaviour>),
+}
+
+impl Bisection<'_> {
+    /// The releases of `name` between `from` and `to` that were tried, oldest first. Where two
+    /// neighbours in the list differ, no release between them can be installed.
+    pub fn run(&self, name: &str, from: Option<&str>, to: Option<&str>) -> Result<Vec<(String, Behaviour)>> {
+        let Some(adapter) = adapters::named(name).filter(|adapter| adapter.name == name) else {
+            refuse!("`{name}` is not one of z3, cvc5, bitwuzla and yices")
+        };
+        let mut releases = install::releases(adapter)?;
+        let position =
+            |version: &str| match releases.iter().position(|release| *release == install::canonical(version))
+            {
+                Some(position) => Ok(position),
+                None => refuse!("{name} has no release {version}; it has {}", releases.join(", ")),
+            };
+        let (first, last) = (from.map_or(Ok(0), position)?, to.map_or(Ok(releases.len() - 1), position)?);
+        releases = releases[first.min(last)..=first.max(last)].to_vec();
+        let mut known = BTreeMap::<String, Behaviour>::new();
+        while let Some(next) = self.next(&releases, &known) {
+            let behaviour = self.try_release(name, &releases[next])?;
+            (self.report)(&releases[next], behaviour.as_ref());
+            match behaviour {
+                Some(behaviour) => drop(known.insert(releases[next].clone(), behaviour)),
+                None => drop(releases.remove(next)),
+            }
+        }
+        Ok(releases.into_iter().filter_map(|release| known.remove_entry(&release)).collect())
+    }
+
+    /// An end that has not been tried, or the middle of a gap that may hide a change.
+    fn next(&self, releases: &[String], known: &BTreeMap<String, Behaviour>) -> Option<usize> {
+        let tried: Vec<usize> = (0..releases.len()).filter(|&n| known.contains_key(&releases[n])).collect();
+        let is_open = |gap: &&[usize]| {
+            let differs = known[&releases[gap[0]]] != known[&releases[gap[1]]];
+            gap[1] - gap[0] > if self.all || differs { 1 } else { STRIDE }
+        };
+        let end = [releases.len().checked_sub(1)?, 0].into_iter().find(|end| !tried.contains(end));
+        end.or_else(|| tried.windows(2).rfind(is_open).map(|gap| gap[0].midpoint(gap[1])))
+    }
+
+    fn try_release(&self, name: &str, version: &str) -> Result<Option<Behaviour>> {
+        let spec = Spec { options: self.options.to_vec(), ..Spec::from(&*format!("{name}@{version}")) };
+        let solvers = match self.finder.panel(&[spec]) {
+            Err(crate::base::Error::Refused(_)) => return Ok(None),
+            other => other?,
+        };
+        let judgements = Panel::new(solvers, self.limits).examine(self.case, Start::Fresh)?;
+        let faults: Vec<Kind> = judgements
+            .iter()
+            .flat_map(|judgement| judgement.blames())
+            .filter(|blame| blame.party == crate::judge::Party::Solver(1))
+            .map(|blame| blame.kind)
+            .collect();
+        let describe =
+            |judgement: &crate::judge::Judgement| match (judgement.replies[1].answer, judgement.verdict(1)) {
+                (answer, Verdict::Wrong) => format!("{answer} (wrong)"),
+                (Answer::Sat, _) if judgement.models[1].check == ModelCheck::Invalid => {
+                    "sat (invalid model)".into()
+                }
+                (answer, _) => answer.to_string(),
+            };
+        let is_faulty = faults.iter().any(|&kind| kind != Kind::Disagreement);
+        let is_correct =
+            !is_faulty && judgements.iter().all(|judgement| judgement.verdict(1) == Verdict::Correct);
+        Ok(Some(Behaviour {
+            answers: judgements.iter().map(describe).collect::<Vec<_>>().join(", "),
+            is_faulty,
+            is_correct,
+        }))
+    }
+}
