@@ -129,7 +129,9 @@ fn describe(found: &Found) -> String {
 }
 
 fn among_releases(args: &Args) -> Result<ExitCode> {
-    let (case, finder, name) = (Input::read(&args.file)?.case()?, common::finder()?, &args.solver);
+    let case = Input::read(&args.file)?.case()?;
+    let finder = common::finder()?;
+    let name = &args.solver;
     interrupt::listen()?;
     let report = |version: &str, behaviour: Option<&Behaviour>| {
         common::say(&format!(

@@ -157,7 +157,8 @@ fn describe(ledger: &Ledger, bug: &Bug) -> Result<String> {
 fn merge(ledger: &Ledger, id: &str, other: &str) -> Result<()> {
     let lock = ledger.lock()?;
     let contents = ledger.read();
-    let (mut bug, other) = (find(&contents, id)?, find(&contents, other)?);
+    let mut bug = find(&contents, id)?;
+    let other = find(&contents, other)?;
     if bug.id == other.id {
         bail!("both ids name the bug {}", bug.id);
     }

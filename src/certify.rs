@@ -30,7 +30,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
     let script = input.abstraction()?;
-    let (mut certificates, mut is_complete) = (Vec::new(), true);
+    let mut certificates = Vec::new();
+    let mut is_complete = true;
     for query in 0..input.case()?.queries() {
         match certify::checked(&script, query, args.timeout) {
             Ok(certificate) => {

@@ -29,7 +29,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let input = Input::read(&args.file)?;
-    let (script, certificate) = (input.abstraction()?, Input::read(&args.certificate)?);
+    let script = input.abstraction()?;
+    let certificate = Input::read(&args.certificate)?;
     let mut runner = Runner::new(common::finder()?.find(&Spec::from(&args.solver[..]))?);
     let invalid = |error: &Error| {
         common::print(&format!("invalid: {}\n", certificate.error(error))).map(|()| ExitCode::FAILURE)
@@ -46,12 +47,15 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
         Err(error) => return invalid(&error),
     };
-    let (mut lines, mut code) = (String::new(), 0);
+    let mut lines = String::new();
+    let mut code = 0;
     for claim in claims {
         let reply = runner
             .ask(&TestCase::new(claim.residue.to_string())?, args.limits.limits(), Start::Fresh)?
             .swap_remove(0);
-        let (name, query, lemmas) = (&runner.solver.name, claim.query, claim.rules.len());
+        let name = &runner.solver.name;
+        let query = claim.query;
+        let lemmas = claim.rules.len();
         lines += &match reply.answer {
             Answer::Unsat => format!(
                 "valid: query {query} is unsatisfiable; lemmas checked: {lemmas}; the rest is refuted by {name}\n"

@@ -34,7 +34,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (input, printed) = (Input::read(&args.file)?, Input::read(&args.model)?);
+    let input = Input::read(&args.file)?;
+    let printed = Input::read(&args.model)?;
     let mut script = input.abstraction()?;
     let query =
         args.query.map_or_else(|| script.queries().last(), |number| script.queries().nth(number.get() - 1));

@@ -152,7 +152,8 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 /// The place of an error in its text, underlined.
 pub fn snippet(text: &str, error: &Error) -> String {
     const CONTEXT: usize = 50;
-    let (line, at) = (error.position(text).0, text.floor_char_boundary(error.span.start));
+    let line = error.position(text).0;
+    let at = text.floor_char_boundary(error.span.start);
     let start = text[..at]
         .rfind('\n')
         .map_or(0, |newline| newline + 1)

@@ -39,7 +39,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let mut harness = args.shared.settle("fuzz")?;
-    let (plan, config) = (&mut harness.plan, &harness.config.fuzz);
+    let plan = &mut harness.plan;
+    let config = &harness.config.fuzz;
     plan.sources = harness::sources(if args.seeds.is_empty() { config.seeds.clone() } else { args.seeds });
     let (time, count) = if args.time.is_some() || args.count.is_some() {
         (args.time, args.count)
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let resumed = || Some(Folder::open(&plan.out).ok().filter(|_| plan.resume)?.info.setup.seed);
     let clock = || {
-        if plan.shard.1 > 1 {
+        if plan.shard.count > 1 {
             0
         } else {
             SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as u64 % 1_000_000_000)

@@ -141,8 +141,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 /// The words after `gen`, without `--out`.
 fn own_arguments() -> Vec<String> {
-    let (mut words, mut kept) =
-        (std::env::args_os().skip(2).map(|word| word.to_string_lossy().into_owned()), Vec::new());
+    let mut words = std::env::args_os().skip(2).map(|word| word.to_string_lossy().into_owned());
+    let mut kept = Vec::new();
     while let Some(word) = words.next() {
         match word.as_str() {
             "--out" => drop(words.next()),
@@ -213,7 +213,8 @@ fn from_files(
     extensions: &[&str],
     make: impl Fn(&str, &common::Input) -> Result<Vec<Benchmark>>,
 ) -> Result<()> {
-    let (files, mut failures) = (inputs::collect(&harness::sources(paths), extensions)?, 0);
+    let files = inputs::collect(&harness::sources(paths), extensions)?;
+    let mut failures = 0;
     let of_file = |file: &Input| {
         let text = file.read().map_err(|error| anyhow!("{}: {error}", file.name))?;
         make(&inputs::stem(&file.name), &common::Input { name: file.name.clone(), text })

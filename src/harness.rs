@@ -143,7 +143,7 @@ impl Args {
             jobs: self.jobs.or(config.limits.jobs).map_or(cores, |jobs| jobs.get().into()),
             out,
             resume: self.resume,
-            shard: self.shard.unwrap_or((1, 1)),
+            shard: self.shard.unwrap_or((1, 1)).into(),
             seed: 0,
             reduce_time: self.reduce_time.or(config.limits.reduce_time).unwrap_or(Duration::from_secs(10)),
             assert_back: !self.no_assert_back && config.assert_back.unwrap_or(true),

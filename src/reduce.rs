@@ -147,8 +147,8 @@ fn search(args: &Args, default_jobs: usize) -> Search {
 
 fn keep_fault(args: &Args, input: &Input) -> Result<Option<Reduced>> {
     let specs: Vec<Spec> = args.solvers.iter().map(|text| Spec::from(&text[..])).collect();
-    let (case, mut panel) =
-        (input.case()?, Panel::new(common::finder()?.panel(&specs)?, args.limits.limits()));
+    let case = input.case()?;
+    let mut panel = Panel::new(common::finder()?.panel(&specs)?, args.limits.limits());
     interrupt::listen()?;
     let judgements = panel.examine(&case, Start::Fresh)?;
     let mut blames = first_blames(&judgements);

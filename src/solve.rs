@@ -123,7 +123,9 @@ impl LineCounter {
 
 impl Dialogue {
     fn converse(&mut self, input: impl Read) -> std::io::Result<()> {
-        let (mut stream, mut reader, mut more) = (Stream::new(input), Reader::default(), true);
+        let mut stream = Stream::new(input);
+        let mut reader = Reader::default();
+        let mut more = true;
         while !self.session.has_exited() {
             match reader.read(&self.text, !more) {
                 Ok(Some(tree)) => {

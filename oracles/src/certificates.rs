@@ -23,7 +23,8 @@ pub fn certificates(bytes: &[u8]) -> Checked<bool> {
         return Ok(false);
     };
 
-    let (text, names) = (certify::file(&[certificate]), script.terms.subterms(&script.roots()));
+    let text = certify::file(&[certificate]);
+    let names = script.terms.subterms(&script.roots());
     let constants: Vec<Term> = names.into_iter().filter(|&term| script.terms.is_constant(term)).collect();
     let mut other = if dice.one_in(2) { mutate(&mut dice, &script, Features::SMALL) } else { script.clone() };
     if let Some(position) = dice.try_pick(

@@ -14,7 +14,8 @@ pub fn rewrites(bytes: &[u8]) -> Checked {
     let (Script { mut terms, commands, .. }, mut dice) = script_of(bytes, Features::OVERFLOW_PREDICATES);
     let all = terms.subterms(&commands.iter().flat_map(Command::terms).copied().collect::<Vec<_>>());
     let is_written = |terms: &Terms, term: Term| terms.is_built_in(terms.sort(term));
-    let (mut model, stride) = (Model::default(), 1 + 2 * dice.below(1 << 30) as u64);
+    let mut model = Model::default();
+    let stride = 1 + 2 * dice.below(1 << 30) as u64;
     for (&term, number) in
         all.iter().filter(|&&term| terms.is_constant(term) && is_written(&terms, term)).zip(1u64..)
     {
@@ -33,7 +34,8 @@ pub fn rewrites(bytes: &[u8]) -> Checked {
         .iter()
         .filter(|&&term| is_written(&terms, term) && !terms.has_binder(term) && terms.value(term).is_none());
     let known: Vec<_> = known.filter_map(|&term| Some((term, evaluator.value(term)?))).collect();
-    let (mut assumptions, mut claims) = (Vec::new(), Vec::new());
+    let mut assumptions = Vec::new();
+    let mut claims = Vec::new();
     for (term, value) in known {
         let literal = terms.literal(terms.sort(term), &value);
         let equation = terms.equal(term, literal);

@@ -81,7 +81,9 @@ fn shortened(text: &str) -> String {
 /// The evidence of a `report.md`, without its closing line: prose and code in turn, prose first.
 fn evidence(report: &str) -> Vec<String> {
     let section = report.rsplit_once("\n## Evidence\n").map_or("", |parts| parts.1.trim());
-    let (mut parts, mut part, mut fence) = (Vec::new(), String::new(), None);
+    let mut parts = Vec::new();
+    let mut part = String::new();
+    let mut fence = None;
     for line in section.rsplit_once("\n\n").map_or("", |parts| parts.0).lines() {
         if fence.map_or(line.starts_with("```"), |fence| line == fence) {
             fence = fence.xor(Some(line.trim_end_matches(|c| c != '`')));

@@ -44,7 +44,8 @@ impl Suite {
                 format!("<failure message=\"{}\">{}</failure>", xml(&message), lines.join("\n"))
             }
         };
-        let (class, name) = (xml(class), xml(name));
+        let class = xml(class);
+        let name = xml(name);
         let _ = writeln!(
             self.cases,
             "<testcase classname=\"{class}\" name=\"{name}\" time=\"{time}\">{inner}</testcase>"
@@ -54,7 +55,8 @@ impl Suite {
 
 impl Report<'_> {
     pub(crate) fn junit(&self) -> Result<String> {
-        let (info, solvers) = (&self.folder.info, &self.folder.info.setup.solvers);
+        let info = &self.folder.info;
+        let solvers = &self.folder.info.setup.solvers;
         let position_of = |name: &str| solvers.iter().position(|solver| solver.name == name).unwrap_or(0);
         let mut suites = vec![Suite::default(); solvers.len().max(1)];
         for (suite, own) in suites.iter_mut().zip(info.campaign.iter().flat_map(|tally| &tally.solvers)) {

@@ -3,21 +3,24 @@
 //! This crate serves the `caext` command; it is not a stable interface.
 #![doc(hidden)]
 
+mod bug_list;
 mod escape;
 mod html;
 mod junit;
 mod plots;
+mod run_tables;
 mod summary;
 mod table;
 mod text;
 mod warnings;
+mod wording;
 
 use caext_runners::base::{At, Result, write_whole};
 use caext_runners::folder::Folder;
 use caext_runners::history::History;
 
+pub use bug_list::bug_list;
 use summary::Summary;
-pub use table::bug_list;
 pub use text::campaign_line;
 
 /// What a run folder says, on its own and beside the record.
@@ -34,8 +37,9 @@ impl<'a> Report<'a> {
 
     /// Writes every report into the run folder.
     pub fn write(&self) -> Result<()> {
-        let (home, table, plots) =
-            (&self.folder.path, self.table(), plots::draw(&self.summary, &self.folder.info));
+        let home = &self.folder.path;
+        let table = self.table();
+        let plots = plots::draw(&self.summary, &self.folder.info);
         std::fs::create_dir_all(home.join("plots")).at(home)?;
         plots.iter().try_for_each(|plot| write_whole(&home.join("plots").join(&plot.file), &plot.svg))?;
         let files = [

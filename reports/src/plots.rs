@@ -144,8 +144,8 @@ fn scatter(
         .draw()?;
     chart.draw_series(LineSeries::new([(LEAST, LEAST), (limit, limit)], BLACK.mix(0.5)))?;
     chart.draw_series(LineSeries::new([(LEAST, limit), (limit, limit), (limit, LEAST)], RED.mix(0.6)))?;
-    let (colour, time) =
-        (COLOURS[solver % COLOURS.len()].mix(0.55), |step: i32| (f64::from(step) / 16.0).exp());
+    let colour = COLOURS[solver % COLOURS.len()].mix(0.55);
+    let time = |step: i32| (f64::from(step) / 16.0).exp();
     chart
         .draw_series(points.into_iter().map(|(x, y)| Circle::new((time(x), time(y)), 3, colour.filled())))?;
     Ok(())

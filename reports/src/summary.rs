@@ -85,7 +85,8 @@ impl Summary {
     }
 
     pub fn of(folder: &Folder) -> Result<Self> {
-        let (setup, is_run) = (&folder.info.setup, folder.info.campaign.is_none());
+        let setup = &folder.info.setup;
+        let is_run = folder.info.campaign.is_none();
         let names: Vec<&str> = setup.solvers.iter().map(|solver| solver.name.as_str()).collect();
         let blank = Models { opinions: vec![(0, 0); names.len()], ..Models::default() };
         let mut summary = Self {
@@ -93,7 +94,8 @@ impl Summary {
             errors: vec![Errors::default(); names.len()],
             ..Self::default()
         };
-        let (mut sets, mut halves) = (BTreeMap::<String, Set>::new(), HashMap::new());
+        let mut sets = BTreeMap::<String, Set>::new();
+        let mut halves = HashMap::new();
         folder.entries(|entry| {
             if let Some(first) = entry.rows.first().filter(|_| is_run) {
                 let blank = || Set {

@@ -1,20 +1,12 @@
 //! The report for the terminal, and the Markdown summary.
 
 use caext_runners::base::State;
-use caext_runners::folder::{RunInfo, Tally};
+use caext_runners::folder::RunInfo;
 
 use crate::summary::Summary;
 use crate::table::Table;
+use crate::wording::{counted, totals};
 use crate::{Report, escape};
-
-pub(crate) fn totals(tally: &Tally) -> String {
-    let (rate, judged) = (tally.formulas as f64 / tally.seconds.max(0.001), (tally.sat + tally.unsat).max(1));
-    let [sat, unsat] = [tally.sat, tally.unsat].map(|count| count as f64 * 100.0 / judged as f64);
-    format!(
-        "{} formulas in {:.0} s ({rate:.0}/s), {sat:.0}% sat, {unsat:.0}% unsat",
-        tally.formulas, tally.seconds
-    )
-}
 
 /// A campaign's counts so far, in one line.
 pub fn campaign_line(info: &RunInfo, findings: usize) -> String {
@@ -24,10 +16,6 @@ pub fn campaign_line(info: &RunInfo, findings: usize) -> String {
             format!(", {} accepts {}%", solver.name, own.accepted * 100 / own.given.max(1))
         });
     format!("{}, {}{}", totals(tally), counted(findings, "finding"), shares.collect::<String>())
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Report<'_> {

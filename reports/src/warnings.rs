@@ -26,7 +26,9 @@ impl Report<'_> {
             warnings.push(format!("Missing shards: {}.", missing.join(", ")));
         }
         for (name, errors) in self.names().zip(&self.summary.errors).filter(|(_, errors)| errors.count > 0) {
-            let (count, queries, first) = (errors.count, errors.queries, escape::printable(&errors.first));
+            let count = errors.count;
+            let queries = errors.queries;
+            let first = escape::printable(&errors.first);
             warnings.push(format!("{name} gave an error on {count} of {queries} queries, such as {first}"));
         }
         warnings

@@ -30,8 +30,10 @@ pub(crate) fn of_crash(site: &str, options: &[String]) -> String {
 }
 
 fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<String> {
-    let (terms, roots) = (&script.terms, script.roots());
-    let (all, sorts) = (terms.subterms(&roots), terms.sorts_in(&roots));
+    let terms = &script.terms;
+    let roots = script.roots();
+    let all = terms.subterms(&roots);
+    let sorts = terms.sorts_in(&roots);
     let constants = all.iter().filter(|&&term| matches!(terms.op(term), Op::ConstArray(_))).count();
     let parts: Vec<_> = sorts
         .iter()

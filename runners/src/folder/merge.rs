@@ -32,7 +32,9 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
             );
         }
         info.shards.present.extend(&part.info.shards.present);
-        tally.iter_mut().zip(&part.info.campaign).for_each(|(all, own)| all.add(own));
+        if let (Some(all), Some(own)) = (&mut tally, &part.info.campaign) {
+            all.add(own);
+        }
     }
     info.shards.present.sort_unstable();
     info.finished = false;
@@ -40,7 +42,9 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
     writer.folder.info.campaign = tally;
     for part in parts {
         for finding in part.findings()? {
-            part.faults(&finding)?.iter().try_for_each(|fault| writer.keep(&finding, fault))?;
+            for fault in part.faults(&finding)? {
+                writer.keep(&finding, &fault)?;
+            }
             let home = part.home(&finding.id);
             let files = std::fs::read_dir(&home).at(&home)?.flatten().filter(|file| file.path().is_file());
             let files = files.map(|file| Ok((file.file_name(), std::fs::read(file.path()).at(file.path())?)));

@@ -197,21 +197,23 @@ impl Setup {
         let limits = |setup: &Self| {
             format!("{} s and {} MiB", setup.limits.timeout_s, setup.limits.memory_bytes >> 20)
         };
-        Some(match () {
-            () if self == other => return None,
-            () if self.solvers != other.solvers => {
-                format!(
-                    "the solvers or their options differ: one has {}; the other has {}",
-                    names(self),
-                    names(other)
-                )
-            }
-            () if self.limits != other.limits => {
-                format!("the limits differ: {}, and {}", limits(self), limits(other))
-            }
-            () if self.inputs != other.inputs => "the inputs differ in their names or contents".into(),
-            () if self.seed != other.seed => format!("the seeds differ: {}, and {}", self.seed, other.seed),
-            () => "`--certify` or `--no-assert-back` differs".into(),
+        if self == other {
+            return None;
+        }
+        Some(if self.solvers != other.solvers {
+            format!(
+                "the solvers or their options differ: one has {}; the other has {}",
+                names(self),
+                names(other)
+            )
+        } else if self.limits != other.limits {
+            format!("the limits differ: {}, and {}", limits(self), limits(other))
+        } else if self.inputs != other.inputs {
+            "the inputs differ in their names or contents".into()
+        } else if self.seed != other.seed {
+            format!("the seeds differ: {}, and {}", self.seed, other.seed)
+        } else {
+            "`--certify` or `--no-assert-back` differs".into()
         })
     }
 }

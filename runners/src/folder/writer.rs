@@ -47,26 +47,17 @@ impl Writer {
                     path.display()
                 );
             }
-            let earlier = Folder::open(path)?.info;
-            let shape = |info: &RunInfo| (info.shards.count, info.campaign.is_some());
-            let has_other_shards =
-                earlier.shards.present.iter().any(|shard| !info.shards.present.contains(shard));
-            let other_part = (shape(&earlier) != shape(&info) || has_other_shards)
-                .then(|| "the command or the shard differs".into());
-            if let Some(difference) = other_part.or_else(|| earlier.setup.difference(&info.setup)) {
-                refuse!("cannot resume {}: {difference}", path.display());
-            }
-            (info.started, info.campaign) = (earlier.started, earlier.campaign);
-            info.keys.retain(|key| !earlier.keys.contains(key));
-            info.keys.splice(..0, earlier.keys);
+            take_over(path, &mut info)?;
             // It is made anew when the run ends.
             let _ = std::fs::remove_file(path.join(HISTORY));
         }
         let append =
             |name: &str| File::options().create(true).append(true).open(path.join(name)).at(path.join(name));
-        let (journal, folder) = (append(JOURNAL)?, Folder { path: path.into(), info });
+        let journal = append(JOURNAL)?;
+        let folder = Folder { path: path.into(), info };
         folder.save()?;
-        let (mut done, mut whole) = (FxHashSet::default(), 0);
+        let mut done = FxHashSet::default();
+        let mut whole = 0;
         folder.scan(|entry, bytes| {
             done.insert(entry.number);
             whole = bytes.end;
@@ -122,9 +113,10 @@ impl Writer {
         let [home, new, old] =
             ["", ".new-", ".old-"].map(|prefix| self.folder.home(&format!("{prefix}{}", finding.id)));
         std::fs::create_dir_all(&new).at(&new)?;
-        files
-            .iter()
-            .try_for_each(|(name, contents)| std::fs::write(new.join(name), contents).at(new.join(name)))?;
+        for (name, contents) in files {
+            let path = new.join(name);
+            std::fs::write(&path, contents).at(&path)?;
+        }
         if home.exists() {
             std::fs::rename(&home, &old).at(&home)?;
         }
@@ -153,11 +145,37 @@ impl Writer {
     }
 }
 
-type Rank = (usize, usize, String);
+/// Carries the start, totals and keys of the run in `path` over into `info`, if that is the same run.
+fn take_over(path: &Path, info: &mut RunInfo) -> Result<()> {
+    let earlier = Folder::open(path)?.info;
+    let shape = |info: &RunInfo| (info.shards.count, info.campaign.is_some());
+    let has_other_shards = earlier.shards.present.iter().any(|shard| !info.shards.present.contains(shard));
+    let other_part = (shape(&earlier) != shape(info) || has_other_shards)
+        .then(|| "the command or the shard differs".into());
+    if let Some(difference) = other_part.or_else(|| earlier.setup.difference(&info.setup)) {
+        refuse!("cannot resume {}: {difference}", path.display());
+    }
+    info.started = earlier.started;
+    info.campaign = earlier.campaign;
+    info.keys.retain(|key| !earlier.keys.contains(key));
+    info.keys.splice(..0, earlier.keys);
+    Ok(())
+}
 
 /// The fewest options win, then the smallest example. Ties go the same way whichever is found first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    options: usize,
+    bytes: usize,
+    benchmark: String,
+}
+
 fn rank(finding: &Finding) -> Rank {
-    (finding.options.len(), finding.reduced_bytes, finding.benchmark.clone())
+    Rank {
+        options: finding.options.len(),
+        bytes: finding.reduced_bytes,
+        benchmark: finding.benchmark.clone(),
+    }
 }
 
 impl Folder {
@@ -169,7 +187,8 @@ impl Folder {
     /// Completes or undoes the replacement of a finding's folder.
     fn recover_findings(&self) -> Result<()> {
         for entry in std::fs::read_dir(self.path.join("findings")).into_iter().flatten().flatten() {
-            let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let path = entry.path();
             match name.strip_prefix(".old-").map(|id| self.home(id)) {
                 Some(home) if !home.exists() => std::fs::rename(&path, home).at(&path)?,
                 old if old.is_some() || name.starts_with(".new-") => {

@@ -147,7 +147,8 @@ impl Ledger {
     }
 
     pub fn remove(&self, _: &Lock, id: &str) -> Result<()> {
-        let (home, hidden) = (self.home(id), self.home(".writing"));
+        let home = self.home(id);
+        let hidden = self.home(".writing");
         let _ = std::fs::remove_dir_all(&hidden);
         std::fs::rename(&home, &hidden).at(&home)?;
         std::fs::remove_dir_all(&hidden).at(&hidden)
@@ -179,8 +180,8 @@ impl Ledger {
 fn write_bug(home: &Path, bug: &Bug) -> Result<()> {
     let mut listed = bug.clone();
     for witness in &mut listed.witnesses {
-        let (path, script) =
-            (home.join(format!("{}.smt2", witness.key)), std::mem::take(&mut witness.script));
+        let path = home.join(format!("{}.smt2", witness.key));
+        let script = std::mem::take(&mut witness.script);
         if !path.exists() {
             write_lastingly(&path, script)?;
         }

@@ -73,7 +73,8 @@ impl<'a> Lineup<'a> {
                     .push(format!("The ledger's list of the builds of {} is damaged: {error}", solver.line));
                 None
             });
-            let (tonight, earlier) = (Player::new(build), earlier.map(Player::new));
+            let tonight = Player::new(build);
+            let earlier = earlier.map(Player::new);
             lineup.members.push(Member { line: solver.line.clone(), tonight, earlier });
         }
         lineup

@@ -109,7 +109,8 @@ pub fn by_values(source: &Terms, assertions: &[Term], model: &Model, whole_array
     };
     let fixed: Vec<Term> = source.subterms(assertions).into_iter().filter(is_fixed).collect();
     let mut copier = Copier::new(source);
-    let (assertions, copies) = (copier.copy(assertions), copier.copy(&fixed));
+    let assertions = copier.copy(assertions);
+    let copies = copier.copy(&fixed);
     let mut terms = copier.terms;
 
     let mut evaluator = Evaluator::new(source, model);

@@ -133,7 +133,8 @@ fn abstracted(world: &mut Abstraction, source: &Terms, mut lemma: Lemma) -> (Ter
 
 /// As few of `formulas` as can quickly be shown to be unsatisfiable together.
 fn trim(terms: Terms, mut formulas: Vec<Term>, timeout: Duration) -> (Terms, rustc_hash::FxHashSet<Term>) {
-    let (mut solver, start) = (Solver::new(terms, options(timeout)), Instant::now());
+    let mut solver = Solver::new(terms, options(timeout));
+    let start = Instant::now();
     let mut core_of = |formulas: &[Term]| {
         if let Ok(Answer::Unsat(core)) = solver.check(formulas) { Some(core) } else { None }
     };
@@ -166,7 +167,8 @@ fn write(terms: &Terms, query: usize, assertions: &[Term], lemmas: &[(Term, Lemm
             let texts: Vec<String> = items.iter().map(|&item| printer.prepare(item)).collect();
             if items.is_empty() { String::new() } else { format!(" {key} ({})", texts.join(" ")) }
         };
-        let (notes, rule) = (list(":path", &lemma.path) + &list(":at", &lemma.at), lemma.rule.name());
+        let notes = list(":path", &lemma.path) + &list(":at", &lemma.at);
+        let rule = lemma.rule.name();
         let clause = printer.prepare(*clause);
         printer.line(&format!("; {}\n(assert (! {clause}\n  :rule {rule}{notes}))", explanation(rule)));
     }

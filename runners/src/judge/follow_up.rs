@@ -7,7 +7,7 @@ use caext_smtlib::Status;
 
 use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
 use crate::judge::assert_back::Opinion;
-use crate::judge::{Blame, Judgement, Panel, Party};
+use crate::judge::{Blame, Judgement, Panel, Party, Truth};
 use crate::script::{TestCase, as_terms};
 use crate::solvers::Start;
 
@@ -114,7 +114,7 @@ impl FollowUps {
         self.examined[solver] += 1;
         let mut judgements = panel.examine(case, Start::Fresh)?;
         if has_model {
-            judgements[0].truth = Some((Status::Sat, Evidence::Model));
+            judgements[0].truth = Some(Truth { status: Status::Sat, evidence: Evidence::Model });
         }
         let mut blames = judgements[0].blames().into_iter();
         if let Some(blame) =

@@ -3,11 +3,17 @@
 
 pub mod assert_back;
 pub mod certify;
+mod evidence;
 pub(crate) mod follow_up;
+mod judgement;
+mod model_check;
 mod panel;
 mod retest;
 pub mod standing;
 
-pub use panel::{Blame, Checked, Judgement, Panel, Party, first_blames, why_undecided};
-pub(crate) use panel::{Earlier, check_model};
+pub use judgement::{Blame, Judgement, Party, Truth, first_blames};
+pub(crate) use model_check::check_model;
+pub use model_check::{Checked, why_undecided};
+pub(crate) use panel::Earlier;
+pub use panel::Panel;
 pub(crate) use retest::{Conduct, Retest};

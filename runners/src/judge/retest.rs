@@ -70,7 +70,8 @@ impl Panel {
         let Party::Solver(culprit) = blame.party else { return Ok(None) };
         let Some(Some(earlier)) = self.earlier.get_mut(culprit) else { return Ok(None) };
         earlier.runner.set_options(self.runners[culprit].options().to_vec());
-        let retest = Retest { case, query, kind: blame.kind, expected: judgement.truth.map(|truth| truth.0) };
+        let retest =
+            Retest { case, query, kind: blame.kind, expected: judgement.truth.map(|truth| truth.status) };
         match retest.conduct_of(&mut earlier.runner, limits, start) {
             // An earlier solver that cannot be started is no reason to stop tonight's run.
             Err(error @ Error::Io { .. }) => Ok(Some(Conduct::Unclear(error.to_string()))),

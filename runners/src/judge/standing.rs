@@ -3,10 +3,8 @@
 
 use std::fmt;
 
-use caext_smtlib::Status;
-
-use crate::base::{Answer, Evidence, Kind, ModelCheck, Result, Verdict};
-use crate::judge::{Judgement, Panel, Party};
+use crate::base::{Answer, Kind, ModelCheck, Result, Verdict};
+use crate::judge::{Judgement, Panel, Party, Truth};
 use crate::process::Limits;
 use crate::script::TestCase;
 use crate::solvers::{Finder, Solver, Spec, Start};
@@ -43,7 +41,7 @@ pub struct Checker<'a> {
     case: &'a TestCase,
     limits: Limits,
     /// For each query, the answer with the strongest evidence so far.
-    truths: Vec<Option<(Status, Evidence)>>,
+    truths: Vec<Option<Truth>>,
 }
 
 impl<'a> Checker<'a> {
@@ -56,7 +54,7 @@ impl<'a> Checker<'a> {
         let mut panel = Panel::new([self.reference.clone(), solver], self.limits);
         let mut judgements = panel.examine(self.case, Start::Fresh)?;
         for (judgement, known) in judgements.iter_mut().zip(&mut self.truths) {
-            *known = judgement.truth.into_iter().chain(*known).min_by_key(|&(_, evidence)| evidence);
+            *known = judgement.truth.into_iter().chain(*known).min_by_key(|truth| truth.evidence);
             judgement.truth = *known;
         }
         Ok(Report { judgements })
@@ -127,8 +125,12 @@ fn describe(judgement: &Judgement) -> String {
     let mut text = answer.to_string();
     match (judgement.verdict(SOLVER), judgement.truth) {
         (Verdict::Unsolved, _) => {}
-        (Verdict::Correct, Some((_, evidence))) => text += &format!(" is right (evidence: {evidence})"),
-        (Verdict::Wrong, Some((_, evidence))) => text += &format!(" is wrong (evidence: {evidence})"),
+        (Verdict::Correct, Some(Truth { evidence, .. })) => {
+            text += &format!(" is right (evidence: {evidence})")
+        }
+        (Verdict::Wrong, Some(Truth { evidence, .. })) => {
+            text += &format!(" is wrong (evidence: {evidence})")
+        }
         (verdict, _) => text += &format!(" is {verdict}"),
     }
     let kinds = kinds(judgement);

@@ -127,9 +127,11 @@ impl Process {
     /// Sends `input`, and reads until the last line holds `marker`, or without one until the process ends.
     /// Fails if the user interrupts.
     pub fn exchange(&mut self, mut input: &[u8], marker: Option<&str>, limits: Limits) -> io::Result<Output> {
-        let (start, mut captured, mut arrivals) =
-            (Instant::now(), Captured::default(), Vec::<(usize, Duration)>::new());
-        let (mut memory, mut measured) = (0, None::<Duration>);
+        let start = Instant::now();
+        let mut captured = Captured::default();
+        let mut arrivals = Vec::<(usize, Duration)>::new();
+        let mut memory = 0;
+        let mut measured = None::<Duration>;
         let end = loop {
             interrupt::check()?;
             input = self.feed(input, marker.is_none());

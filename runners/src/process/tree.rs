@@ -62,7 +62,8 @@ impl Registry {
 
     /// Ends the orphans that belong to no live tree, and returns their processor time.
     fn end_strays(&self) -> Duration {
-        let (own, mut cpu) = (group_of(0), Duration::ZERO);
+        let own = group_of(0);
+        let mut cpu = Duration::ZERO;
         let is_stray = |&pid: &pid_t| {
             let group = group_of(pid);
             group != own

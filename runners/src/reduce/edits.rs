@@ -87,7 +87,8 @@ fn conjuncts(script: &Script) -> Vec<Edit> {
 
 /// From the top down: a part of the term, a value, a new constant, or one argument fewer.
 fn subterms(script: &Script) -> Vec<Edit> {
-    let (terms, mut edits) = (&script.terms, Vec::new());
+    let terms = &script.terms;
+    let mut edits = Vec::new();
     for term in terms.subterms(&script.roots()).into_iter().rev().filter(|&term| !terms.args(term).is_empty())
     {
         let args = terms.args(term);
@@ -111,7 +112,8 @@ fn subterms(script: &Script) -> Vec<Edit> {
 /// Each constant becomes what it is equated with, a value, or another constant.
 fn constants(script: &Script) -> Vec<Edit> {
     const MOST_MERGED: usize = 6;
-    let (terms, all) = (&script.terms, script.terms.subterms(&script.roots()));
+    let terms = &script.terms;
+    let all = script.terms.subterms(&script.roots());
     let mut edits = Vec::new();
     for sides in all
         .iter()

@@ -113,7 +113,8 @@ impl Reducer<'_, '_> {
         let mut has_shrunk = true;
         while std::mem::take(&mut has_shrunk) {
             for pass in edits::PASSES {
-                let (mut edits, mut position) = (pass(&script), 0);
+                let mut edits = pass(&script);
+                let mut position = 0;
                 while let Some(edit) = edits.get(position).filter(|_| self.has_time()) {
                     position += 1;
                     let Some(smaller) =

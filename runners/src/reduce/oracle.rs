@@ -109,7 +109,7 @@ impl<'a> Oracle<'a> {
         (self.panel.is_thorough, self.panel.certifies) = usual;
         let is_sure = |judgement: &Judgement| {
             !matches!(self.blame.kind, Kind::WrongSat | Kind::WrongUnsat)
-                || judgement.truth.is_some_and(|truth| truth.1 <= Evidence::Reference)
+                || judgement.truth.is_some_and(|truth| truth.evidence <= Evidence::Reference)
         };
         let found = judgements?
             .into_iter()

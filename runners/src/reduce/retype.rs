@@ -23,7 +23,9 @@ impl Retype {
 }
 
 pub(super) fn edits(script: &Script) -> Vec<Edit> {
-    let (terms, stores, mut edits) = (&script.terms, stores_in(script), Vec::new());
+    let terms = &script.terms;
+    let stores = stores_in(script);
+    let mut edits = Vec::new();
     for sort in terms.sorts_in(&script.roots()).into_iter().rev() {
         let widths = match terms.kind(sort) {
             SortKind::Bool => continue,
@@ -49,8 +51,8 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
             counts.retain(|&count| count < own.len());
             counts.dedup();
             for count in counts {
-                let (total, spread) =
-                    (own.len(), |n: usize| (n + 1) * count / own.len() > n * count / own.len());
+                let total = own.len();
+                let spread = |n: usize| (n + 1) * count / own.len() > n * count / own.len();
                 for keeps in
                     [&spread as &dyn Fn(usize) -> bool, &|n| n < count, &|n| n >= total - count, &|n| {
                         spread(total - 1 - n)
@@ -82,7 +84,8 @@ pub(super) fn apply(script: &mut Script, retype: &Retype) -> Option<()> {
     let pinned =
         defaults.map(|array| terms.args(array)[0]).find(|&default| is_shifted && terms.sort(default) == from);
     let pinned = pinned.filter(|&default| terms.is_constant(default));
-    let (to, mut symbols) = (script.terms.try_sort(to).ok()?, FxHashMap::default());
+    let to = script.terms.try_sort(to).ok()?;
+    let mut symbols = FxHashMap::default();
     script.rebuild(|terms, term, args| {
         let sort = retyped(terms, terms.sort(term), from, to);
         let op = match terms.op(term) {
@@ -118,7 +121,8 @@ fn retyped(terms: &mut Terms, sort: Sort, from: Sort, to: Sort) -> Sort {
     match terms.array_parts(sort) {
         _ if sort == from => to,
         Some((index, element)) => {
-            let (index, element) = (retyped(terms, index, from, to), retyped(terms, element, from, to));
+            let index = retyped(terms, index, from, to);
+            let element = retyped(terms, element, from, to);
             terms.array_sort(index, element)
         }
         None => sort,

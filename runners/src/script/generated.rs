@@ -33,7 +33,8 @@ pub enum BuiltIn {
 
 impl BuiltIn {
     pub(crate) fn inputs(self) -> Vec<Input> {
-        let (mut crafted, mut randoms) = (crafted::default_set(), 0);
+        let mut crafted = crafted::default_set();
+        let mut randoms = 0;
         if let Self::Quick = self {
             (crafted, randoms) = (crafted.into_iter().take(90).step_by(4).collect(), 20);
         }
@@ -82,7 +83,9 @@ pub fn random(seed: u64, number: u64, profile: Features) -> Benchmark {
 /// the last `most` satisfiable ones, and as many unsatisfiable ones.
 pub fn subqueries(name: &str, script: &Script, most: usize) -> Vec<Benchmark> {
     const SEARCH_EFFORT: u32 = 60;
-    let (mut terms, mut options, mut found) = (script.terms.clone(), options(), Vec::new());
+    let mut terms = script.terms.clone();
+    let mut options = options();
+    let mut found = Vec::new();
     (options.no_roc_recognition, options.effort) = (true, Some(SEARCH_EFFORT));
     for query in script.queries() {
         found.extend(

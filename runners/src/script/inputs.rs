@@ -66,9 +66,12 @@ pub const SMT_LIB: &[&str] = &["smt2", "smt"];
 /// A folder is a set, and files that are named one by one make up the set `files`. Each folder within
 /// a generated one is a set of its own. Run folders within a folder are passed over.
 pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
-    let (mut inputs, mut seen, mut sets) = (Vec::new(), BTreeSet::new(), BTreeSet::<Arc<str>>::new());
+    let mut inputs = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut sets = BTreeSet::<Arc<str>>::new();
     for Source { name, path } in sources {
-        let (is_folder, real) = (path.metadata().at(path)?.is_dir(), path.canonicalize().at(path)?);
+        let is_folder = path.metadata().at(path)?.is_dir();
+        let real = path.canonicalize().at(path)?;
         if !is_folder {
             let input = Input {
                 set: name.as_deref().unwrap_or("files").into(),
@@ -78,7 +81,9 @@ pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
             inputs.extend(seen.insert(real).then_some(input));
             continue;
         }
-        let (is_generated, earlier, mut found) = (path.join(MANIFEST).exists(), sets.clone(), 0);
+        let is_generated = path.join(MANIFEST).exists();
+        let earlier = sets.clone();
+        let mut found = 0;
         let own = name
             .clone()
             .unwrap_or_else(|| real.file_name().unwrap_or(real.as_os_str()).to_string_lossy().into());

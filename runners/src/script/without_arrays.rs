@@ -6,7 +6,9 @@ use caext_smtlib::{Command, Op, Script};
 
 /// The script without arrays. Each query keeps its answer, and `get-value` asks for an array's cells.
 pub fn expanded(script: &Script) -> Result<Script, ExpandError> {
-    let (mut terms, mut expander, mut commands) = (script.terms.clone(), Expander::default(), Vec::new());
+    let mut terms = script.terms.clone();
+    let mut expander = Expander::default();
+    let mut commands = Vec::new();
     for mut command in script.commands.iter().cloned() {
         let cells = command
             .terms()

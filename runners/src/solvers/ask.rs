@@ -66,7 +66,8 @@ impl Runner {
     /// Runs the solver with these further options from now on.
     pub(crate) fn set_options(&mut self, options: Vec<String>) {
         if options != self.options {
-            (self.solver, self.session) = (self.base.with_options(&options), None);
+            self.solver = self.base.with_options(&options);
+            self.session = None;
             self.options = options;
             self.declined = None;
         }

@@ -5,20 +5,22 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use caext_smtlib::Script;
 
+use super::jobs::Work;
+use super::rows::{note_finding, note_opinions};
 use crate::base::{Answer, Result, digest};
 use crate::findings::Suspicion;
 use crate::folder::{Entry, Row};
-use crate::judge::assert_back::{AssertBack, Opinion};
+use crate::judge::assert_back::AssertBack;
 use crate::judge::follow_up::{FollowUp, FollowUps};
-use crate::judge::{Blame, Judgement, Panel, Party};
+use crate::judge::{Blame, Judgement, Panel};
 use crate::script::TestCase;
 use crate::script::inputs::Input;
 use crate::solvers::{Reply, Start};
-use crate::work::run_plan::Work;
 
 pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
-    let (next, (shard, shards)) = (AtomicU64::new(0), work.plan.shard);
-    let total = (inputs.len() as u64 + shards - shard) / shards;
+    let next = AtomicU64::new(0);
+    let shard = work.plan.shard;
+    let total = (inputs.len() as u64 + shard.count - shard.number) / shard.count;
     work.in_parallel(|panel, (): &mut ()| {
         let number = work.plan.number(next.fetch_add(1, Ordering::Relaxed));
         let Some(input) = inputs.get(number as usize) else { return Ok(false) };
@@ -109,27 +111,8 @@ fn place_errors(input: &Input, case: &TestCase, judgements: &mut [Judgement]) {
         && let Err(error) = Script::parse_tolerantly(&case.text)
     {
         let reason = Reply::new(Answer::Error, &error.located(&input.name, &case.text)).detail;
-        refused.into_iter().for_each(|reply| reply.detail.clone_from(&reason));
+        for reply in refused {
+            reply.detail.clone_from(&reason);
+        }
     }
-}
-
-fn note_opinions(work: &Work, rows: &mut [Row], by_author: &[Vec<Opinion>]) {
-    for (row, opinions) in rows.iter_mut().zip(by_author) {
-        let those_who_say = |answer: Answer| {
-            let agreeing = work.solvers.iter().zip(opinions).filter(|(_, opinion)| opinion.answer == answer);
-            agreeing.map(|(solver, _)| solver.name.as_str()).collect::<Vec<_>>().join(" ")
-        };
-        row.accepted_by = those_who_say(Answer::Sat);
-        row.rejected_by = those_who_say(Answer::Unsat);
-    }
-}
-
-/// Names a finding in its solver's row, and returns that row. One that is against no solver goes in the
-/// reference's.
-pub(crate) fn note_finding<'a>(rows: &'a mut [Row], blame: &Blame, id: &str) -> &'a mut Row {
-    let row = &mut rows[if let Party::Solver(solver) = blame.party { solver } else { 0 }];
-    if !row.findings.split(' ').any(|listed| listed == id) {
-        row.findings.extend([if row.findings.is_empty() { "" } else { " " }, id]);
-    }
-    row
 }

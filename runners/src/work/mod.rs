@@ -3,7 +3,9 @@
 mod benchmarks;
 pub mod bisect;
 mod campaign;
+mod jobs;
+mod rows;
 mod run_plan;
 pub mod slurm;
 
-pub use run_plan::{Length, Observer, RunPlan};
+pub use run_plan::{Length, Observer, RunPlan, Shard};

@@ -8,7 +8,7 @@ use crate::base::{At, Result, interrupt, refuse, write_whole};
 use crate::folder::{Folder, merge};
 use crate::process::tool;
 use crate::solvers::Solver;
-use crate::work::{Observer, RunPlan};
+use crate::work::{Observer, RunPlan, Shard};
 
 /// The longest wait between two looks at the queue.
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
@@ -26,7 +26,7 @@ pub fn submit(
     which::which("sbatch").or_else(|_| refuse!("`--slurm` needs `sbatch` on PATH"))?;
     let out = std::path::absolute(&plan.out).at(&plan.out)?;
     let home = out.join("shards");
-    let mut plan = RunPlan { shard: (1, shards), out, ..plan.clone() };
+    let mut plan = RunPlan { shard: Shard { number: 1, count: shards }, out, ..plan.clone() };
     // Solvers are installed here, once, since the nodes may have no network.
     let solvers = plan.reserve(reference.clone(), observer)?;
     let lock = Folder::lock(&plan.out)?;
@@ -48,7 +48,8 @@ pub fn submit(
         observer.announce(&format!("Submitted {} of {shards} shards as job {job}", pending.len()));
         wait(&job)?;
     }
-    let (failed, parts) = (unfinished(), (1..=shards).filter_map(open).collect::<Vec<_>>());
+    let failed = unfinished();
+    let parts = (1..=shards).filter_map(open).collect::<Vec<_>>();
     if !failed.is_empty() {
         observer.announce(&format!(
             "These shards did not finish: {}. Their logs are in {}",
@@ -63,11 +64,11 @@ pub fn submit(
 /// Runs one shard of a submitted plan.
 pub fn run_shard(file: &Path, shard: u64, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
     let plan: RunPlan = serde_json::from_slice(&std::fs::read(file).at(file)?).at(file)?;
-    if !(1..=plan.shard.1).contains(&shard) {
+    if !(1..=plan.shard.count).contains(&shard) {
         refuse!("the plan has no shard {shard}");
     }
     RunPlan {
-        shard: (shard, plan.shard.1),
+        shard: Shard { number: shard, ..plan.shard },
         out: file.with_file_name(shard.to_string()),
         resume: true,
         ..plan
@@ -77,8 +78,11 @@ pub fn run_shard(file: &Path, shard: u64, reference: PathBuf, observer: &dyn Obs
 
 fn start(plan: &RunPlan, home: &Path, reference: &Path, array: &str, options: &[String]) -> Result<String> {
     let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
-    let (here, script) = (std::env::current_dir().at(".")?, home.join("job.sh"));
-    let (folder, program, file) = (quoted(&here), quoted(reference), quoted(&home.join("plan.json")));
+    let here = std::env::current_dir().at(".")?;
+    let script = home.join("job.sh");
+    let folder = quoted(&here);
+    let program = quoted(reference);
+    let file = quoted(&home.join("plan.json"));
     write_whole(
         &script,
         format!("#!/bin/sh\ncd {folder} && exec {program} shard {file} \"$SLURM_ARRAY_TASK_ID\"\n"),
@@ -123,7 +127,9 @@ fn is_queued(job: &str) -> Result<bool> {
 /// Waits until the job has left the queue. Ctrl-C cancels it.
 fn wait(job: &str) -> Result<()> {
     const MOST_FAILURES: u32 = 20;
-    let (mut pause, mut failures, mut is_cancelled) = (Duration::from_millis(500), 0, false);
+    let mut pause = Duration::from_millis(500);
+    let mut failures = 0;
+    let mut is_cancelled = false;
     loop {
         for _ in 0..pause.as_millis() / 100 {
             std::thread::sleep(Duration::from_millis(100));

@@ -171,8 +171,11 @@ impl<'a> Shrinker<'a> {
         positions: std::ops::Range<usize>,
         edits_at: impl Fn(&Outline, &Sorts, usize) -> Vec<Edit> + Sync,
     ) -> Result<Option<usize>> {
-        let (outline, sorts, failed) = (&self.outline, &self.sorts, &self.failed);
-        let (deadline, allowed_length) = (self.deadline, self.allowed_length);
+        let outline = &self.outline;
+        let sorts = &self.sorts;
+        let failed = &self.failed;
+        let deadline = self.deadline;
+        let allowed_length = self.allowed_length;
         let mut offered = Vec::new();
         let mut distinct = FxHashSet::default();
         let candidates_at = |position: usize| {

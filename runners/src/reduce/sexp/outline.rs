@@ -109,7 +109,8 @@ impl Outline {
         let mut open = Vec::<Id>::new();
         let first = self.nodes.len();
         for part in command.descendants() {
-            let (id, span) = (self.nodes.len(), part.span());
+            let id = self.nodes.len();
+            let span = part.span();
             while open.last().is_some_and(|&list| self[list].span.end <= span.start) {
                 open.pop();
             }

@@ -41,7 +41,8 @@ pub(super) fn lasting_words(report: &str) -> String {
 
 /// Drops the parameter lists of C++ functions.
 fn without_parameters(text: &str) -> String {
-    let (mut kept, mut depth) = (String::new(), 0);
+    let mut kept = String::new();
+    let mut depth = 0;
     for c in text.chars() {
         match c {
             '(' if depth > 0 || kept.rsplit(' ').next().is_some_and(|name| name.contains("::")) => depth += 1,

@@ -25,7 +25,8 @@ fn replies(solver: &str, queries: usize, stdout: &str, stderr: &str, end: End) -
         gives_models_unasked: false,
         declines_only_settings: false,
     };
-    let (wall, cpu) = (Duration::ZERO, Duration::ZERO);
+    let wall = Duration::ZERO;
+    let cpu = Duration::ZERO;
     let output = Output {
         stdout: stdout.into(),
         stderr: stderr.into(),

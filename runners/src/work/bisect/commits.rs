@@ -54,7 +54,8 @@ impl CommitBisection<'_> {
         }
         let repository = Repository::open(self.checkout)?;
         let builder = Builder::new(&repository, self.build, self.build_time, self.program)?;
-        let (good, bad) = (repository.commit(good)?, repository.commit(bad)?);
+        let good = repository.commit(good)?;
+        let bad = repository.commit(bad)?;
         if good == bad {
             refuse!("`--good` and `--bad` are the same commit, {good}");
         }

@@ -127,7 +127,8 @@ pub(super) struct WorkingClone {
 impl WorkingClone {
     pub fn new(source: &Repository, folder: PathBuf) -> Result<Self> {
         let store = source.folder.join(git(&source.folder, &["rev-parse", "--git-common-dir"])?);
-        let (from, to) = (store.to_string_lossy(), folder.to_string_lossy());
+        let from = store.to_string_lossy();
+        let to = folder.to_string_lossy();
         git(&source.folder, &["clone", "-q", "--shared", "--no-checkout", "--", &from, &to])?;
         Ok(Self { folder, source: Repository { folder: source.folder.clone() }, submodules: BTreeMap::new() })
     }

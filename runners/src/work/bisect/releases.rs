@@ -47,7 +47,8 @@ impl Bisection<'_> {
                 Some(position) => Ok(position),
                 None => refuse!("{name} has no release {version}; it has {}", releases.join(", ")),
             };
-        let (first, last) = (from.map_or(Ok(0), position)?, to.map_or(Ok(releases.len() - 1), position)?);
+        let first = from.map_or(Ok(0), position)?;
+        let last = to.map_or(Ok(releases.len() - 1), position)?;
         releases = releases[first.min(last)..=first.max(last)].to_vec();
         let mut known = BTreeMap::<String, Behaviour>::new();
         while let Some(next) = self.next(&releases, &known) {

@@ -11,13 +11,17 @@ use crate::judge::Panel;
 use crate::script::TestCase;
 use crate::script::inputs::Input;
 use crate::solvers::Start;
-use crate::work::run_plan::Work;
+use crate::work::jobs::Work;
 
 /// Larger seeds make slow mutants, and findings that take too long to reduce.
 const LARGEST_SEED: usize = 200_000;
 
-/// An answer, and for `sat` a valid model with the script that its terms belong to.
-type Known = (Status, Option<(Script, Model)>);
+/// The answer of a seed.
+struct Known {
+    status: Status,
+    /// For `sat`, a valid model with the script that its terms belong to.
+    model: Option<(Script, Model)>,
+}
 
 struct Seed {
     name: String,
@@ -62,7 +66,8 @@ impl Formulas {
     /// The solvers take turns at having a formula made for their profile.
     pub fn nth(&self, work: &Work, panel: &mut Panel, number: u64) -> Result<Formula> {
         let bytes = entropy(work.plan.seed, number);
-        let (mut dice, others) = (Dice::new(&bytes), &work.solvers[usize::from(work.solvers.len() > 1)..]);
+        let mut dice = Dice::new(&bytes);
+        let others = &work.solvers[usize::from(work.solvers.len() > 1)..];
         let features = others[dice.below(others.len())].adapter.profile().draw(&mut dice);
         if self.seeds.is_empty() || dice.one_in(2) {
             return Ok(Formula {
@@ -87,7 +92,7 @@ impl Seed {
             let _ = self.known.set(self.establish(panel)?);
         }
         let known = self.known.get().and_then(Option::as_ref);
-        let script = match known.and_then(|known| known.1.as_ref()).filter(|_| dice.one_in(2)) {
+        let script = match known.and_then(|known| known.model.as_ref()).filter(|_| dice.one_in(2)) {
             Some((script, model)) => transform::fixed_to_model(
                 dice,
                 &script.terms,
@@ -97,8 +102,10 @@ impl Seed {
             ),
             None => self.script.clone(),
         };
-        let (script, status) = (transform::equivalent(dice, &script, features), known.map(|known| known.0));
-        let (name, description) = (String::new(), "A variant of a seed file, with the same answer.".into());
+        let script = transform::equivalent(dice, &script, features);
+        let status = known.map(|known| known.status);
+        let name = String::new();
+        let description = "A variant of a seed file, with the same answer.".into();
         Ok(Benchmark {
             name,
             script,
@@ -119,6 +126,9 @@ impl Seed {
         let valid = judgement.models.into_iter().find(|checked| checked.check == ModelCheck::Valid);
         let script = case.parsed().map(|parsed| parsed.with_models().clone());
         let model = script.zip(valid.and_then(|checked| checked.model));
-        Ok(judgement.truth.filter(|truth| truth.1 <= Evidence::Reference).map(|truth| (truth.0, model)))
+        Ok(judgement
+            .truth
+            .filter(|truth| truth.evidence <= Evidence::Reference)
+            .map(|truth| Known { status: truth.status, model }))
     }
 }

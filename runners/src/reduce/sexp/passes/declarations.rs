@@ -79,7 +79,8 @@ pub fn substitute(outline: &Outline, sorts: &Sorts, name: Id) -> Vec<Edit> {
 /// Drops one parameter of a function, with its argument in every call.
 pub fn drop_parameter(outline: &Outline, _: &Sorts, parameter: Id) -> Vec<Edit> {
     let edit = || {
-        let (list, command) = (outline[parameter].parent?, outline.owner(parameter)?);
+        let list = outline[parameter].parent?;
+        let command = outline.owner(parameter)?;
         let is_parameter = outline[command].role == Role::Command
             && matches!(outline[list].role, Role::ListOf(Role::Sort | Role::Variable));
         if !is_parameter {

@@ -1,0 +1,17 @@
+//! Counts in words, which read the same in every format.
+
+use caext_runners::folder::Tally;
+
+pub(crate) fn totals(tally: &Tally) -> String {
+    let rate = tally.formulas as f64 / tally.seconds.max(0.001);
+    let judged = (tally.sat + tally.unsat).max(1);
+    let [sat, unsat] = [tally.sat, tally.unsat].map(|count| count as f64 * 100.0 / judged as f64);
+    format!(
+        "{} formulas in {:.0} s ({rate:.0}/s), {sat:.0}% sat, {unsat:.0}% unsat",
+        tally.formulas, tally.seconds
+    )
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

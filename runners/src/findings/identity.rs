@@ -1,0 +1,80 @@
+//! What a finding is, and its id. Users store ids, so one that changes lives on among `former_ids`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::{Answer, Evidence, Kind, digest};
+use crate::findings::Witness;
+
+/// The party that is blamed when a file's own status is wrong.
+pub const STATUS: &str = ":status";
+/// What stands for the solver of a disagreement, which blames no one.
+pub const NOBODY: &str = ":nobody";
+
+/// The contents of `finding.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    pub format: u32,
+    /// The same in every run for one solver, kind and shape, whatever the solver's version.
+    pub id: String,
+    pub solver: String,
+    pub version: String,
+    pub kind: Kind,
+    /// The traits of the reduced formula or the site of a crash; failing those, the options that it needs.
+    pub shape: String,
+    /// Where the original came from.
+    pub benchmark: String,
+    /// The query of `reduced.smt2` that shows the fault, from 1.
+    pub query: usize,
+    pub answer: Answer,
+    pub expected: Option<Answer>,
+    pub evidence: Option<Evidence>,
+    pub command: String,
+    /// The varied options without which the fault does not show.
+    pub options: Vec<String>,
+    pub reduced_bytes: usize,
+    /// Whether a model is invalid by the solver's own word, and not by the evaluator.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_admitted: bool,
+    /// The ids that earlier releases give this fault, where they differ.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub former_ids: Vec<String>,
+}
+
+/// `line` is the name that follows a solver from release to release.
+pub(super) fn id_of(line: &str, kind: Kind, shape: &str) -> String {
+    let key = [line, &kind.to_string(), shape].join("\n");
+    format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8])
+}
+
+impl Finding {
+    /// What shows that it is a fault. `evidence` is only that for the right answer.
+    pub fn grounds(&self) -> String {
+        match (self.kind, self.evidence) {
+            (Kind::Crash, _) => "crash".into(),
+            (Kind::InvalidModel, _) if self.is_admitted => "own check".into(),
+            (Kind::InvalidModel, _) => "evaluator".into(),
+            (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
+        }
+    }
+
+    /// What went wrong, in a few words.
+    pub fn summary(&self) -> &'static str {
+        self.kind.summary()
+    }
+
+    /// Its reduced script as a witness, as yet without a key.
+    pub(crate) fn witness(&self, script: String) -> Witness {
+        Witness {
+            key: String::new(),
+            kind: self.kind,
+            query: self.query,
+            expected: self.expected,
+            options: self.options.clone(),
+            is_reduced: true,
+            benchmark: self.benchmark.clone(),
+            command: self.command.clone(),
+            seconds: 0.0,
+            script,
+        }
+    }
+}

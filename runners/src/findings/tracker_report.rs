@@ -1,0 +1,157 @@
+//! The files of a finding's folder. Its `report.md` can be pasted into a bug tracker as it is.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::time::Duration;
+
+use super::identity::NOBODY;
+use super::markdown::{block, code};
+use crate::base::{Answer, Evidence, Kind, ModelCheck};
+use crate::findings::{Fault, Finding};
+use crate::judge::{Judgement, Panel, certify};
+use crate::script::TestCase;
+
+/// The longest certificate that a report holds, so that it can be pasted whole.
+const MOST_INLINED: usize = 4000;
+
+/// A finding with the files of its folder.
+pub struct Draft {
+    pub finding: Finding,
+    pub(crate) fault: Option<Fault>,
+    pub original: String,
+    pub reduced: String,
+    /// Paragraphs of evidence, in Markdown.
+    pub(super) notes: Vec<String>,
+    pub(super) provenance: Option<String>,
+    /// What the solver printed on each of the two scripts, by the name of its file.
+    pub(super) outputs: Vec<(&'static str, String)>,
+}
+
+impl Draft {
+    /// The files of the finding's folder, by name. Each wrong `sat` gets a certificate, or the reason why not.
+    pub fn files(mut self, timeout: Duration) -> Vec<(&'static str, String)> {
+        let mut files = Vec::new();
+        if self.finding.kind == Kind::WrongSat {
+            match self.certificate(timeout) {
+                Ok(text) => files.push(("certificate.smt2", text)),
+                Err(reason) => self.notes.push(format!("There is no certificate: {}.", code(&reason))),
+            }
+        }
+        let json = serde_json::to_string_pretty(&self.finding).unwrap_or_default() + "\n";
+        files.extend([
+            ("report.md", self.report()),
+            ("finding.json", json),
+            ("original.smt2", self.original),
+            ("reduced.smt2", self.reduced),
+        ]);
+        files.extend(self.outputs);
+        files
+    }
+
+    fn certificate(&mut self, timeout: Duration) -> std::result::Result<String, String> {
+        let case = TestCase::new(self.reduced.clone()).map_err(|error| error.to_string())?;
+        let script = case.script().ok_or("the reference cannot read the formula")?;
+        let certificate =
+            certify::checked(script, self.finding.query - 1, timeout).map_err(|reason| reason.to_string())?;
+        let mut note = String::from(
+            "`certificate.smt2` proves `unsat` without any array reasoning. It holds the formula with array operators as plain functions",
+        );
+        note += if certificate.rules.is_empty() {
+            ", which is unsatisfiable even so.\n"
+        } else {
+            ", and these lemmas.\n\n"
+        };
+        for rule in certificate.rules.iter().collect::<BTreeSet<_>>() {
+            let count = certificate.rules.iter().filter(|other| *other == rule).count();
+            let _ = writeln!(
+                note,
+                "- {rule}{}: {}",
+                if count > 1 { format!(" ({count} times)") } else { String::new() },
+                certify::explanation(rule)
+            );
+        }
+        self.notes.retain(|note| note != Evidence::Reference.explanation());
+        self.notes.push(note + "\nAny solver can refute it. To check the lemmas too, run `caext check-certificate reduced.smt2 certificate.smt2`.");
+        self.finding.evidence = self.finding.evidence.min(Some(Evidence::Certificate));
+        let text = certify::file(&[certificate]);
+        self.notes.push(if text.len() <= MOST_INLINED {
+            block("smt2", &text)
+        } else {
+            "It is too long to show here, so attach the file.".into()
+        });
+        Ok(text)
+    }
+
+    fn report(&self) -> String {
+        let finding = &self.finding;
+        let mut facts = Vec::new();
+        let mut fact = |name: &str, value: String| facts.push(format!("- **{name}:** {value}"));
+        if !finding.command.is_empty() {
+            fact("Version", code(&finding.version));
+            fact("Command", code(&finding.command));
+        }
+        if self.reduced.matches("(check-sat").count() > 1 {
+            fact("Query", finding.query.to_string());
+        }
+        if finding.solver != NOBODY {
+            fact("Answer given", format!("`{}`", finding.answer));
+        }
+        match finding.expected.and_then(Answer::status) {
+            Some(status) => fact("Right answer", format!("`{status}`")),
+            None => fact("Right answer", "not known".into()),
+        }
+
+        let title = format!("# {} {} ({})", code(&finding.solver), finding.summary(), code(&finding.shape));
+        let mut paragraphs = vec![title, facts.join("\n")];
+        paragraphs.extend(self.provenance.clone());
+        paragraphs.push("## Formula (`reduced.smt2`)".into());
+        paragraphs.push(block("smt2", &self.reduced));
+        paragraphs.push("## Evidence".into());
+        paragraphs.extend(self.notes.iter().cloned());
+        paragraphs.push(format!(
+            "Found by caext {}; finding {}.",
+            env!("CARGO_PKG_VERSION"),
+            code(&finding.id)
+        ));
+        paragraphs.join("\n\n") + "\n"
+    }
+}
+
+/// The paragraphs of evidence for a fault of this kind.
+pub(super) fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize>) -> Vec<String> {
+    let name = |solver: usize| code(&panel.runners[solver].solver.name);
+    let model = |solver: usize| block("smt2", judgement.replies[solver].model.as_deref().unwrap_or(""));
+    match (kind, culprit) {
+        (Kind::Crash, Some(n)) => {
+            let reply = &judgement.replies[n];
+            vec![block("text", reply.transcript.as_deref().unwrap_or(&reply.detail))]
+        }
+        (Kind::InvalidModel, Some(n)) if judgement.models[n].check != ModelCheck::Invalid => {
+            let complaint = judgement.replies[n].model_complaint.as_deref().unwrap_or("");
+            vec!["The solver finds its own model invalid:".into(), block("text", complaint), model(n)]
+        }
+        (Kind::InvalidModel, Some(n)) => vec![
+            format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
+            model(n),
+        ],
+        (Kind::Disagreement, _) => {
+            let mut answers = Vec::new();
+            for (n, reply) in judgement.replies.iter().enumerate() {
+                if let Some(status) = reply.answer.status() {
+                    answers.push(format!("- {} answers `{status}`", name(n)));
+                }
+            }
+            vec!["Nothing shows who is right, so no one is blamed.".into(), answers.join("\n")]
+        }
+        _ => {
+            let mut notes = Vec::new();
+            if let Some(evidence) = judgement.evidence() {
+                notes.push(evidence.explanation().to_owned());
+            }
+            if let Some(n) = judgement.models.iter().position(|model| model.check == ModelCheck::Valid) {
+                notes.push(format!("The model, from {}:\n\n{}", name(n), model(n)));
+            }
+            notes
+        }
+    }
+}

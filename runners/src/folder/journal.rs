@@ -1,0 +1,74 @@
+//! Reads the journal, one entry at a time, and makes `results.csv` from it.
+
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
+use std::os::unix::fs::FileExt;
+
+use super::{JOURNAL, records};
+use crate::base::{Answer, At, Result, write_whole_with};
+use crate::folder::{Entry, Folder};
+
+impl Folder {
+    /// Calls `visit` with each entry and its bytes in the journal. A last line that was cut short is no entry.
+    pub(super) fn scan(
+        &self,
+        mut visit: impl FnMut(Entry, std::ops::Range<u64>) -> Result<()>,
+    ) -> Result<()> {
+        let path = self.path.join(JOURNAL);
+        let mut reader = BufReader::new(std::fs::File::open(&path).at(&path)?);
+        let mut line = Vec::new();
+        let mut start = 0;
+        for number in 1.. {
+            line.clear();
+            let end = start + reader.read_until(b'\n', &mut line).at(&path)? as u64;
+            if !line.ends_with(b"\n") {
+                break;
+            }
+            visit(serde_json::from_slice(&line).at(format!("{}:{number}", path.display()))?, start..end)?;
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with each entry, without holding more than one.
+    pub fn entries(&self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
+        self.scan(|entry, _| visit(entry))
+    }
+
+    /// The names of the solvers that answered some query.
+    pub(crate) fn answering_solvers(&self) -> Result<BTreeSet<String>> {
+        let tallies = self.info.campaign.iter().flat_map(|tally| &tally.solvers);
+        let solved = self.info.setup.solvers.iter().zip(tallies).filter(|(_, tally)| tally.solved > 0);
+        let mut names: BTreeSet<String> = solved.map(|(solver, _)| solver.name.clone()).collect();
+        self.entries(|entry| {
+            names.extend(
+                entry.rows.into_iter().filter(|row| row.answer != Answer::Error).map(|row| row.solver),
+            );
+            Ok(())
+        })?;
+        Ok(names)
+    }
+
+    /// Writes `results.csv` from the journal, in the order of the inputs.
+    pub fn write_results(&self) -> Result<()> {
+        let mut places = Vec::new();
+        let journal = self.path.join(JOURNAL);
+        self.scan(|entry, bytes| {
+            places.push((entry.number, bytes));
+            Ok(())
+        })?;
+        places.sort_unstable_by_key(|(number, _)| *number);
+        let source = std::fs::File::open(&journal).at(&journal)?;
+        let path = self.path.join("results.csv");
+        write_whole_with(&path, |out| {
+            out.write_all(records::COLUMNS.as_bytes()).at(&path)?;
+            for (_, bytes) in places {
+                let mut line = vec![0; (bytes.end - bytes.start) as usize];
+                source.read_exact_at(&mut line, bytes.start).at(&journal)?;
+                let entry: Entry = serde_json::from_slice(&line).at(&journal)?;
+                out.write_all(&entry.csv().at(&path)?).at(&path)?;
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,70 @@
+//! Judges a solver's model with the evaluator. What cannot be read or evaluated is undecided, never invalid.
+
+use std::time::{Duration, Instant};
+
+use caext_smtlib::{Model, Symbol, Term, Terms, Validity};
+
+use crate::base::ModelCheck;
+use crate::process::Limits;
+use crate::script::TestCase;
+
+/// A solver's model, as far as it could be read and judged.
+pub struct Checked {
+    pub check: ModelCheck,
+    /// Why it is not valid.
+    pub reason: String,
+    /// The model with its gaps filled. Its terms are in the case's script with models.
+    pub(crate) model: Option<Model>,
+}
+
+impl Checked {
+    pub(super) fn unread(check: ModelCheck, reason: impl Into<String>) -> Self {
+        Self { check, reason: reason.into(), model: None }
+    }
+}
+
+pub(crate) fn check_model(case: &TestCase, query: usize, model: Option<&str>, limits: Limits) -> Checked {
+    let Some(text) = model else { return Checked::unread(ModelCheck::None, "") };
+    let Some((parsed, query)) = case.parsed().and_then(|parsed| Some((parsed, parsed.query(query)?))) else {
+        return Checked::unread(ModelCheck::Undecided, "the evaluator cannot read this script");
+    };
+    let mut script = parsed.with_models();
+    let given = match Model::read(text, &mut script, &query) {
+        Ok(model) => model,
+        Err(error) => {
+            return Checked::unread(ModelCheck::Undecided, format!("cannot read the model: {error}"));
+        }
+    };
+    let deadline = Instant::now().checked_add(limits.time().max(Duration::from_secs(1)));
+    let (validity, filled) = given.check_and_complete(&script.terms, &query.assertions, deadline);
+    let (check, reason) = match validity {
+        Validity::Valid => (ModelCheck::Valid, String::new()),
+        Validity::Invalid(position) => {
+            (ModelCheck::Invalid, format!("its model makes assertion {} false", position + 1))
+        }
+        Validity::Undecided => {
+            (ModelCheck::Undecided, why_undecided(&script.terms, &query.assertions, &given))
+        }
+    };
+    Checked { check, reason, model: Some(filled) }
+}
+
+/// The likeliest reason why the evaluator cannot tell whether a model, as it was given, is valid.
+pub fn why_undecided(terms: &Terms, assertions: &[Term], model: &Model) -> String {
+    const MOST_NAMED: usize = 10;
+    let symbols = terms.symbols_in(assertions);
+    let names = |is_wanted: &dyn Fn(Symbol) -> bool| {
+        let wanted = symbols.iter().filter(|&&symbol| is_wanted(symbol)).take(MOST_NAMED);
+        let names = wanted.map(|&symbol| terms.name(symbol)).collect::<Vec<_>>().join(", ");
+        if names.is_empty() { None } else { Some(names) }
+    };
+    if let Some(names) = names(&|symbol| model.cannot_read(symbol)) {
+        format!("what the model says of {names} cannot be read")
+    } else if symbols.iter().any(|&symbol| terms.is_opaque(symbol)) {
+        "the formula depends on terms outside the evaluator's theories".into()
+    } else if let Some(names) = names(&|symbol| model.get(symbol).is_none()) {
+        format!("the model gives no value to {names}")
+    } else {
+        "a value is outside the evaluator's theories, a quantifier ranges over too many values, or the time ran out".into()
+    }
+}

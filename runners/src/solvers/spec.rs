@@ -1,0 +1,49 @@
+//! A solver as users write it after `--solver`. Nothing here looks at the machine.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// The reference's other configurations, which need no command.
+pub(super) const VARIANTS: [(&str, &[&str]); 5] = [
+    ("caext", &[]),
+    ("caext-expand", &["--engine", "expand"]),
+    ("caext-enumerate", &["--engine", "enumerate"]),
+    ("caext-plain", &["--plain"]),
+    ("caext-mbqi", &["--no-roc-recognition"]),
+];
+
+/// A solver as the user describes it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spec {
+    /// `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME=command {}`.
+    pub text: String,
+    /// A name to show in place of the one in `text`.
+    pub name: Option<String>,
+    pub options: Vec<String>,
+    pub env: BTreeMap<String, String>,
+    /// Options that a campaign switches on and off.
+    pub vary: Vec<String>,
+}
+
+impl From<&str> for Spec {
+    fn from(text: &str) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+}
+
+impl Spec {
+    /// Whether it names a program of the user's, rather than a release or the reference.
+    pub fn is_own_build(&self) -> bool {
+        !self.is_release() && VARIANTS.iter().all(|(name, _)| *name != self.text)
+    }
+
+    pub(super) fn is_release(&self) -> bool {
+        self.text[self.family().len()..].starts_with('@')
+    }
+
+    /// The name before any version or command.
+    pub fn family(&self) -> &str {
+        self.text.split(['@', '=']).next().unwrap_or("")
+    }
+}

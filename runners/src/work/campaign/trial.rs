@@ -1,0 +1,221 @@
+//! The test of one formula. A fault is filed only after a fresh process has shown it again.
+
+use std::time::{Duration, Instant};
+
+use caext_smtlib::Status;
+
+use super::formulas::Formula;
+use super::pace::{FaultClass, Pace, Workload};
+use crate::base::{Answer, Error, Result, Verdict};
+use crate::findings::{Suspicion, shape};
+use crate::folder::{Entry, Row, SolverTally, Tally};
+use crate::judge::{Blame, Conduct, Judgement, Panel, Party, first_blames};
+use crate::script::TestCase;
+use crate::solvers::{Reply, Start};
+use crate::work::Length;
+use crate::work::jobs::Work;
+use crate::work::rows::note_finding;
+
+/// The most formulas that get rows. Later findings are still filed.
+const MOST_ENTRIES: usize = 10_000;
+
+pub(super) struct Trial<'a> {
+    work: &'a Work<'a>,
+    case: TestCase,
+    number: u64,
+    /// The seed file that the formula was made from.
+    parent: Option<String>,
+    /// For each solver, whether it has the features that the formula needs.
+    is_asked: Vec<bool>,
+    /// Whether faults may be passed over. A campaign of a given count examines all, so that it can be repeated.
+    is_hurried: bool,
+}
+
+impl<'a> Trial<'a> {
+    /// There is no trial of a formula that cannot be read.
+    pub fn new(work: &'a Work<'a>, formula: Formula, number: u64, length: Length) -> Option<Self> {
+        let case = TestCase::new(formula.text).ok()?;
+        let is_asked =
+            work.solvers.iter().map(|solver| solver.adapter.profile().contains(formula.needs)).collect();
+        Some(Self {
+            work,
+            case,
+            number,
+            parent: formula.parent,
+            is_asked,
+            is_hurried: length.count.is_none(),
+        })
+    }
+
+    /// Asks, counts, and files each fault that there is time for. Returns the counts.
+    pub fn test(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Tally> {
+        let judgements = self.ask_quickly(panel, pace)?;
+        let blames = first_blames(&judgements);
+        let mut tally = self.count(&judgements, &blames);
+
+        let mut rows = Vec::new();
+        for (query, blame) in blames {
+            if self.is_hurried && !self.has_time_for(panel, pace, &blame, query, &judgements[query])? {
+                tally.passed_over += 1;
+                continue;
+            }
+            let start = Instant::now();
+            match self.confirm(panel, pace, &blame)? {
+                Some(row) => rows.push(row),
+                None => tally.unconfirmed += 1,
+            }
+            pace.note_reduction(start.elapsed());
+        }
+        self.record(rows)?;
+        Ok(tally)
+    }
+
+    /// Asks in the processes that are running already, with limits that follow each solver's usual time.
+    fn ask_quickly(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
+        self.judge(panel, |panel, solver| {
+            let workload = Workload { solver, is_from_seed: self.parent.is_some() };
+            let limits = pace.limits(workload, panel.limits);
+            let replies = panel.runners[solver].ask(&self.case, limits, Start::Reused)?;
+            if replies.iter().all(|reply| reply.answer.status().is_some()) {
+                pace.note_time(workload, replies.iter().map(|reply| reply.wall).sum());
+            }
+            Ok(replies)
+        })
+    }
+
+    /// Asks the culprit and the reference in fresh processes, with the full limits.
+    fn ask_afresh(&self, panel: &mut Panel, pace: &mut Pace, culprit: usize) -> Result<Vec<Judgement>> {
+        self.judge(panel, |panel, solver| {
+            if solver == culprit || solver == 0 {
+                return panel.runners[solver].ask(&self.case, panel.limits, Start::Fresh);
+            }
+            // The others were given time enough for what they have to say; one that hung would hang again.
+            let limits = pace.limits(Workload { solver, is_from_seed: false }, panel.limits);
+            panel.runners[solver].ask(&self.case, limits, Start::Reused)
+        })
+    }
+
+    /// Judges the replies that `ask` gets. A solver that is not asked counts as saying `unknown`.
+    fn judge(
+        &self,
+        panel: &mut Panel,
+        mut ask: impl FnMut(&mut Panel, usize) -> Result<Vec<Reply>>,
+    ) -> Result<Vec<Judgement>> {
+        let mut replies = Vec::new();
+        for (solver, &is_asked) in self.is_asked.iter().enumerate() {
+            if is_asked {
+                replies.push(ask(panel, solver)?);
+            } else {
+                replies.push(vec![Reply::new(Answer::Unknown, ""); self.case.queries()]);
+            }
+        }
+        panel.is_thorough = false;
+        panel.judge(&self.case, replies)
+    }
+
+    fn count(&self, judgements: &[Judgement], blames: &[(usize, Blame)]) -> Tally {
+        let mut tally = Tally { formulas: 1, ..Tally::default() };
+        for judgement in judgements {
+            match judgement.truth.map(|truth| truth.status) {
+                Some(Status::Sat) => tally.sat += 1,
+                Some(Status::Unsat) => tally.unsat += 1,
+                None => {}
+            }
+            for solver in 0..judgement.replies.len() {
+                let verdict = judgement.verdict(solver);
+                tally.answers += u64::from(verdict != Verdict::Unsolved);
+                tally.unjudged += u64::from(verdict.lacks_evidence());
+            }
+        }
+        for (solver, &is_asked) in self.is_asked.iter().enumerate() {
+            let answers = || judgements.iter().map(|judgement| judgement.replies[solver].answer);
+            let has_refused = answers().any(|answer| matches!(answer, Answer::Error | Answer::Unsupported));
+            let has_solved = answers().all(|answer| answer.status().is_some());
+            let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
+            let is_blamed = blames.iter().any(|(_, blame)| blame.party == Party::Solver(solver));
+            tally.solvers.push(SolverTally {
+                given: is_asked.into(),
+                accepted: (is_asked && !has_refused).into(),
+                solved: has_solved.into(),
+                timeouts: has_timed_out.into(),
+                faulty: is_blamed.into(),
+            });
+        }
+        tally
+    }
+
+    fn has_time_for(
+        &self,
+        panel: &mut Panel,
+        pace: &mut Pace,
+        blame: &Blame,
+        query: usize,
+        judgement: &Judgement,
+    ) -> Result<bool> {
+        // A regression must not be passed over for looking like an old bug.
+        let earlier =
+            panel.earlier_conduct(blame, (&self.case, query), judgement, panel.limits, Start::Reused)?;
+        let class = FaultClass { blame: blame.clone(), is_regression: earlier == Some(Conduct::Right) };
+        Ok(pace.may_reduce(class, shape::of(&self.case, &[])))
+    }
+
+    /// Asks again in fresh processes, with as few options as show the fault. Files it, and returns its row.
+    fn confirm(&self, panel: &mut Panel, pace: &mut Pace, blame: &Blame) -> Result<Option<Row>> {
+        let culprit = blame.party.solver().unwrap_or(0);
+        let usual = panel.runners[culprit].options().to_vec();
+        let mut row = None;
+        for options in fewest_first(&usual) {
+            panel.runners[culprit].set_options(options);
+            let judgements = self.ask_afresh(panel, pace, culprit)?;
+            if let Some(query) = judgements.iter().position(|judgement| judgement.blames().contains(blame)) {
+                let mut rows = self.file(panel, blame, &judgements, query)?;
+                row = Some(rows.swap_remove(culprit));
+                break;
+            }
+        }
+        panel.runners[culprit].set_options(usual);
+        Ok(row)
+    }
+
+    /// Reduces and files a confirmed fault, and returns the rows of its query.
+    fn file(
+        &self,
+        panel: &mut Panel,
+        blame: &Blame,
+        judgements: &[Judgement],
+        query: usize,
+    ) -> Result<Vec<Row>> {
+        let name = match &self.parent {
+            Some(seed) => format!("{} from {seed}", self.number),
+            None => self.number.to_string(),
+        };
+        let benchmark = format!("fuzz/{name}");
+        let suspicion = Suspicion { benchmark: &benchmark, case: &self.case, judgements, query, blame };
+        let id = match self.work.file(panel, &suspicion, self.work.plan.reduce_time) {
+            // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
+            Err(Error::Interrupted) => self.work.file(panel, &suspicion, Duration::ZERO)?,
+            other => other?,
+        };
+        let mut rows = self.work.rows("fuzz", &name, query, &judgements[query]);
+        note_finding(&mut rows, blame, &id);
+        Ok(rows)
+    }
+
+    fn record(&self, rows: Vec<Row>) -> Result<()> {
+        let mut writer = self.work.writer();
+        if !rows.is_empty() && writer.done.len() < MOST_ENTRIES {
+            writer.append(&Entry { number: self.number, script: None, rows })?;
+        }
+        Ok(())
+    }
+}
+
+/// The choices of options to try a fault with: none, then each alone, then all.
+fn fewest_first(options: &[String]) -> Vec<Vec<String>> {
+    let mut choices = vec![Vec::new()];
+    choices.extend(options.iter().map(|option| vec![option.clone()]));
+    if options.len() > 1 {
+        choices.push(options.to_vec());
+    }
+    choices
+}
