@@ -89,8 +89,7 @@ fn anonymous(mut script: Script) -> Script {
 
 impl Section {
     fn new(query: usize, world: Abstraction) -> Self {
-        let mut parser = Parser::default();
-        parser.allow_lambdas();
+        let parser = Parser::default();
         let given = world.assertions.iter().copied().collect();
         Self {
             query,

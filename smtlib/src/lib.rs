@@ -33,10 +33,11 @@ pub use base::{Error, ErrorKind};
 pub use command::Command;
 pub use eval::{Evaluator, Interpretation, Model, Validity};
 pub use num_bigint::{BigInt, BigUint};
+pub use num_rational::BigRational;
 pub use script::{Query, Script, Status};
 pub use term::{
-    ArrayValue, BitVec, Domain, Op, RoundingMode, Sort, SortError, SortKind, Symbol, Term, Terms, Universe,
-    Value,
+    ArrayValue, BitVec, Constructor, DatatypeValue, Domain, Op, RoundingMode, Sort, SortError, SortKind,
+    Symbol, Term, Terms, Universe, Value,
 };
 
 // What is hidden from the documentation serves the other crates of `caext`, and is not stable.
@@ -46,5 +47,5 @@ pub use {
     parser::{Parser, Tolerance, is_built_in, only_prints},
     printer::Printer,
     script::QueryIndex,
-    term::{Args, Copier, post_order, quote_string, quote_symbol, roc_axiom},
+    term::{Args, Copier, Template, Variant, post_order, quote_string, quote_symbol, roc_axiom},
 };

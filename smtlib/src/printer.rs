@@ -8,7 +8,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::parser::is_built_in;
-use crate::{Command, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
+use crate::{Command, Constructor, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
 
 impl Terms {
     /// A term in SMT-LIB, with a `let` for what it repeats.
@@ -22,6 +22,8 @@ impl Terms {
 enum Entity {
     Sort(Sort),
     Symbol(Symbol),
+    Constructor(Constructor),
+    Selector(Constructor, u32),
     Term(Term),
 }
 
@@ -199,7 +201,33 @@ impl<'a> Printer<'a> {
         } else if self.terms.sort_name(sort).is_some() && !self.in_scope.contains(&Entity::Sort(sort)) {
             let name = self.introduce(Entity::Sort(sort));
             self.line(&format!("(declare-sort {name} 0)"));
+        } else if self.terms.is_datatype(sort) && !self.in_scope.contains(&Entity::Sort(sort)) {
+            self.declare_datatypes(sort);
         }
+    }
+
+    /// Declares a datatype with those that it is recursive with. An instance of a datatype with parameters
+    /// is declared as one without.
+    fn declare_datatypes(&mut self, sort: Sort) {
+        let terms = self.terms;
+        terms.parts_outside_family(sort).into_iter().for_each(|part| self.declare_sorts(part));
+        let family = terms.family(sort);
+        let names: Vec<String> =
+            family.iter().map(|&member| format!("({} 0)", self.introduce(Entity::Sort(member)))).collect();
+        let mut bodies = Vec::new();
+        for member in family {
+            let mut constructors = Vec::new();
+            for &constructor in terms.constructors(member) {
+                let mut words = vec![self.name(Entity::Constructor(constructor)).to_owned()];
+                for (&sort, field) in terms.fields(constructor).iter().zip(0..) {
+                    let sort = self.sort(sort);
+                    words.push(format!("({} {sort})", self.name(Entity::Selector(constructor, field))));
+                }
+                constructors.push(format!("({})", words.join(" ")));
+            }
+            bodies.push(format!("({})", constructors.join(" ")));
+        }
+        self.line(&format!("(declare-datatypes ({}) ({}))", names.join(" "), bodies.join(" ")));
     }
 
     fn declare(&mut self, symbol: Symbol) {
@@ -227,7 +255,12 @@ impl<'a> Printer<'a> {
         let Self { names, taken, terms, .. } = self;
         names.entry(entity).or_insert_with(|| {
             let wish = match entity {
-                Entity::Sort(sort) => terms.sort_name(sort).unwrap_or("S"),
+                Entity::Sort(sort) => match terms.template_of(sort) {
+                    Some((template, _)) => terms.template_name(template),
+                    None => terms.sort_name(sort).unwrap_or("S"),
+                },
+                Entity::Constructor(constructor) => &terms.variant(constructor).name,
+                Entity::Selector(constructor, field) => &terms.variant(constructor).fields[field as usize].0,
                 Entity::Symbol(symbol) => terms.name(symbol),
                 Entity::Term(_) => "t",
             };
@@ -301,6 +334,8 @@ impl<'a> Printer<'a> {
                 text += &terms.value_text(terms.sort(term), value);
             } else if let Some((variables, body)) = terms.binder(term) {
                 text += &self.binder(terms.op(term), variables, body);
+            } else if terms.args(term).is_empty() {
+                text += &self.operator(terms.op(term));
             } else {
                 text.push('(');
                 text += &self.operator(terms.op(term));
@@ -324,16 +359,39 @@ impl<'a> Printer<'a> {
         format!("({} ({}) {body})", op.name(), list.join(" "))
     }
 
+    fn declares(&self, constructor: Constructor) -> bool {
+        self.names.contains_key(&Entity::Sort(self.terms.constructed_sort(constructor)))
+    }
+
     fn operator(&mut self, op: Op) -> String {
         match op {
             Op::Apply(symbol) => self.name(Entity::Symbol(symbol)).to_owned(),
             Op::ConstArray(sort) => format!("(as const {})", self.sort(sort)),
-            Op::Extract(a, b) | Op::ToFloat(a, b) => format!("(_ {} {a} {b})", op.name()),
+            // A term that stands alone uses the names that its datatypes were declared with.
+            Op::Construct(own) if !self.declares(own) => self.terms.constructor_text(own),
+            Op::Field(own, field) if !self.declares(own) => {
+                quote_symbol(&self.terms.variant(own).fields[field as usize].0).into()
+            }
+            Op::Test(own) if !self.declares(own) => {
+                format!("(_ is {})", quote_symbol(&self.terms.variant(own).name))
+            }
+            Op::Construct(own) => self.name(Entity::Constructor(own)).to_owned(),
+            Op::Field(own, field) => self.name(Entity::Selector(own, field)).to_owned(),
+            Op::Test(own) => format!("(_ is {})", self.name(Entity::Constructor(own))),
+            Op::Extract(a, b)
+            | Op::ToFloat(a, b)
+            | Op::FloatToFloat(a, b)
+            | Op::RealToFloat(a, b)
+            | Op::SbvToFloat(a, b)
+            | Op::UbvToFloat(a, b) => format!("(_ {} {a} {b})", op.name()),
             Op::ZeroExtend(n)
             | Op::SignExtend(n)
             | Op::Repeat(n)
             | Op::RotateLeft(n)
-            | Op::RotateRight(n) => {
+            | Op::RotateRight(n)
+            | Op::FpToUbv(n)
+            | Op::FpToSbv(n)
+            | Op::IntToBv(n) => {
                 format!("(_ {} {n})", op.name())
             }
             _ => op.name().to_owned(),

@@ -169,7 +169,7 @@ impl Solver {
         let (model, satisfied) = self.latest.as_mut().filter(|_| !options.plain && !options.trace)?;
         let new: Vec<Term> =
             self.stack.assertions().skip(*satisfied).chain(assumptions.iter().copied()).collect();
-        let mut symbols = terms.symbols_in(&new);
+        let mut symbols = terms.open_symbols_in(&new);
         symbols.retain(|&symbol| !terms.is_opaque(symbol));
         Arc::make_mut(model).complete(terms, &symbols);
         (Evaluator::new(terms, model).with_fuel(FUEL).until(deadline).check(&new) == Validity::Valid).then(
@@ -185,7 +185,7 @@ impl Solver {
     fn confirm(&mut self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
         const FUEL: u64 = 300_000;
         let terms = &self.cx.terms;
-        let symbols = terms.symbols_in(formulas);
+        let symbols = terms.open_symbols_in(formulas);
         model.complete(terms, &symbols);
         let check = |model: &Model| {
             Evaluator::new(terms, model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas)

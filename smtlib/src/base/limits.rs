@@ -16,5 +16,7 @@ pub const BINDER_DEPTH: u32 = 200;
 pub const BOUND_VARIABLES: usize = 8192;
 /// How many assertion levels are open at once.
 pub const LEVELS: usize = 1_000_000;
+/// The most bits in the numerator or denominator of a number that is computed. A larger one has no value.
+pub const NUMBER_BITS: u64 = 1 << 21;
 /// The most digits in a decimal numeral.
 pub const DIGITS: usize = 320_000;

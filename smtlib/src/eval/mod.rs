@@ -3,6 +3,7 @@
 //! It has three outcomes. `None` means "cannot tell": a symbol has no value, or a quantifier ranges
 //! over too much. A value that it does give holds however the model's gaps are filled.
 
+mod arithmetic;
 mod binders;
 mod bit_vectors;
 mod floats;
@@ -16,12 +17,19 @@ use smallvec::SmallVec;
 
 pub use model::{Interpretation, Model, Validity};
 
-use crate::{ArrayValue, Domain, Op, Symbol, Term, Terms, Value, post_order};
+use crate::{ArrayValue, Domain, Op, SortKind, Symbol, Term, Terms, Value, post_order};
 
 /// How many steps an evaluator spends under binders.
 const FUEL: u64 = 4_000_000;
 /// How deep binders and definitions may nest.
 const DEPTH: u32 = 256;
+
+/// What an operator gives on some values.
+enum Outcome {
+    Value(Value),
+    /// The standard leaves the result open, and the model chooses it.
+    Unspecified,
+}
 
 /// Evaluates terms under one model, and remembers the results.
 pub struct Evaluator<'a> {
@@ -153,7 +161,7 @@ impl<'a> Evaluator<'a> {
             Op::Forall | Op::Exists => self.quantifier(term).map(Value::Bool),
             Op::Lambda => self.lambda(term),
             Op::Select => self.operator(term).or_else(|| self.listed_cell(term)),
-            _ => self.operator(term),
+            _ => self.operator(term).or_else(|| self.theory_operator(term)),
         };
         let value = value.or_else(|| self.model.facts.get(&term).cloned());
         self.values.insert(term, value);
@@ -223,6 +231,34 @@ impl<'a> Evaluator<'a> {
         None
     }
 
+    /// The operators of numbers, floats and datatypes, some of which are not specified everywhere.
+    fn theory_operator(&mut self, term: Term) -> Option<Value> {
+        let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
+        let values: Vec<&Value> = args.iter().map(|&arg| self.known(arg)).collect::<Option<_>>()?;
+        let is_float = |term| matches!(terms.kind(terms.sort(term)), SortKind::Float(..));
+        let outcome = match (op, &values[..]) {
+            (Op::Construct(own), _) => {
+                Outcome::Value(Value::datatype(terms.position(own), values.into_iter().cloned().collect()))
+            }
+            (Op::Test(own), [Value::Datatype(value)]) => {
+                Outcome::Value(Value::Bool(value.position() == terms.position(own)))
+            }
+            (Op::Field(own, field), [Value::Datatype(value)]) if value.position() == terms.position(own) => {
+                Outcome::Value(value.fields()[field as usize].clone())
+            }
+            (Op::Field(..), _) => Outcome::Unspecified,
+            _ if is_float(term) || is_float(*args.last()?) => {
+                Outcome::Value(floats::apply(op, terms.kind(terms.sort(*args.last()?)), &values)?)
+            }
+            _ => arithmetic::apply(op, &values)?,
+        };
+        match outcome {
+            Outcome::Value(value) => Some(value),
+            Outcome::Unspecified => self.apply(terms.unspecified(term)?, args),
+        }
+    }
+
+    /// The operators of the core, of arrays and of bit-vectors.
     fn operator(&self, term: Term) -> Option<Value> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
         match op {
@@ -261,7 +297,6 @@ impl<'a> Evaluator<'a> {
                 Value::Array(ArrayValue::constant(indices, default.clone()))
             }
             (Op::Fp | Op::ToFloat(..), _) => Value::assemble_float(terms.kind(terms.sort(term)), &values)?,
-            (_, [Value::Float(_), ..]) => floats::apply(op, terms.kind(terms.sort(args[0])), &values)?,
             (_, [Value::BitVec(a)]) => bit_vectors::unary(op, a)?,
             (_, [Value::BitVec(a), Value::BitVec(b)]) => bit_vectors::binary(op, a, b)?,
             _ => return None,

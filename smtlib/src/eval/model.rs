@@ -121,7 +121,7 @@ impl Model {
     ) -> (Validity, Self) {
         const MOST_OPEN_SORTS: usize = 4;
         let mut symbols =
-            terms.symbols_in(&[assertions, &Vec::from_iter(self.facts.keys().copied())].concat());
+            terms.open_symbols_in(&[assertions, &Vec::from_iter(self.facts.keys().copied())].concat());
         symbols.retain(|&symbol| !terms.is_opaque(symbol));
         let open = &self.open_sorts[..self.open_sorts.len().min(MOST_OPEN_SORTS)];
         let mut verdicts = Vec::new();

@@ -107,7 +107,6 @@ impl<'a> ModelReader<'a> {
     fn new(script: &'a mut Script, query: &Query) -> Self {
         let Script { terms, names, .. } = script;
         let mut parser = Parser::tolerating(Tolerance::KnownTheories);
-        parser.allow_lambdas();
         names.sorts.iter().for_each(|(name, sort)| parser.bind_sort(name, *sort));
         let own = terms.symbols_in(&query.assertions).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
         let symbols = own.map(|symbol| (terms.name(symbol).to_owned(), symbol)).collect();

@@ -1,7 +1,7 @@
 //! What the head of an application means: a name in scope, a built-in operator, or something foreign.
 
 use super::definitions::Stop;
-use super::{Function, Parser, Tolerance, built_in, foreign_names, located, symbol};
+use super::{Function, Parser, Tolerance, arithmetic, built_in, foreign_names, located, symbol};
 use crate::sexp::Sexp;
 use crate::{Args, Error, Op, Sort, Symbol, Term, Terms};
 
@@ -13,6 +13,10 @@ fn is_z3s_liberty(terms: &Terms, op: Op, args: &[Term]) -> bool {
     };
     match (op, args) {
         (Op::Distinct | Op::Xor, [_]) => true,
+        (Op::Add | Op::Sub | Op::Mul | Op::Lt | Op::Le | Op::Gt | Op::Ge, _) => {
+            args.iter().any(|&arg| terms.sort(arg) == Sort::BOOL)
+        }
+        (Op::IntDiv | Op::Mod, _) => args.iter().any(|&arg| terms.sort(arg) == Sort::REAL),
         (Op::Eq | Op::Distinct, alike) | (Op::Ite, [_, alike @ ..]) => is_mixed(alike),
         _ => false,
     }
@@ -28,8 +32,20 @@ impl Parser {
         args: &[Term],
     ) -> Result<Term, Error> {
         match (head.head(), &head.items()[..]) {
-            (Some("_"), &[_, name, function]) if self.lambdas && name.text() == "as-array" => {
+            (Some("_"), &[_, name, function]) if name.text() == "as-array" && args.is_empty() => {
                 self.as_array(terms, whole, function)
+            }
+            (Some("_"), &[_, name, function]) if name.text() == "map" && !self.any_foreign(terms, args) => {
+                self.map(terms, whole, function, args)
+            }
+            (Some("_"), &[_, name, index])
+                if let Some(term) = self.indexed_member(terms, name.text(), index, args) =>
+            {
+                Ok(term)
+            }
+            // A misspelt constructor must not pass for an extension.
+            (Some("_"), &[_, name, index]) if name.text() == "is" && !self.any_foreign(terms, args) => {
+                Err(index.error(format!("`{}` is no constructor of the argument's sort", index.excerpt())))
             }
             (Some("_"), [_, name, indices @ ..]) => {
                 let name = symbol(*name)?;
@@ -51,7 +67,11 @@ impl Parser {
                 let sort = self.sort(terms, sort)?;
                 let is_constant_array = name.symbol() == Some("const");
                 if is_constant_array && !self.foreign.is_sort(sort) {
-                    return self.operator(terms, whole, head, Op::ConstArray(sort), args);
+                    return self.operator(terms, whole, head.text(), Op::ConstArray(sort), args);
+                }
+                let own = name.symbol().filter(|name| self.is_member(name));
+                if let Some(term) = own.and_then(|name| self.member(terms, name, args, Some(sort))) {
+                    return Ok(term);
                 }
                 // The sort tells foreign terms apart, as in `(as seq.empty (Seq Int))`.
                 let term = if is_constant_array {
@@ -75,6 +95,20 @@ impl Parser {
         args: &[Term],
     ) -> Result<Term, Error> {
         let text = symbol(name)?;
+        if self.is_member(text) && !self.fits_function(terms, text, args) {
+            if let Some(term) = self.member(terms, text, args, None) {
+                return Ok(term);
+            }
+            if self.any_foreign(terms, args)
+                || self.tolerance == Tolerance::AnyExtension && built_in::operator(text).is_none()
+            {
+                return Ok(self.foreign.apply(terms, spelling.text(), args));
+            }
+            if self.scope.function(text).is_none() && built_in::operator(text).is_none() {
+                return Err(whole
+                    .error(format!("`{text}` does not take these arguments, or needs `(as {text} SORT)`")));
+            }
+        }
         match self.scope.function(text).cloned() {
             Some(Function::Foreign) => Ok(self.foreign.apply(terms, spelling.text(), args)),
             // Extensions pass functions as values.
@@ -98,7 +132,12 @@ impl Parser {
                 Err(whole.error(format!("`{text}` is a constant, and takes no arguments")))
             }
             None if let Some(op) = built_in::operator(text) => {
-                self.operator(terms, whole, spelling, op, args)
+                self.operator(terms, whole, spelling.text(), op, args)
+            }
+            None if args.is_empty()
+                && let Some(number) = built_in::number(terms, name)? =>
+            {
+                Ok(number)
             }
             None if let Some(term) = built_in::derived(terms, text, args) => Ok(term),
             None if self.tolerates_function(text, !args.is_empty())
@@ -134,43 +173,60 @@ impl Parser {
         is_applied_constant || (is_solvers_own && (has_foreign || is_extension))
     }
 
+    /// Whether the script has declared or defined a function of this name for exactly these arguments.
+    fn fits_function(&self, terms: &Terms, name: &str, args: &[Term]) -> bool {
+        match self.scope.function(name) {
+            Some(&(Function::Declared(symbol) | Function::Defined(symbol))) => {
+                args.iter().map(|&arg| terms.sort(arg)).eq(terms.parameters(symbol).iter().copied())
+            }
+            Some(_) => args.is_empty(),
+            None => false,
+        }
+    }
+
     /// A foreign sort may be one of functions, and Z3 reads `(a i)` as `(select a i)`.
     pub(super) fn can_be_applied(&self, terms: &Terms, sort: Sort) -> bool {
         self.foreign.is_sort(sort) || terms.array_parts(sort).is_some()
     }
 
-    fn any_foreign(&self, terms: &Terms, args: &[Term]) -> bool {
+    pub(super) fn any_foreign(&self, terms: &Terms, args: &[Term]) -> bool {
         self.foreign.is_used() && args.iter().any(|&arg| self.foreign.holds(terms, arg))
     }
 
-    fn operator(
+    pub(super) fn operator(
         &mut self,
         terms: &mut Terms,
         whole: Sexp,
-        spelling: Sexp,
+        spelling: &str,
         op: Op,
         args: &[Term],
     ) -> Result<Term, Error> {
         if self.tolerance == Tolerance::AnyExtension && is_z3s_liberty(terms, op, args) {
-            return Ok(self.foreign.apply(terms, spelling.text(), args));
+            return Ok(self.foreign.apply(terms, spelling, args));
         }
         if !self.any_foreign(terms, args) {
             return built_in::apply(terms, whole, op, args);
         }
         match self.foreign.fitted(terms, op, args) {
             Some(fitted) => built_in::apply(terms, whole, op, &fitted),
-            None => Ok(self.foreign.apply(terms, spelling.text(), args)),
+            None => Ok(self.foreign.apply(terms, spelling, args)),
         }
     }
 
     fn cast_to_parameters(&mut self, terms: &mut Terms, symbol: Symbol, args: &[Term]) -> Args {
         let mut args = Args::from(args);
-        if self.foreign.is_used() {
-            for (arg, sort) in args.iter_mut().zip(terms.parameters(symbol).to_vec()) {
-                *arg = self.foreign.cast(terms, *arg, sort);
+        for (position, arg) in args.iter_mut().enumerate() {
+            if let Some(&sort) = terms.parameters(symbol).get(position) {
+                *arg = self.convert(terms, *arg, sort);
             }
         }
         args
+    }
+
+    /// `term` where a term of `sort` must stand: an integer as a real, and something foreign as opaque.
+    pub(super) fn convert(&mut self, terms: &mut Terms, term: Term, sort: Sort) -> Term {
+        let term = arithmetic::promote(terms, term, sort);
+        self.foreign.cast(terms, term, sort)
     }
 
     /// A call of a definition. It is expanded now, unless it depends on the parameters of another.
@@ -196,17 +252,61 @@ impl Parser {
         })
     }
 
+    /// `(_ as-array f)`, as the `lambda` that applies `f`.
     fn as_array(&mut self, terms: &mut Terms, whole: Sexp, function: Sexp) -> Result<Term, Error> {
-        let defined = match self.scope.function(symbol(function)?) {
-            Some(&Function::Defined(defined)) if terms.parameters(defined).len() == 1 => defined,
-            Some(Function::Foreign) => return Ok(self.foreign.apply(terms, whole.text(), &[])),
-            _ => return Err(function.error("`as-array` needs a defined function of one argument")),
+        let own = match self.scope.function(symbol(function)?) {
+            Some(&(Function::Defined(own) | Function::Declared(own)))
+                if !terms.parameters(own).is_empty() =>
+            {
+                Some(own)
+            }
+            Some(Function::Foreign) => None,
+            _ => return Err(function.error("`as-array` needs a function")),
         };
-        if !self.understands(terms, defined) {
+        let Some(own) = own.filter(|&own| terms.parameters(own).len() == 1 && self.understands(terms, own))
+        else {
+            if self.tolerance == Tolerance::Nothing {
+                return Err(Error::unsupported(function.span(), "`as-array` of this function"));
+            }
             return Ok(self.foreign.apply(terms, whole.text(), &[]));
-        }
-        let index = terms.bound("i", terms.parameters(defined)[0]);
-        let body = self.call(terms, whole, defined, &[index])?;
+        };
+        let index = terms.bound("i", terms.parameters(own)[0]);
+        let body = self.apply_name(terms, whole, function, function, &[index])?;
         located(whole, terms.try_make(Op::Lambda, &[index, body]))
+    }
+
+    /// `((_ map f) arrays...)`, as the `lambda` that applies `f` to their elements. Z3 writes a built-in `f`
+    /// with its signature, as in `(+ (Int Int) Int)`.
+    fn map(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp,
+        function: Sexp,
+        arrays: &[Term],
+    ) -> Result<Term, Error> {
+        let parts = arrays.first().and_then(|&array| terms.array_parts(terms.sort(array)));
+        let (index_sort, _) = parts.ok_or_else(|| whole.error("`map` expects arrays"))?;
+        let index = terms.bound("i", index_sort);
+        let reads = arrays.iter().map(|&array| located(whole, terms.try_make(Op::Select, &[array, index])));
+        let reads = reads.collect::<Result<Vec<_>, _>>()?;
+        let has_signature = function.is_list() && !matches!(function.head(), Some("_" | "as"));
+        let head = function.items().first().copied().filter(|_| has_signature).unwrap_or(function);
+        let body = self.apply(terms, whole, head, &reads)?;
+        self.lambda(terms, whole, index, body)
+    }
+
+    pub(super) fn lambda(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp,
+        variable: Term,
+        body: Term,
+    ) -> Result<Term, Error> {
+        if !self.any_foreign(terms, &[variable, body]) {
+            return located(whole, terms.try_make(Op::Lambda, &[variable, body]));
+        }
+        let outer: Vec<Term> = terms.free(body).iter().copied().filter(|&free| free != variable).collect();
+        // The variable is this binder's alone, so no other term is spelled like this.
+        Ok(self.foreign.apply(terms, &format!("lambda|{}", variable.index()), &outer))
     }
 }

@@ -2,9 +2,11 @@
 
 use num_bigint::{BigInt, BigUint};
 
-use super::{foreign_names, is_digits, located, numeral, sorts::named_sort};
+use super::{arithmetic, foreign_names, is_digits, located, numeral, sorts::named_sort};
 use crate::sexp::Sexp;
-use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
+use crate::{
+    BigRational, BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits,
+};
 
 /// The names of other theories that solvers do not let a script declare.
 const RESERVED: &str = "+ - * / < <= > >= ^ div mod rem abs to_real to_int is_int divisible bv2nat bv2int \
@@ -20,6 +22,10 @@ const COMMANDS: &[&str] = &[
     "(declare-sort NAME ARITY)",
     "(define-const NAME SORT TERM)",
     "(define-fun NAME ((NAME SORT)...) SORT TERM)",
+    "(define-fun-rec NAME ((NAME SORT)...) SORT TERM)",
+    "(define-funs-rec ((NAME ((NAME SORT)...) SORT)...) (TERM...))",
+    "(declare-datatype NAME (CONSTRUCTOR...))",
+    "(declare-datatypes ((NAME ARITY)...) ((CONSTRUCTOR...)...))",
     "(define-sort NAME (NAME...) SORT)",
     "(assert TERM)",
     "(push COUNT)",
@@ -83,6 +89,7 @@ pub(super) fn operator(name: &str) -> Option<Op> {
         "implies" => "=>",
         "iff" => "=",
         "if" => "ite",
+        "ubv_to_int" | "bv2int" => "bv2nat",
         "bvudiv_i" | "bvurem_i" | "bvsdiv_i" | "bvsrem_i" | "bvsmod_i" => &name[..name.len() - 2],
         other => other,
     })
@@ -93,20 +100,35 @@ fn decimal(sexp: Sexp, digits: &str) -> Result<BigUint, Error> {
     digits.parse().map_err(|_| sexp.error("expected a numeral"))
 }
 
-/// Whether this is a decimal, a string, or an element of a finite field.
+/// Whether this is a string, or an element of a finite field.
 pub(super) fn is_foreign_literal(word: &str) -> bool {
-    word.starts_with('"')
-        || word.starts_with("#f")
-        || word
-            .split_once('.')
-            .is_some_and(|(whole, fraction)| is_digits(whole) && (is_digits(fraction) || fraction.is_empty()))
+    word.starts_with('"') || word.starts_with("#f")
 }
 
-/// A numeral, or a `#b` or `#x` literal.
+/// A numeral or a decimal, perhaps with a minus sign in front, as people write it.
+pub(super) fn number(terms: &mut Terms, sexp: Sexp) -> Result<Option<Term>, Error> {
+    let word = sexp.text();
+    let unsigned = word.strip_prefix('-').unwrap_or(word);
+    let signed = |digits: &str| {
+        decimal(sexp, digits)
+            .map(|number| if word == unsigned { BigInt::from(number) } else { -BigInt::from(number) })
+    };
+    Ok(match unsigned.split_once('.') {
+        None if is_digits(unsigned) => Some(terms.literal(Sort::INT, &Value::Int(signed(unsigned)?))),
+        Some((whole, fraction)) if is_digits(whole) && (fraction.is_empty() || is_digits(fraction)) => {
+            let numerator = signed(&format!("{whole}{fraction}"))?;
+            let value = BigRational::new(numerator, BigInt::from(10).pow(fraction.len() as u32));
+            Some(terms.literal(Sort::REAL, &Value::Real(value)))
+        }
+        _ => None,
+    })
+}
+
+/// A number, or a `#b` or `#x` literal.
 pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
     let word = sexp.text();
-    if is_digits(word) {
-        return Ok(terms.literal(Sort::INT, &Value::Int(decimal(sexp, word)?.into())));
+    if let Some(number) = number(terms, sexp)? {
+        return Ok(number);
     }
     for (prefix, radix, bits) in [("#b", 2, 1), ("#x", 16, 4)] {
         if let Some(digits) =
@@ -118,7 +140,7 @@ pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
         }
     }
     if is_foreign_literal(word) {
-        return Err(Error::unsupported(sexp.span(), "real and string literals"));
+        return Err(Error::unsupported(sexp.span(), "string literals"));
     }
     Err(sexp.error(format!("expected a term, found `{}`", sexp.excerpt())))
 }
@@ -128,10 +150,6 @@ pub(super) fn derived(terms: &mut Terms, name: &str, args: &[Term]) -> Option<Te
     use Op::{BvComp, BvNot};
     match (name, args) {
         ("true" | "false", []) => Some(Term::from_bool(name == "true")),
-        ("-", &[arg]) if let Some(Value::Int(number)) = terms.value(arg) => {
-            let negated: BigInt = -number;
-            Some(terms.literal(Sort::INT, &Value::Int(negated)))
-        }
         ("bvredor" | "bvredand", &[arg]) if terms.width(arg) > 0 => {
             let zero = terms.bv(terms.width(arg), 0u8);
             let any_set = name == "bvredor";
@@ -150,17 +168,23 @@ pub(super) fn derived(terms: &mut Terms, name: &str, args: &[Term]) -> Option<Te
 pub(super) fn apply(terms: &mut Terms, whole: Sexp, op: Op, args: &[Term]) -> Result<Term, Error> {
     use Op::*;
     let make = |terms: &mut Terms, op, args: &[Term]| located(whole, terms.try_make(op, args));
+    let args = &arithmetic::promoted(terms, op, args)[..];
+    let is_number = |term: Term| matches!(terms.sort(term), Sort::INT | Sort::REAL);
     match (op, args) {
+        (Sub, [_]) => make(terms, Neg, args),
+        (Add | Mul, &[only]) if is_number(only) => Ok(only),
+        (ToReal, &[only]) if terms.sort(only) == Sort::REAL => Ok(only),
         (And | Or, []) if whole.is_list() => Ok(Term::from_bool(op == And)),
         (And | Or, &[only]) if terms.sort(only) == Sort::BOOL => Ok(only),
         (Concat | BvAnd | BvOr | BvXor | BvAdd | BvMul, &[only]) if terms.width(only) > 0 => Ok(only),
-        (Xor | Concat | BvAnd | BvOr | BvXor | BvXnor | BvAdd | BvSub | BvMul, [first, _, _, ..]) => {
-            args[1..].iter().try_fold(*first, |left, &right| make(terms, op, &[left, right]))
-        }
+        (
+            Xor | Concat | BvAnd | BvOr | BvXor | BvXnor | BvAdd | BvSub | BvMul | Sub | Mul | Div | IntDiv,
+            [first, _, _, ..],
+        ) => args[1..].iter().try_fold(*first, |left, &right| make(terms, op, &[left, right])),
         (Implies, [premises @ .., _, last]) if !premises.is_empty() => {
             args[..args.len() - 1].iter().try_rfold(*last, |right, &left| make(terms, op, &[left, right]))
         }
-        (Eq | FpEq | FpLt | FpLeq | FpGt | FpGeq, [_, _, _, ..]) => {
+        (Eq | FpEq | FpLt | FpLeq | FpGt | FpGeq | Lt | Le | Gt | Ge, [_, _, _, ..]) => {
             let links: Vec<Term> =
                 args.windows(2).map(|pair| make(terms, op, pair)).collect::<Result<_, _>>()?;
             make(terms, And, &links)
@@ -203,14 +227,34 @@ pub(super) fn indexed(
         ("rotate_left", [n]) => Op::RotateLeft(numeral(*n)?),
         ("rotate_right", [n]) => Op::RotateRight(numeral(*n)?),
         ("to_fp", [e, s]) if args.len() == 1 => Op::ToFloat(numeral(*e)?, numeral(*s)?),
+        ("to_fp", [e, s]) if args.len() == 2 => {
+            let (e, s) = (numeral(*e)?, numeral(*s)?);
+            match terms.kind(terms.sort(args[1])) {
+                SortKind::Float(..) => Op::FloatToFloat(e, s),
+                SortKind::BitVec(_) => Op::SbvToFloat(e, s),
+                _ => Op::RealToFloat(e, s),
+            }
+        }
+        ("to_fp_unsigned", [e, s]) => Op::UbvToFloat(numeral(*e)?, numeral(*s)?),
+        ("fp.to_ubv", [n]) => Op::FpToUbv(numeral(*n)?),
+        ("fp.to_sbv", [n]) => Op::FpToSbv(numeral(*n)?),
+        ("int2bv" | "int_to_bv" | "nat2bv", [n]) => Op::IntToBv(numeral(*n)?),
+        ("bv2int", [_]) => Op::UbvToInt,
+        ("divisible", [n]) if is_digits(n.text()) && !n.text().starts_with('0') => {
+            let (divisor, zero) = (literal(terms, *n)?, terms.literal(Sort::INT, &Value::Int(0.into())));
+            let rest = located(whole, terms.try_make(Op::Mod, &[args, &[divisor]].concat()))?;
+            return Ok(Some(terms.equal(rest, zero)));
+        }
         _ => return Ok(None),
     };
-    located(whole, terms.try_make(op, args)).map(Some)
+    let args = arithmetic::promoted(terms, op, args);
+    located(whole, terms.try_make(op, &args)).map(Some)
 }
 
 /// Whether [`indexed`] knows this name, for some indices and arguments.
 pub(super) fn is_indexed(name: &str) -> bool {
     matches!(name, "extract" | "zero_extend" | "sign_extend" | "repeat" | "rotate_left" | "rotate_right")
+        || matches!(name, "fp.to_ubv" | "fp.to_sbv" | "int2bv" | "int_to_bv" | "nat2bv" | "divisible")
 }
 
 /// The error for an indexed name that [`indexed`] does not know.

@@ -7,7 +7,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Function, Parser, SortDefinition, built_in, foreign_names, list, only_prints, symbol};
+use super::datatypes::Written;
+use super::{Doubt, Function, Parser, SortDefinition, built_in, foreign_names, only_prints, symbol};
 use crate::sexp::Sexp;
 use crate::{Args, Command, Error, Op, Sort, SortKind, Symbol, Term, Terms};
 
@@ -107,6 +108,16 @@ impl Foreign {
             }
             (Op::ConstArray(sort), [_]) => terms.array_parts(sort).map(|(_, element)| vec![element]),
             (Op::Concat | Op::Fp | Op::Ite | Op::Select | Op::Store, _) => None,
+            (
+                Op::FpAdd
+                | Op::FpSub
+                | Op::FpMul
+                | Op::FpDiv
+                | Op::FpFma
+                | Op::FpSqrt
+                | Op::FpRoundToIntegral,
+                _,
+            ) => None,
             _ => common(args).map(|sort| vec![sort; args.len()]),
         }
     }
@@ -151,7 +162,7 @@ impl Parser {
             Tolerance::AnyExtension => {
                 has_arguments
                     || name.contains('.')
-                    || self.scope.is_in_doubt()
+                    || self.scope.has_doubt(Doubt::NotUnderstood)
                     || (self.scope.was_cleared && self.names.has_given(name))
                     || foreign_names::is_function(name)
             }
@@ -177,37 +188,15 @@ impl Parser {
         }
         let items = sexp.items();
         match (sexp.head().unwrap_or(""), &items[1..]) {
-            ("declare-datatype" | "declare-codatatype", &[name, body]) => {
-                self.add_foreign_sort(name)?;
-                self.add_constructors(body)?;
-            }
-            ("declare-datatypes" | "declare-codatatypes", &[sorts, bodies]) => {
-                self.add_datatypes(&list(sorts)?, &list(bodies)?)?
-            }
-            ("define-fun-rec", &[name, parameters, sort, body]) => {
-                let own = symbol(name)?;
-                if body.descendants().all(|part| part.symbol() != Some(own)) {
-                    return self.define(terms, name, &list(parameters)?, sort, body).map(Some);
-                }
-                self.add_recursive(terms, &[[name, parameters, sort]], &[body])?;
-            }
-            ("define-funs-rec", &[signatures, bodies]) => {
-                let signature = |sexp: &Sexp<'_>| match sexp.items()[..] {
-                    [_, _, _] => Ok(()),
-                    _ => Err(sexp.error("expected `(name (parameters...) sort)`")),
-                };
-                let signatures = list(signatures)?;
-                signatures.iter().try_for_each(signature)?;
-                let parts: Vec<[Sexp; 3]> =
-                    signatures.iter().map(|sexp| [0, 1, 2].map(|at| sexp.items()[at])).collect();
-                self.add_recursive(terms, &parts, &list(bodies)?)?;
+            ("declare-codatatype" | "declare-codatatypes", &[first, second]) => {
+                self.add_foreign_datatypes(&Written::all(first, second)?, false)?
             }
             ("check-sat-using", [_, ..]) => return self.check_sat(terms, &[]).map(Some),
             (head, _) if foreign_names::is_idle_command(head) => {}
             (head, _) if built_in::is_command(head) || only_prints(head) || head.starts_with("check-sat") => {
                 return Ok(None);
             }
-            _ if self.tolerance == Tolerance::AnyExtension => self.scope.add_doubt(),
+            _ if self.tolerance == Tolerance::AnyExtension => self.scope.add_doubt(Doubt::NotUnderstood),
             _ => return Ok(None),
         }
         self.foreign.sort(terms);
@@ -217,7 +206,7 @@ impl Parser {
     /// Makes every later use of `name` foreign, whatever it meant before.
     pub(super) fn add_foreign_function(&mut self, name: &str) {
         // With a further meaning of the name, terms that are spelled as before may mean something else.
-        if self.scope.function(name).is_some() || foreign_names::is_function(name) {
+        if self.scope.function(name).is_some() || self.is_member(name) || foreign_names::is_function(name) {
             self.foreign.operators.clear();
         }
         self.names.declared.insert(name.to_owned());
@@ -245,36 +234,18 @@ impl Parser {
         Command::Define
     }
 
-    fn add_foreign_sort(&mut self, name: Sexp) -> Result<(), Error> {
-        let name = self.new_sort_name(name)?;
-        self.scope.add_sort(name, SortDefinition::Foreign);
-        Ok(())
-    }
-
-    /// Z3's older form lists sort parameters first, and starts each body with the sort's name.
-    fn add_datatypes(&mut self, sorts: &[Sexp], bodies: &[Sexp]) -> Result<(), Error> {
-        let is_older_form = sorts.iter().all(|sort| !sort.is_list());
-        if !is_older_form && sorts.len() != bodies.len() {
-            return Err(sorts[0].error("expected a list of constructors for each sort"));
-        }
-        for (position, &body) in bodies.iter().enumerate() {
-            let named = list(if is_older_form { body } else { sorts[position] })?;
-            self.add_foreign_sort(*named.first().ok_or_else(|| body.error("expected the name of a sort"))?)?;
-            if is_older_form {
-                named[1..].iter().try_for_each(|&constructor| self.add_constructor(constructor))?;
-            } else {
-                self.add_constructors(body)?;
-            }
+    /// `are_named` says that the sorts are in scope already.
+    pub(super) fn add_foreign_datatypes(
+        &mut self,
+        datatypes: &[Written],
+        are_named: bool,
+    ) -> Result<(), Error> {
+        for datatype in datatypes {
+            let name = if are_named { symbol(datatype.name)? } else { self.new_sort_name(datatype.name)? };
+            self.scope.add_sort(name, SortDefinition::Foreign);
+            datatype.constructors.iter().try_for_each(|&constructor| self.add_constructor(constructor))?;
         }
         Ok(())
-    }
-
-    fn add_constructors(&mut self, body: Sexp) -> Result<(), Error> {
-        let constructors = match (body.head(), &list(body)?[..]) {
-            (Some("par"), &[_, _, constructors]) => constructors,
-            _ => body,
-        };
-        list(constructors)?.into_iter().try_for_each(|constructor| self.add_constructor(constructor))
     }
 
     fn add_constructor(&mut self, constructor: Sexp) -> Result<(), Error> {
@@ -285,28 +256,6 @@ impl Parser {
             names.push(symbol(field.items().first().copied().unwrap_or(*field))?.to_owned());
         }
         names.iter().for_each(|name| self.add_foreign_function(name));
-        Ok(())
-    }
-
-    /// A recursive definition asserts its equation, which may have no solution. So it leaves a doubt.
-    fn add_recursive(
-        &mut self,
-        terms: &mut Terms,
-        signatures: &[[Sexp; 3]],
-        bodies: &[Sexp],
-    ) -> Result<(), Error> {
-        for &[name, ..] in signatures {
-            let is_overload = self.tolerance == Tolerance::AnyExtension;
-            let name = if is_overload { symbol(name)? } else { self.new_name(name)? };
-            self.add_foreign_function(name);
-        }
-        self.scope.add_doubt();
-        // The bodies are read only for their errors.
-        for (&[_, parameters, sort], &body) in signatures.iter().zip(bodies) {
-            let variables = self.variables(terms, &list(parameters)?)?;
-            self.sort(terms, sort)?;
-            self.term_under(terms, body, &variables)?;
-        }
         Ok(())
     }
 

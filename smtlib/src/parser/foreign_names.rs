@@ -1,13 +1,13 @@
 //! The names that SMT-LIB's other theories and the solvers' extensions define. They are listed in full,
 //! so that a misspelt name is still an error.
 
-const SORTS: &str = "Real String RegLan RegEx Unicode Char Seq Set FiniteSet Bag List Tuple UnitTuple Relation \
+const SORTS: &str = "String RegLan RegEx Unicode Char Seq Set FiniteSet Bag List Tuple UnitTuple Relation \
     Table Nullable FiniteField -> Array";
 
-const FUNCTIONS: &str = "+ - * / < <= > >= ^ ~ div mod rem abs to_real to_int is_int divisible div0 mod0 /0 \
+const FUNCTIONS: &str = "^ ~ rem div0 mod0 /0 \
     div_total mod_total /_total iand piand pi euler real.pi exp sqrt sin cos tan csc sec cot asin acos atan \
     sinh cosh tanh asinh acosh atanh arcsin arccos arctan arccsc arcsec arccot root-obj \
-    bv2nat bv2int ubv_to_int sbv_to_int int2bv nat2bv int_to_bv to_fp to_fp_unsigned to_fp_bv to_fp_real \
+    to_fp to_fp_unsigned to_fp_bv to_fp_real \
     bvumul_noovfl bvsmul_noovfl bvsmul_noudfl ext_rotate_left ext_rotate_right bit2bool mkbv bvredxor bvinc \
     bvdec bvrol bvror bvultbv bvsltbv bvite bvudiv0 bvurem0 bvsdiv0 bvsrem0 bvsmod0 \
     is update update-field tuple nil insert head tail is-nil is-insert \
@@ -17,7 +17,7 @@ const FUNCTIONS: &str = "+ - * / < <= > >= ^ ~ div mod rem abs to_real to_int is
 
 /// Families of names: a prefix, and what may follow it.
 const FAMILIES: [(&str, &str); 14] = [
-    ("fp.", "add sub mul div fma sqrt rem roundToIntegral min max to_ubv to_sbv to_real to_ieee_bv"),
+    ("fp.", "to_ieee_bv"),
     ("int.", "pow2 log2 ispow2 to.str"),
     (
         "str.",
@@ -51,7 +51,7 @@ const FAMILIES: [(&str, &str); 14] = [
 ];
 
 /// Forms that bind names of their own.
-const BINDERS: &str = "lambda match witness choice set.comprehension";
+const BINDERS: &str = "witness choice set.comprehension";
 
 /// Commands that leave the assertions as they are.
 const IDLE_COMMANDS: &str = "minimize maximize assert-soft declare-heap declare-pool define-tactic";
@@ -67,13 +67,13 @@ pub(super) fn is_sort(name: &str) -> bool {
 pub(super) fn is_function(name: &str) -> bool {
     let in_family =
         |(prefix, members): &(&str, &str)| name.strip_prefix(prefix).is_some_and(|rest| lists(members, rest));
-    // Z3 reads `-1` and `-0.5` as numbers. `ff3` is an element of a finite field.
+    // `ff3` is an element of a finite field.
     let is_number =
         |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()) && rest.parse::<f64>().is_ok();
     lists(FUNCTIONS, name)
         || name == "bag"
         || FAMILIES.iter().any(in_family)
-        || ["-", "ff", "ff-"].iter().any(|prefix| name.strip_prefix(prefix).is_some_and(is_number))
+        || ["ff", "ff-"].iter().any(|prefix| name.strip_prefix(prefix).is_some_and(is_number))
 }
 
 /// Whether the name looks like one of another theory, even if it is not listed.

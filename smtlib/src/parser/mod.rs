@@ -1,10 +1,13 @@
 //! From s-expressions to commands, sorts and terms, with scopes and sort checking.
 
 mod applications;
+mod arithmetic;
 mod built_in;
+mod datatypes;
 mod definitions;
 mod foreign;
 mod foreign_names;
+mod recursion;
 mod scope;
 mod sorts;
 mod terms;
@@ -15,7 +18,7 @@ pub use built_in::is_built_in;
 use definitions::Definitions;
 use foreign::Foreign;
 pub use foreign::Tolerance;
-pub(crate) use scope::{Function, Scope, SortDefinition};
+pub(crate) use scope::{Doubt, Function, Scope, SortDefinition};
 pub(crate) use sorts::sort_name;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,8 +33,6 @@ const CORE: [&str; 10] = ["true", "false", "not", "=>", "and", "or", "xor", "=",
 #[derive(Default)]
 pub struct Parser {
     pub(crate) scope: Scope,
-    /// Whether `lambda` and `as-array` are allowed, as they are in models.
-    pub(crate) lambdas: bool,
     /// Whether each call is expanded where it stands, with quantifiers of its own.
     pub(crate) expands_eagerly: bool,
     tolerance: Tolerance,
@@ -70,11 +71,6 @@ impl Parser {
     /// Makes reading fail with [`ErrorKind::Timeout`](crate::ErrorKind::Timeout) after `deadline`.
     pub fn set_deadline(&mut self, deadline: Option<Instant>) {
         self.deadline = deadline;
-    }
-
-    /// Lets terms hold `lambda`.
-    pub fn allow_lambdas(&mut self) {
-        self.lambdas = true;
     }
 
     /// Gives an existing symbol its name in this parser.
@@ -117,7 +113,7 @@ impl Parser {
     }
 
     /// Reads a command, and applies its effect on names.
-    pub fn command(&mut self, terms: &mut Terms, sexp: Sexp) -> Result<Command, Error> {
+    pub fn command<'s>(&mut self, terms: &mut Terms, sexp: Sexp<'s>) -> Result<Command, Error> {
         let items = sexp.items();
         let Some(head) = sexp.head() else {
             return Err(
@@ -147,6 +143,20 @@ impl Parser {
             ("define-const", [name, sort, body]) => self.define(terms, *name, &[], *sort, *body)?,
             ("define-fun", [name, parameters, sort, body]) => {
                 self.define(terms, *name, &list(*parameters)?, *sort, *body)?
+            }
+            ("define-fun-rec", &[name, parameters, sort, body]) => {
+                self.define_recursive(terms, &[[name, parameters, sort]], &[body])?
+            }
+            ("define-funs-rec", &[signatures, bodies]) => {
+                let parts = |signature: &Sexp<'s>| {
+                    <[Sexp; 3]>::try_from(&signature.items()[..])
+                        .map_err(|_| signature.error("expected `(name (parameters...) sort)`"))
+                };
+                let signatures = list(signatures)?.iter().map(parts).collect::<Result<Vec<_>, _>>()?;
+                self.define_recursive(terms, &signatures, &list(bodies)?)?
+            }
+            ("declare-datatype" | "declare-datatypes", &[first, second]) => {
+                self.declare_datatypes(terms, first, second)?
             }
             ("declare-sort", [name]) => self.declare_sort(terms, *name, 0)?,
             ("declare-sort", [name, arity]) => self.declare_sort(terms, *name, numeral(*arity)?)?,
@@ -198,8 +208,11 @@ impl Parser {
     fn check_sat(&mut self, terms: &mut Terms, assumptions: &[Sexp]) -> Result<Command, Error> {
         let mut formulas: Vec<Term> =
             assumptions.iter().map(|&item| self.formula(terms, item)).collect::<Result<_, _>>()?;
-        if self.scope.is_in_doubt() {
+        if self.scope.has_doubt(Doubt::NotUnderstood) {
             formulas.push(self.foreign.doubt(terms));
+        }
+        if self.scope.has_doubt(Doubt::Recursion) {
+            formulas.push(terms.solvability());
         }
         Ok(Command::CheckSat(formulas))
     }
@@ -230,7 +243,7 @@ impl Parser {
     }
 
     fn expect_sort(&mut self, terms: &mut Terms, sexp: Sexp, term: Term, sort: Sort) -> Result<Term, Error> {
-        let term = self.foreign.cast(terms, term, sort);
+        let term = self.convert(terms, term, sort);
         if terms.sort(term) == sort {
             return Ok(term);
         }

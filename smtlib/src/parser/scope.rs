@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Sort, Symbol, Term};
+use super::datatypes::Member;
+use crate::{Sort, Symbol, Template, Term};
 
 #[derive(Clone)]
 pub(crate) enum Function {
@@ -12,7 +13,7 @@ pub(crate) enum Function {
     /// A definition with parameters, by the symbol that stands for its calls.
     Defined(Symbol),
     Named(Term),
-    /// A constructor, selector, recursive function or overloaded name, which is not understood.
+    /// A function that is not understood, or an overloaded name.
     Foreign,
 }
 
@@ -22,25 +23,37 @@ pub(crate) enum SortDefinition {
     Alias(Vec<Sort>, Sort),
     /// A declared sort with this many parameters.
     Constructor(usize),
-    /// A datatype, which is not understood.
+    Datatype(Template),
+    /// A datatype that is not understood.
     Foreign,
+}
+
+/// Why a command may assert something that cannot be checked.
+#[derive(Clone, Copy)]
+pub(crate) enum Doubt {
+    NotUnderstood,
+    /// A recursive definition asserts its equation, which may have no solution.
+    Recursion,
 }
 
 enum Name {
     /// With the meaning that it hides, if it is overloaded.
     Function(String, Option<Function>),
+    Member(String),
     Sort(String),
-    Doubt,
+    Doubt(Doubt),
 }
 
 #[derive(Default)]
 pub(crate) struct Scope {
     functions: FxHashMap<String, Function>,
+    /// The constructors, selectors and testers of each name.
+    members: FxHashMap<String, Vec<Member>>,
     sorts: FxHashMap<String, SortDefinition>,
     /// The sorts made by applying a declared sort to arguments, and what each was made from.
     pub(crate) instances: FxHashMap<(String, Vec<Sort>), Sort>,
-    /// How many commands in force may assert something that is not understood.
-    doubts: usize,
+    /// How many commands of each kind in force may assert something.
+    doubts: [usize; 2],
     trail: Vec<Name>,
     levels: Vec<usize>,
     /// Whether new names outlive their level.
@@ -65,6 +78,17 @@ impl Scope {
         }
     }
 
+    pub(super) fn members(&self, name: &str) -> &[Member] {
+        self.members.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn add_member(&mut self, name: &str, member: Member) {
+        self.members.entry(name.to_owned()).or_default().push(member);
+        if !self.global {
+            self.trail.push(Name::Member(name.to_owned()));
+        }
+    }
+
     pub(crate) fn add_sort(&mut self, name: &str, definition: SortDefinition) {
         self.sorts.insert(name.to_owned(), definition);
         if !self.global {
@@ -72,15 +96,15 @@ impl Scope {
         }
     }
 
-    pub(crate) fn add_doubt(&mut self) {
-        self.doubts += 1;
+    pub(crate) fn add_doubt(&mut self, doubt: Doubt) {
+        self.doubts[doubt as usize] += 1;
         if !self.global {
-            self.trail.push(Name::Doubt);
+            self.trail.push(Name::Doubt(doubt));
         }
     }
 
-    pub(crate) fn is_in_doubt(&self) -> bool {
-        self.doubts > 0
+    pub(crate) fn has_doubt(&self, doubt: Doubt) -> bool {
+        self.doubts[doubt as usize] > 0
     }
 
     pub(crate) fn declared(&self) -> Vec<Symbol> {
@@ -129,8 +153,9 @@ impl Scope {
             match name {
                 Name::Function(name, Some(hidden)) => drop(self.functions.insert(name, hidden)),
                 Name::Function(name, None) => drop(self.functions.remove(&name)),
+                Name::Member(name) => drop(self.members.get_mut(&name).and_then(Vec::pop)),
                 Name::Sort(name) => drop(self.sorts.remove(&name)),
-                Name::Doubt => self.doubts -= 1,
+                Name::Doubt(doubt) => self.doubts[doubt as usize] -= 1,
             }
         }
     }

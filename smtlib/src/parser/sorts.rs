@@ -8,6 +8,7 @@ pub(super) fn named_sort(name: &str) -> Option<SortKind> {
     Some(match name {
         "Bool" => SortKind::Bool,
         "Int" => SortKind::Int,
+        "Real" => SortKind::Real,
         "RoundingMode" => SortKind::RoundingMode,
         "Float16" => SortKind::Float(5, 11),
         "Float32" => SortKind::Float(8, 24),
@@ -29,7 +30,7 @@ impl Parser {
         self.sort_under(terms, sexp, &[], 0)
     }
 
-    fn sort_under(
+    pub(super) fn sort_under(
         &mut self,
         terms: &mut Terms,
         sexp: Sexp,
@@ -53,8 +54,7 @@ impl Parser {
             return located(sexp, terms.try_sort(kind));
         }
         // A model has no declaration of a sort with parameters, and knows each instance by its spelling.
-        if self.lambdas
-            && sexp.is_list()
+        if sexp.is_list()
             && let Some(SortDefinition::Alias(_, sort)) = self.scope.sort(&sort_name(sexp))
         {
             return Ok(*sort);
@@ -71,6 +71,11 @@ impl Parser {
             (Some(_), _) if is_over_foreign => Ok(self.foreign.sort(terms)),
             (Some(SortDefinition::Alias(parameters, body)), _) if parameters.len() == args.len() => {
                 located(sexp, self.substitute(terms, body, &parameters, &args))
+            }
+            (Some(SortDefinition::Datatype(template)), _)
+                if terms.template_parameters(template).len() == args.len() =>
+            {
+                located(sexp, terms.datatype(template, args))
             }
             (Some(SortDefinition::Constructor(arity)), _) if arity == args.len() => {
                 located(sexp, self.instance(terms, name, args))
@@ -118,6 +123,12 @@ impl Parser {
             let (index, element) =
                 (self.substitute(terms, index, from, to)?, self.substitute(terms, element, from, to)?);
             return terms.try_sort(SortKind::Array(index, element));
+        }
+        if let Some((template, arguments)) = terms.template_of(sort) {
+            let arguments =
+                arguments.to_vec().into_iter().map(|argument| self.substitute(terms, argument, from, to));
+            let arguments = arguments.collect::<Result<_, _>>()?;
+            return terms.datatype(template, arguments);
         }
         let made_from = self.scope.instances.iter().find(|(_, instance)| **instance == sort);
         let Some((name, args)) = made_from.map(|(key, _)| key.clone()) else { return Ok(sort) };

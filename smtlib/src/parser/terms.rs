@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::datatypes::Case;
 use super::{Function, Parser, Tolerance, bindings, built_in, foreign_names, list, located};
 use crate::sexp::Sexp;
-use crate::{Error, Op, Sort, SortError, Term, Terms, limits};
+use crate::{Constructor, Error, Op, Sort, SortError, Term, Terms, limits};
 
 enum Task<'a> {
     Read(Sexp<'a>),
@@ -27,6 +28,19 @@ enum Task<'a> {
         count: usize,
     },
     Annotate(Sexp<'a>),
+    /// Reads the cases of a `match` on the last result.
+    Cases {
+        whole: Sexp<'a>,
+        cases: Sexp<'a>,
+    },
+    /// Gives these names to these terms.
+    Name(Vec<(&'a str, Term)>),
+    /// Closes a `match` over the last results, which are the bodies of its cases.
+    Match {
+        whole: Sexp<'a>,
+        subject: Term,
+        constructors: Vec<Option<Constructor>>,
+    },
 }
 
 /// The names given by `let` and by binders, with what each hides.
@@ -107,6 +121,19 @@ impl Parser {
                     let values = results.drain(results.len() - names.len()..);
                     names.into_iter().zip(values).for_each(|(name, term)| locals.bind(name, term));
                 }
+                Task::Name(pairs) => pairs.into_iter().for_each(|(name, term)| locals.bind(name, term)),
+                Task::Cases { whole, cases } => {
+                    let subject = results.remove(results.len() - 1);
+                    if self.foreign.holds(terms, subject) {
+                        results.push(self.foreign_form(terms, whole, |name| locals.terms.get(name).copied()));
+                    } else {
+                        self.plan_cases(terms, whole, subject, cases, &mut tasks)?;
+                    }
+                }
+                Task::Match { whole, subject, constructors } => {
+                    let bodies = results.split_off(results.len() - constructors.len());
+                    results.push(self.choose_case(terms, whole, subject, &constructors, &bodies)?);
+                }
                 Task::Unbind(count) => locals.unbind(count),
                 Task::Quantify { whole, op, count } => {
                     let args = results.split_off(results.len() - count);
@@ -127,7 +154,8 @@ impl Parser {
             return false;
         }
         match sexp.head() {
-            Some("lambda") => !self.lambdas,
+            // An array of several dimensions.
+            Some("lambda") => sexp.items().get(1).is_some_and(|variables| variables.items().len() > 1),
             Some(head) => foreign_names::is_binder(head) && self.scope.function(head).is_none(),
             None => sexp.descendants().nth(1).and_then(Sexp::head) == Some("lambda"),
         }
@@ -135,10 +163,10 @@ impl Parser {
 
     /// A binder over `args`, which are its variables and then its body.
     fn bind(&mut self, terms: &mut Terms, whole: Sexp, op: Op, mut args: Vec<Term>) -> Result<Term, Error> {
-        if op == Op::Lambda && args.iter().any(|&arg| self.foreign.holds(terms, arg)) {
-            return Err(Error::unsupported(whole.span(), "a `lambda` over another theory"));
+        if let (Op::Lambda, &[variable, body]) = (op, &args[..]) {
+            return self.lambda(terms, whole, variable, body);
         }
-        if let Some(body) = args.last_mut().filter(|_| op != Op::Lambda) {
+        if let Some(body) = args.last_mut() {
             *body = self.foreign.cast(terms, *body, Sort::BOOL);
         }
         located(whole, terms.try_make(op, &args))
@@ -167,8 +195,9 @@ impl Parser {
                 tasks.extend([Task::Unbind(names.len()), Task::Read(body), Task::Bind(names)]);
                 tasks.extend(values.into_iter().rev().map(Task::Read));
             }
-            (Some("lambda"), _) if !self.lambdas => return Err(Error::unsupported(sexp.span(), "`lambda`")),
-            (Some("match"), _) => return Err(Error::unsupported(sexp.span(), "`match`")),
+            (Some("match"), &[_, subject, cases]) if !cases.items().is_empty() => {
+                tasks.extend([Task::Cases { whole: sexp, cases }, Task::Read(subject)])
+            }
             (Some(binder @ ("forall" | "exists" | "lambda")), &[_, pairs, body]) => {
                 let op =
                     [Op::Forall, Op::Exists].into_iter().find(|op| op.name() == binder).unwrap_or(Op::Lambda);
@@ -205,6 +234,30 @@ impl Parser {
             }
             (_, []) => return Err(sexp.error("expected a term, found `()`")),
         }
+        Ok(())
+    }
+
+    fn plan_cases<'a>(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp<'a>,
+        subject: Term,
+        cases: Sexp<'a>,
+        tasks: &mut Vec<Task<'a>>,
+    ) -> Result<(), Error> {
+        let mut constructors = Vec::new();
+        let mut reading = Vec::new();
+        for case in cases.items() {
+            let [pattern, body] = case.items()[..] else {
+                return Err(case.error("expected `(pattern term)`"));
+            };
+            let Case { constructor, bindings } = self.pattern(terms, subject, pattern)?;
+            constructors.push(constructor);
+            let count = bindings.len();
+            reading.extend([Task::Name(bindings), Task::Read(body), Task::Unbind(count)]);
+        }
+        tasks.push(Task::Match { whole, subject, constructors });
+        tasks.extend(reading.into_iter().rev());
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Args, Op, Sort, Symbol, Term, Terms};
+use crate::{Args, Op, Sort, Symbol, Term, Terms, Variant};
 
 pub struct Copier<'a> {
     source: &'a Terms,
@@ -33,6 +33,10 @@ impl<'a> Copier<'a> {
         symbols.into_iter().for_each(|symbol| _ = self.symbol(symbol));
         new.sort_unstable();
         for term in new {
+            // A recursive function's body may have been copied meanwhile.
+            if self.copies.contains_key(&term) {
+                continue;
+            }
             let args: Args = source.args(term).iter().map(|arg| self.copies[arg]).collect();
             let sort = self.sort(source.sort(term));
             let copy = match (source.op(term), source.value(term)) {
@@ -40,7 +44,10 @@ impl<'a> Copier<'a> {
                 (Op::Bound(variable), _) => self.terms.bound(source.name(variable), sort),
                 (Op::Apply(symbol), _) => self.terms.make(Op::Apply(self.symbols[&symbol]), &args),
                 (Op::ConstArray(_), _) => self.terms.make(Op::ConstArray(sort), &args),
-                (op, _) => self.terms.make(op, &args),
+                (op, _) => {
+                    let op = self.terms.datatype_op(source, op, sort, &args);
+                    self.terms.make(op, &args)
+                }
             };
             self.copies.insert(term, copy);
         }
@@ -54,6 +61,14 @@ impl<'a> Copier<'a> {
         let copy = if let Some((index, element)) = self.source.array_parts(sort) {
             let (index, element) = (self.sort(index), self.sort(element));
             self.terms.array_sort(index, element)
+        } else if self.source.is_datatype(sort) {
+            let source = self.source;
+            for part in source.parts_outside_family(sort) {
+                self.sort(part);
+            }
+            let copies = self.terms.copy_family(source, sort, |part| self.sorts[&part], str::to_owned);
+            self.sorts.extend(copies);
+            self.sorts[&sort]
         } else if let Some(name) = self.source.sort_name(sort) {
             self.terms.declare_sort(name)
         } else {
@@ -75,6 +90,79 @@ impl<'a> Copier<'a> {
             self.terms.mark_opaque(copy);
         }
         self.symbols.insert(symbol, copy);
+        if let Some((parameters, body)) = source.recursive_definition(symbol) {
+            let (parameters, body) = (self.copy(parameters), self.copy(&[body])[0]);
+            self.terms.define_recursive(copy, parameters, body);
+        }
         copy
+    }
+}
+
+#[doc(hidden)]
+impl Terms {
+    /// The datatypes that hold `sort` and are held by it, and `sort` itself.
+    pub fn family(&self, sort: Sort) -> Vec<Sort> {
+        let family = self.recursive_family(sort);
+        if family.is_empty() { vec![sort] } else { family }
+    }
+
+    /// The sorts of the fields in a datatype's family, other than its members.
+    pub fn parts_outside_family(&self, sort: Sort) -> Vec<Sort> {
+        let family = self.family(sort);
+        family
+            .iter()
+            .flat_map(|&member| self.sort_parts(member))
+            .filter(|part| !family.contains(part))
+            .collect()
+    }
+
+    /// Declares here, without parameters, the family of a datatype of `source`. `image` gives the sorts for
+    /// the parts outside it, and `rename` the names. Returns each member with its copy.
+    pub fn copy_family(
+        &mut self,
+        source: &Self,
+        sort: Sort,
+        image: impl Fn(Sort) -> Sort,
+        mut rename: impl FnMut(&str) -> String,
+    ) -> Vec<(Sort, Sort)> {
+        const COPYABLE: &str = "a datatype that the source holds";
+        let mut copies = Vec::new();
+        let mut templates = Vec::new();
+        for member in source.family(sort) {
+            let name = source.template_of(member).map_or("", |(template, _)| source.template_name(template));
+            let template = self.declare_template(&rename(name), Vec::new());
+            copies.push((member, self.datatype(template, Vec::new()).expect(COPYABLE)));
+            templates.push(template);
+        }
+        let image =
+            |part: Sort| copies.iter().find(|copy| copy.0 == part).map_or_else(|| image(part), |copy| copy.1);
+        let mut definitions = Vec::new();
+        for (&(member, _), template) in copies.iter().zip(templates) {
+            let mut variants = Vec::new();
+            for &constructor in source.constructors(member) {
+                let declared = source.variant(constructor);
+                let name = rename(&declared.name);
+                let fields = declared.fields.iter().zip(source.fields(constructor));
+                variants.push(Variant {
+                    name,
+                    fields: fields.map(|(field, &part)| (rename(&field.0), image(part))).collect(),
+                });
+            }
+            definitions.push((template, variants));
+        }
+        self.define_templates(definitions).expect(COPYABLE);
+        copies
+    }
+
+    /// An operator of `source` for a copy here, which has this sort and these arguments. Only those of
+    /// datatypes differ.
+    pub fn datatype_op(&self, source: &Self, op: Op, sort: Sort, args: &[Term]) -> Op {
+        let within = |sort: Sort, constructor| self.constructors(sort)[source.position(constructor) as usize];
+        match op {
+            Op::Construct(own) => Op::Construct(within(sort, own)),
+            Op::Field(own, field) => Op::Field(within(self.sort(args[0]), own), field),
+            Op::Test(own) => Op::Test(within(self.sort(args[0]), own)),
+            other => other,
+        }
     }
 }

@@ -4,41 +4,122 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use num_rational::BigRational;
+use rustc_hash::FxHashMap;
 
-use crate::{ArrayValue, BitVec, RoundingMode, Sort, SortKind, Terms, Value};
+use super::{ArrayValue, BitVec, RoundingMode, Sort, SortKind, Terms, Value};
 
 /// The size of each declared sort. A sort that is left out has one element, the least possible.
 pub type Universe = BTreeMap<Sort, u32>;
+
+/// The size of a sort with that many values or more.
+const MANY: u64 = u64::MAX;
 
 /// The values of one sort.
 #[derive(Clone, Debug)]
 pub struct Domain {
     kind: SortKind,
     size: u64,
-    /// The index and element domains of an array sort.
-    parts: Option<Arc<(Domain, Domain)>>,
+    parts: Parts,
 }
 
-impl Domain {
-    pub fn new(terms: &Terms, sort: Sort, universe: &Universe) -> Self {
-        let kind = terms.kind(sort);
-        let mut parts = None;
+#[derive(Clone, Debug)]
+enum Parts {
+    None,
+    /// The index and element domains.
+    Array(Arc<(Domain, Domain)>),
+    /// Datatypes that hold each other, each as its alternatives, and the position of this one.
+    Datatype(Arc<Vec<Vec<Alternative>>>, usize),
+}
+
+/// The values that start with one constructor. The alternatives of a datatype are in the order in which
+/// their values are listed: the small ones, and then the one with the shallowest value.
+#[derive(Debug)]
+struct Alternative {
+    position: u32,
+    size: u64,
+    fields: Vec<Field>,
+}
+
+#[derive(Debug)]
+enum Field {
+    Other(Domain),
+    /// A datatype of the same family, which is infinite.
+    Member(usize),
+}
+
+impl Field {
+    fn size(&self) -> u64 {
+        if let Self::Other(domain) = self { domain.size } else { MANY }
+    }
+}
+
+struct Builder<'a> {
+    terms: &'a Terms,
+    universe: &'a Universe,
+    datatypes: FxHashMap<Sort, Domain>,
+}
+
+impl Builder<'_> {
+    fn domain(&mut self, sort: Sort) -> Domain {
+        let kind = self.terms.kind(sort);
         let size = match kind {
             SortKind::Bool => 2,
             SortKind::RoundingMode => 5,
             SortKind::BitVec(width) => 2u64.saturating_pow(width),
             SortKind::Float(e, s) if e + s < 64 => (1 << (e + s)) - (1 << s) + 3,
-            SortKind::Float(..) | SortKind::Int => u64::MAX,
-            SortKind::Declared(_) => universe.get(&sort).map_or(1, |&size| size.max(1).into()),
+            SortKind::Float(..) | SortKind::Int | SortKind::Real => MANY,
+            SortKind::Declared(_) => self.universe.get(&sort).map_or(1, |&size| size.max(1).into()),
             SortKind::Array(index, element) => {
-                let (index, element) =
-                    (Self::new(terms, index, universe), Self::new(terms, element, universe));
+                let (index, element) = (self.domain(index), self.domain(element));
                 let size = element.size.saturating_pow(index.size.min(64) as u32);
-                parts = Some(Arc::new((index, element)));
-                size
+                return Domain { kind, size, parts: Parts::Array(Arc::new((index, element))) };
+            }
+            SortKind::Datatype(_) => {
+                if !self.datatypes.contains_key(&sort) {
+                    self.add_family(sort);
+                }
+                return self.datatypes[&sort].clone();
             }
         };
-        Self { kind, size, parts }
+        Domain { kind, size, parts: Parts::None }
+    }
+
+    fn add_family(&mut self, sort: Sort) {
+        let terms = self.terms;
+        let recursive = terms.recursive_family(sort);
+        let firsts = terms.first_constructors(&recursive);
+        let members = if recursive.is_empty() { vec![sort] } else { recursive.clone() };
+        let mut family = Vec::new();
+        for member in &members {
+            let mut alternatives = Vec::new();
+            for &constructor in terms.constructors(*member) {
+                let field = |sort: &Sort| match recursive.iter().position(|other| other == sort) {
+                    Some(position) => Field::Member(position),
+                    None => Field::Other(self.domain(*sort)),
+                };
+                let fields: Vec<Field> = terms.fields(constructor).iter().map(field).collect();
+                let size = fields.iter().fold(1, |size: u64, field| size.saturating_mul(field.size()));
+                alternatives.push(Alternative { position: terms.position(constructor), size, fields });
+            }
+            let first = firsts.get(member).map(|&constructor| terms.position(constructor));
+            alternatives.sort_by_key(|alternative| (alternative.size, Some(alternative.position) != first));
+            family.push(alternatives);
+        }
+        let family = Arc::new(family);
+        for (position, member) in members.into_iter().enumerate() {
+            let size = family[position]
+                .iter()
+                .fold(0, |size: u64, alternative| size.saturating_add(alternative.size));
+            let parts = Parts::Datatype(family.clone(), position);
+            self.datatypes.insert(member, Domain { kind: terms.kind(member), size, parts });
+        }
+    }
+}
+
+impl Domain {
+    pub fn new(terms: &Terms, sort: Sort, universe: &Universe) -> Self {
+        Builder { terms, universe, datatypes: FxHashMap::default() }.domain(sort)
     }
 
     /// The number of values, or `u64::MAX` if there are that many or more.
@@ -54,8 +135,9 @@ impl Domain {
     /// The value at position `n`, counting round and round.
     pub fn nth(&self, n: u64) -> Value {
         let mut n = n % self.size;
-        match (self.kind, self.parts.as_deref()) {
-            (_, Some((indices, elements))) => {
+        match (self.kind, &self.parts) {
+            (_, Parts::Array(parts)) => {
+                let (indices, elements) = &**parts;
                 let mut array = ArrayValue::constant(indices.clone(), elements.nth(0));
                 let mut position = 0;
                 while n > 0 {
@@ -64,8 +146,10 @@ impl Domain {
                 }
                 Value::Array(array)
             }
+            (_, Parts::Datatype(family, member)) => nth_of_datatype(family, *member, n),
             (SortKind::Bool, _) => Value::Bool(n == 1),
             (SortKind::Int, _) => Value::Int(n.into()),
+            (SortKind::Real, _) => Value::Real(BigRational::from_integer(n.into())),
             (SortKind::RoundingMode, _) => Value::RoundingMode(RoundingMode::ALL[n as usize]),
             (SortKind::BitVec(width), _) => Value::BitVec(BitVec::new(width, n)),
             // Signs alternate, and magnitudes rise from zero through infinity to the one NaN.
@@ -76,4 +160,33 @@ impl Domain {
             _ => Value::Element(n as u32),
         }
     }
+}
+
+/// The small alternatives are listed one after the other, and the endless ones take turns. A recursive
+/// field gets a smaller number, or 0 and a shallower datatype, so this ends.
+fn nth_of_datatype(family: &[Vec<Alternative>], member: usize, mut n: u64) -> Value {
+    let mut alternatives = &family[member][..];
+    while let [first, rest @ ..] = alternatives
+        && n >= first.size
+        && !rest.is_empty()
+    {
+        n -= first.size;
+        alternatives = rest;
+    }
+    let turns = if alternatives[0].size == MANY { alternatives.len() as u64 } else { 1 };
+    let alternative = &alternatives[(n % turns) as usize];
+    n /= turns;
+    // The first field that is not recursive and has room takes all that is left, which keeps values shallow.
+    let mut order: Vec<usize> = (0..alternative.fields.len()).collect();
+    order.sort_by_key(|&at| matches!(alternative.fields[at], Field::Member(_)));
+    let mut fields = vec![Value::Bool(false); order.len()];
+    for at in order {
+        let field = &alternative.fields[at];
+        fields[at] = match field {
+            Field::Other(domain) => domain.nth(n),
+            Field::Member(other) => nth_of_datatype(family, *other, n),
+        };
+        n /= field.size();
+    }
+    Value::datatype(alternative.position, fields)
 }

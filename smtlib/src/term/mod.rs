@@ -5,6 +5,7 @@
 
 mod array_value;
 mod copy;
+mod datatype;
 mod domain;
 mod op;
 mod roc;
@@ -12,11 +13,13 @@ mod sort;
 mod store;
 mod text;
 mod typing;
+mod unspecified;
 mod value;
 mod walk;
 
 pub use array_value::ArrayValue;
 pub use copy::Copier;
+pub use datatype::{Constructor, Template, Variant};
 pub use domain::{Domain, Universe};
 pub use op::Op;
 pub use roc::roc_axiom;
@@ -24,5 +27,5 @@ pub use sort::{Sort, SortKind};
 pub use store::{Args, Symbol, Term, Terms};
 pub use text::{quote_string, quote_symbol};
 pub use typing::SortError;
-pub use value::{BitVec, RoundingMode, Value};
+pub use value::{BitVec, DatatypeValue, RoundingMode, Value};
 pub use walk::post_order;

@@ -1,11 +1,11 @@
 //! The operators of terms, and their SMT-LIB names.
 
-use crate::{Sort, Symbol};
+use crate::{Constructor, Sort, Symbol};
 
 macro_rules! operators {
     ($($op:ident $name:literal)*) => {
         /// The operator of a term. All take a fixed number of arguments, except `And`, `Or`,
-        /// `Distinct`, `Apply` and the binders.
+        /// `Distinct`, `Add`, `Apply`, `Construct` and the binders.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Op {
@@ -20,7 +20,7 @@ macro_rules! operators {
             /// Binders take their variables, then the body.
             Forall,
             Exists,
-            /// An array given by a formula, as in some solvers' models.
+            /// An array given by a formula.
             Lambda,
             Extract(u32, u32),
             ZeroExtend(u32),
@@ -30,6 +30,24 @@ macro_rules! operators {
             RotateRight(u32),
             /// `(_ to_fp e s)` on a bit pattern.
             ToFloat(u32, u32),
+            /// `(_ to_fp e s)` on a rounding mode and a float.
+            FloatToFloat(u32, u32),
+            /// `(_ to_fp e s)` on a rounding mode and a real.
+            RealToFloat(u32, u32),
+            /// `(_ to_fp e s)` on a rounding mode and a signed bit-vector.
+            SbvToFloat(u32, u32),
+            /// `(_ to_fp_unsigned e s)`
+            UbvToFloat(u32, u32),
+            FpToUbv(u32),
+            FpToSbv(u32),
+            IntToBv(u32),
+            /// `-` on one number.
+            Neg,
+            Construct(Constructor),
+            /// The selector for the field at this position.
+            Field(Constructor, u32),
+            /// `(_ is constructor)`
+            Test(Constructor),
             $(#[doc = concat!("`", $name, "`")] $op,)*
         }
 
@@ -42,10 +60,10 @@ macro_rules! operators {
                 }
             }
 
-            /// The operator's name, without indices; empty for literals and symbols.
+            /// The operator's name, without indices; empty for literals, symbols, constructors and selectors.
             pub fn name(self) -> &'static str {
                 match self {
-                    Self::Literal(_) | Self::Apply(_) | Self::Bound(_) => "",
+                    Self::Literal(_) | Self::Apply(_) | Self::Bound(_) | Self::Construct(_) | Self::Field(..) => "",
                     Self::ConstArray(_) => "const",
                     Self::Forall => "forall",
                     Self::Exists => "exists",
@@ -56,7 +74,13 @@ macro_rules! operators {
                     Self::Repeat(_) => "repeat",
                     Self::RotateLeft(_) => "rotate_left",
                     Self::RotateRight(_) => "rotate_right",
-                    Self::ToFloat(..) => "to_fp",
+                    Self::ToFloat(..) | Self::FloatToFloat(..) | Self::RealToFloat(..) | Self::SbvToFloat(..) => "to_fp",
+                    Self::UbvToFloat(..) => "to_fp_unsigned",
+                    Self::FpToUbv(_) => "fp.to_ubv",
+                    Self::FpToSbv(_) => "fp.to_sbv",
+                    Self::IntToBv(_) => "int2bv",
+                    Self::Neg => "-",
+                    Self::Test(_) => "is",
                     $(Self::$op => $name,)*
                 }
             }
@@ -81,6 +105,10 @@ operators! {
     FpIsNormal "fp.isNormal" FpIsSubnormal "fp.isSubnormal" FpIsZero "fp.isZero"
     FpIsInfinite "fp.isInfinite" FpIsNaN "fp.isNaN"
     FpIsNegative "fp.isNegative" FpIsPositive "fp.isPositive"
+    FpAdd "fp.add" FpSub "fp.sub" FpMul "fp.mul" FpDiv "fp.div" FpFma "fp.fma" FpSqrt "fp.sqrt" FpRem "fp.rem"
+    FpRoundToIntegral "fp.roundToIntegral" FpMin "fp.min" FpMax "fp.max" FpToReal "fp.to_real"
+    Add "+" Sub "-" Mul "*" Div "/" IntDiv "div" Mod "mod" Abs "abs" Lt "<" Le "<=" Gt ">" Ge ">="
+    ToReal "to_real" ToInt "to_int" IsInt "is_int" UbvToInt "bv2nat" SbvToInt "sbv_to_int"
 }
 
 impl Op {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{SortError, Terms, limits};
 
-/// A sort within one [`Terms`]. A sort's id is above the ids of its parts.
+/// A sort within one [`Terms`]. An array sort's id is above the ids of its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Sort(u32);
 
@@ -12,6 +12,7 @@ impl Sort {
     pub const BOOL: Self = Self(0);
     pub const INT: Self = Self(1);
     pub const ROUNDING_MODE: Self = Self(2);
+    pub const REAL: Self = Self(3);
 }
 
 /// What a sort is.
@@ -28,6 +29,9 @@ pub enum SortKind {
     Array(Sort, Sort),
     /// The n-th sort made by [`Terms::declare_sort`].
     Declared(u32),
+    Real,
+    /// The n-th datatype.
+    Datatype(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +51,7 @@ pub(crate) struct Sorts {
 impl Default for Sorts {
     fn default() -> Self {
         let mut sorts = Self { entries: Vec::new(), ids: FxHashMap::default(), names: Vec::new() };
-        for kind in [SortKind::Bool, SortKind::Int, SortKind::RoundingMode] {
+        for kind in [SortKind::Bool, SortKind::Int, SortKind::RoundingMode, SortKind::Real] {
             sorts.intern(Entry { kind, depth: 0, size: 1 });
         }
         sorts
@@ -66,7 +70,6 @@ impl Sorts {
 impl Terms {
     /// The sort of this kind, if it is well-formed and within the limits.
     pub fn try_sort(&mut self, kind: SortKind) -> Result<Sort, SortError> {
-        let (mut depth, mut size) = (0, 1);
         match kind {
             SortKind::BitVec(0) => return Err(SortError::ill("a bit-vector needs a width of at least 1")),
             SortKind::Float(0..2, _) | SortKind::Float(_, 0..2) => {
@@ -74,17 +77,25 @@ impl Terms {
             }
             SortKind::BitVec(width) => SortError::within("bits in a sort", width, limits::WIDTH)?,
             SortKind::Float(e, s) => SortError::within("bits in a sort", e.saturating_add(s), limits::WIDTH)?,
-            SortKind::Array(index, element) => {
-                let [index, element] = [index, element].map(|part| self.sorts.entries[part.0 as usize]);
-                (depth, size) = (index.depth.max(element.depth) + 1, index.size + element.size + 1);
-                SortError::within("nested array sorts", depth, limits::SORT_DEPTH)?;
-                SortError::within("parts in a sort", size, limits::SORT_SIZE)?;
+            SortKind::Array(index, element) => return self.sort_over(kind, &[index, element]),
+            SortKind::Datatype(_) => {
+                return self.sorts.ids.get(&kind).copied().ok_or(SortError::ill("no such datatype"));
             }
             SortKind::Declared(n) if n as usize >= self.sorts.names.len() => {
                 return Err(SortError::ill("no such declared sort"));
             }
             _ => {}
         }
+        Ok(self.sorts.intern(Entry { kind, depth: 0, size: 1 }))
+    }
+
+    /// A sort that is written with these arguments.
+    pub(super) fn sort_over(&mut self, kind: SortKind, arguments: &[Sort]) -> Result<Sort, SortError> {
+        let entries = || arguments.iter().map(|argument| self.sorts.entries[argument.0 as usize]);
+        let depth = entries().map(|entry| entry.depth + 1).max().unwrap_or(0);
+        let size = entries().fold(1, |size: u32, entry| size.saturating_add(entry.size));
+        SortError::within("nested array sorts", depth, limits::SORT_DEPTH)?;
+        SortError::within("parts in a sort", size, limits::SORT_SIZE)?;
         Ok(self.sorts.intern(Entry { kind, depth, size }))
     }
 
@@ -134,9 +145,23 @@ impl Terms {
     /// The given sorts and all sorts within them, each once, parts first.
     #[doc(hidden)]
     pub fn sorts_within(&self, sorts: impl IntoIterator<Item = Sort>) -> Vec<Sort> {
-        crate::post_order(sorts, |sort, parts| {
-            parts.extend(self.array_parts(sort).into_iter().flat_map(<[Sort; 2]>::from));
+        super::post_order(sorts, |sort, parts| {
+            parts.extend(self.sort_parts(sort));
             true
         })
+    }
+
+    /// The index and element sorts of an array sort, or the sorts of a datatype's fields.
+    #[doc(hidden)]
+    pub fn sort_parts(&self, sort: Sort) -> smallvec::SmallVec<[Sort; 4]> {
+        match self.array_parts(sort) {
+            Some((index, element)) => smallvec::smallvec![index, element],
+            None => self
+                .constructors(sort)
+                .iter()
+                .flat_map(|&constructor| self.fields(constructor))
+                .copied()
+                .collect(),
+        }
     }
 }

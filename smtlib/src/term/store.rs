@@ -10,6 +10,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::datatype::Datatypes;
 use super::sort::Sorts;
 use crate::{BitVec, Op, Sort, SortError, SortKind, Value, limits};
 
@@ -63,7 +64,13 @@ struct Node {
 /// operators are for terms known to be well-sorted, and panic otherwise.
 #[derive(Clone, Debug)]
 pub struct Terms {
-    pub(crate) sorts: Sorts,
+    pub(super) sorts: Sorts,
+    pub(super) datatypes: Datatypes,
+    /// By operator and the sort of its last argument.
+    pub(super) unspecified: FxHashMap<(Op, Sort), Symbol>,
+    /// The parameters and bodies of recursive functions.
+    recursive: FxHashMap<Symbol, (Vec<Term>, Term)>,
+    solvability: Option<Term>,
     symbols: Vec<Signature>,
     nodes: Vec<Node>,
     table: HashTable<Term>,
@@ -75,6 +82,10 @@ impl Default for Terms {
     fn default() -> Self {
         let mut terms = Self {
             sorts: Sorts::default(),
+            datatypes: Datatypes::default(),
+            unspecified: FxHashMap::default(),
+            recursive: FxHashMap::default(),
+            solvability: None,
             symbols: Vec::new(),
             nodes: Vec::new(),
             table: HashTable::new(),
@@ -133,6 +144,31 @@ impl Terms {
         self.symbols[symbol.0 as usize].is_opaque
     }
 
+    /// Makes `symbol` stand for `body` over `parameters`, in which it may occur. It is opaque to a solver.
+    pub(crate) fn define_recursive(&mut self, symbol: Symbol, parameters: Vec<Term>, body: Term) {
+        self.recursive.insert(symbol, (parameters, body));
+    }
+
+    /// The opaque formula which says that the recursive definitions have a solution. It is a condition of a
+    /// query unless their recursion evidently ends.
+    pub(crate) fn solvability(&mut self) -> Term {
+        if self.solvability.is_none() {
+            self.solvability = Some(self.declare_opaque(&[], Sort::BOOL));
+        }
+        self.solvability.unwrap_or(Term::TRUE)
+    }
+
+    #[doc(hidden)]
+    pub fn is_solvability(&self, formula: Term) -> bool {
+        self.solvability == Some(formula)
+    }
+
+    /// The parameters and the body of a recursive function.
+    #[doc(hidden)]
+    pub fn recursive_definition(&self, symbol: Symbol) -> Option<(&[Term], Term)> {
+        self.recursive.get(&symbol).map(|(parameters, body)| (&parameters[..], *body))
+    }
+
     /// The sorts of a symbol's parameters, and then that of its result.
     #[doc(hidden)]
     pub fn signature(&self, symbol: Symbol) -> impl Iterator<Item = Sort> + Clone {
@@ -157,7 +193,7 @@ impl Terms {
         self.symbols[symbol.0 as usize].result
     }
 
-    /// The term for a value of `sort`: a literal, or stores on a constant array.
+    /// The term for a value of `sort`: a literal, stores on a constant array, or a constructor applied.
     pub fn literal(&mut self, sort: Sort, value: &Value) -> Term {
         if let (Value::Array(array), Some((index, element))) = (value, self.array_parts(sort)) {
             let default = self.literal(element, array.default());
@@ -166,6 +202,13 @@ impl Terms {
                 let (i, e) = (self.literal(index, i), self.literal(element, e));
                 self.store(base, i, e)
             });
+        }
+        if let Value::Datatype(data) = value {
+            let constructor = self.constructors(sort)[data.position() as usize];
+            let sorts = self.fields(constructor).to_vec();
+            let fields: Args =
+                sorts.into_iter().zip(data.fields()).map(|(sort, field)| self.literal(sort, field)).collect();
+            return self.make(Op::Construct(constructor), &fields);
         }
         let key = (sort, value.clone());
         if let Some(&term) = self.literal_terms.get(&key) {
@@ -218,10 +261,16 @@ impl Terms {
             return self.literal(sort, &value);
         }
 
+        // So are negative numbers and fractions.
+        if let Some(value) = self.number_written(op, args) {
+            return self.literal(sort, &value);
+        }
+
         let hash = FxBuildHasher.hash_one((op, args));
         if let Some(&term) = self.table.find(hash, |&term| self.op(term) == op && self.args(term) == args) {
             return term;
         }
+        self.note_unspecified(op, args, sort);
         let term = Term(self.nodes.len() as u32);
         let free = if let Op::Bound(_) = op { Some(Arc::new(vec![term])) } else { self.free_in(op, args) };
         let below = args.iter().map(|arg| self.nodes[arg.index()].binder_depth).max().unwrap_or(0);
@@ -233,6 +282,22 @@ impl Terms {
             FxBuildHasher.hash_one((node.op, node.args.as_slice()))
         });
         term
+    }
+
+    fn number_written(&self, op: Op, args: &[Term]) -> Option<Value> {
+        if !matches!(op, Op::Neg | Op::Div) {
+            return None;
+        }
+        match (op, self.value(args[0])?, self.value(args[args.len() - 1])?) {
+            (Op::Neg, Value::Int(number), _) => Some(Value::Int(-number)),
+            (Op::Neg, Value::Real(number), _) => Some(Value::Real(-number)),
+            (_, Value::Real(a), Value::Real(b))
+                if a.is_integer() && b.is_integer() && b.numer().bits() > 0 =>
+            {
+                Some(Value::Real(a / b))
+            }
+            _ => None,
+        }
     }
 
     fn free_in(&self, op: Op, args: &[Term]) -> Option<Arc<Vec<Term>>> {

@@ -14,6 +14,9 @@ pub fn quote_symbol(name: &str) -> Cow<'_, str> {
         name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte));
     let has_digit = name.bytes().any(|byte| byte.is_ascii_digit());
     let starts_well = name.bytes().next().is_some_and(|first| !first.is_ascii_digit());
+    // Solvers read `-1` as a number.
+    let starts_well = starts_well
+        && !name.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     if simple && starts_well && (has_digit || !RESERVED.split(' ').any(|word| word == name)) {
         return name.into();
     }
@@ -23,6 +26,16 @@ pub fn quote_symbol(name: &str) -> Cow<'_, str> {
 /// A string literal that holds `text`.
 pub fn quote_string(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+fn real(number: &num_rational::BigRational) -> String {
+    let magnitude = number.numer().magnitude();
+    let text = if number.is_integer() {
+        format!("{magnitude}.0")
+    } else {
+        format!("(/ {magnitude}.0 {}.0)", number.denom())
+    };
+    if number.numer().sign() == num_bigint::Sign::Minus { format!("(- {text})") } else { text }
 }
 
 fn binary(bits: &BitVec) -> String {
@@ -60,6 +73,16 @@ impl Terms {
                 format!("(Array {} {})", self.sort_text_with(index, name), self.sort_text_with(element, name))
             }
             SortKind::Declared(_) => self.sort_text(sort),
+            SortKind::Real => "Real".into(),
+            SortKind::Datatype(_) => match self.template_of(sort) {
+                Some((template, [])) => quote_symbol(self.template_name(template)).into_owned(),
+                Some((template, arguments)) => {
+                    let texts: Vec<String> =
+                        arguments.iter().map(|&argument| self.sort_text_with(argument, name)).collect();
+                    format!("({} {})", quote_symbol(self.template_name(template)), texts.join(" "))
+                }
+                None => String::new(),
+            },
         })
     }
 
@@ -69,6 +92,18 @@ impl Terms {
             (Value::Bool(truth), _) => truth.to_string(),
             (Value::Int(number), _) if number.sign() == num_bigint::Sign::Minus => format!("(- {})", -number),
             (Value::Int(number), _) => number.to_string(),
+            (Value::Real(number), _) => real(number),
+            (Value::Datatype(data), _) => {
+                let constructor = self.constructors(sort)[data.position() as usize];
+                let mut words = vec![self.constructor_text(constructor)];
+                words.extend(
+                    self.fields(constructor)
+                        .iter()
+                        .zip(data.fields())
+                        .map(|(&sort, field)| self.value_text(sort, field)),
+                );
+                if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
+            }
             (Value::RoundingMode(mode), _) => mode.names()[0].into(),
             (Value::Float(bits), SortKind::Float(e, s)) => {
                 let [sign, exponent, fraction] =
@@ -96,6 +131,14 @@ impl Terms {
                 text
             }
         }
+    }
+
+    /// A constructor under its declared name, with its sort if the datatype has parameters.
+    pub(crate) fn constructor_text(&self, constructor: super::Constructor) -> String {
+        let (name, sort) =
+            (quote_symbol(&self.variant(constructor).name), self.constructed_sort(constructor));
+        let has_parameters = self.template_of(sort).is_some_and(|(_, arguments)| !arguments.is_empty());
+        if has_parameters { format!("(as {name} {})", self.sort_text(sort)) } else { name.into_owned() }
     }
 
     /// The abstract value for the n-th element of a declared sort.

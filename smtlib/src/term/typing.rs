@@ -45,6 +45,11 @@ impl Terms {
                 };
                 let (name, expected) = match op {
                     Op::Apply(symbol) => (self.name(symbol), list(self.parameters(symbol).to_vec())),
+                    Op::Construct(own) => (&self.variant(own).name[..], list(self.fields(own).to_vec())),
+                    Op::Field(own, field) => (
+                        &self.variant(own).fields[field as usize].0[..],
+                        list(vec![self.constructed_sort(own)]),
+                    ),
                     _ => (op.name(), expected.to_owned()),
                 };
                 let given = list(args.iter().map(|&arg| self.sort(arg)).collect());
@@ -69,7 +74,7 @@ impl Terms {
     /// The kind of the result, or else what the operator expects.
     fn result_kind(&self, op: Op, args: &[Term]) -> Result<SortKind, &'static str> {
         use Op::*;
-        use SortKind::{Array, BitVec, Bool, Float};
+        use SortKind::{Array, BitVec, Bool, Float, Int, Real, RoundingMode};
         let kinds: smallvec::SmallVec<[SortKind; 4]> =
             args.iter().map(|&arg| self.kind(self.sort(arg))).collect();
         let sort = |position: usize| self.sort(args[position]);
@@ -139,6 +144,48 @@ impl Terms {
             }
             FpIsNormal | FpIsSubnormal | FpIsZero | FpIsInfinite | FpIsNaN | FpIsNegative | FpIsPositive => {
                 rule!("one float", [Float(..)] => Bool)
+            }
+            FpAdd | FpSub | FpMul | FpDiv => {
+                rule!("a rounding mode and two floats of one sort", [RoundingMode, a @ Float(..), b] if a == b => a)
+            }
+            FpFma => {
+                rule!("a rounding mode and three floats of one sort", [RoundingMode, a @ Float(..), b, c] if a == b && a == c => a)
+            }
+            FpSqrt | FpRoundToIntegral => {
+                rule!("a rounding mode and a float", [RoundingMode, a @ Float(..)] => a)
+            }
+            FpRem | FpMin | FpMax => rule!("two floats of one sort", [a @ Float(..), _] if alike => a),
+            FloatToFloat(e, s) => {
+                rule!("a rounding mode and a float", [RoundingMode, Float(..)] => Float(e, s))
+            }
+            RealToFloat(e, s) => rule!("a rounding mode and a real", [RoundingMode, Real] => Float(e, s)),
+            SbvToFloat(e, s) | UbvToFloat(e, s) => {
+                rule!("a rounding mode and a bit-vector", [RoundingMode, BitVec(_)] => Float(e, s))
+            }
+            FpToUbv(n) | FpToSbv(n) => {
+                rule!("a rounding mode and a float", [RoundingMode, Float(..)] => BitVec(n))
+            }
+            FpToReal => rule!("one float", [Float(..)] => Real),
+            Add => rule!("two or more numbers of one sort", [a @ (Int | Real), _, ..] if alike => a),
+            Sub | Mul => rule!("two numbers of one sort", [a @ (Int | Real), _] if alike => a),
+            Neg | Abs => rule!("one number", [a @ (Int | Real)] => a),
+            Div => rule!("two reals", [Real, Real] => Real),
+            IntDiv | Mod => rule!("two integers", [Int, Int] => Int),
+            Lt | Le | Gt | Ge => rule!("two numbers of one sort", [Int | Real, _] if alike => Bool),
+            ToReal => rule!("one integer", [Int] => Real),
+            ToInt => rule!("one real", [Real] => Int),
+            IsInt => rule!("one real", [Real] => Bool),
+            UbvToInt | SbvToInt => rule!("one bit-vector", [BitVec(_)] => Int),
+            IntToBv(n) => rule!("one integer", [Int] => BitVec(n)),
+            Construct(own) => {
+                let fits = self.fields(own).iter().copied().eq((0..args.len()).map(sort));
+                fits.then(|| self.kind(self.constructed_sort(own))).ok_or("")
+            }
+            Field(own, field) => {
+                rule!("", [_] if sort(0) == self.constructed_sort(own) => self.kind(self.fields(own)[field as usize]))
+            }
+            Test(own) => {
+                rule!("a value of its constructor's datatype", [_] if sort(0) == self.constructed_sort(own) => Bool)
             }
         }
     }

@@ -1,6 +1,9 @@
 //! Values. Two values of one sort are equal in SMT-LIB exactly when they are equal in Rust.
 
+use std::sync::Arc;
+
 use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
 use num_traits::{One, Zero};
 
 use crate::{ArrayValue, SortKind};
@@ -95,6 +98,46 @@ pub enum Value {
     /// The n-th element of a declared sort.
     Element(u32),
     Array(ArrayValue),
+    Real(BigRational),
+    Datatype(DatatypeValue),
+}
+
+/// A constructor applied to values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DatatypeValue {
+    position: u32,
+    fields: Arc<[Value]>,
+}
+
+impl DatatypeValue {
+    /// The position of the constructor in the declaration of its datatype, from 0.
+    pub fn position(&self) -> u32 {
+        self.position
+    }
+
+    pub fn fields(&self) -> &[Value] {
+        &self.fields
+    }
+}
+
+/// A long list would otherwise take a frame of the stack for each of its cells.
+impl Drop for DatatypeValue {
+    fn drop(&mut self) {
+        let take_nested = |value: &mut Self, nested: &mut Vec<Self>| {
+            for field in Arc::get_mut(&mut value.fields).into_iter().flatten() {
+                if matches!(field, Value::Datatype(_))
+                    && let Value::Datatype(inner) = std::mem::replace(field, Value::Bool(false))
+                {
+                    nested.push(inner);
+                }
+            }
+        };
+        let mut nested = Vec::new();
+        take_nested(self, &mut nested);
+        while let Some(mut inner) = nested.pop() {
+            take_nested(&mut inner, &mut nested);
+        }
+    }
 }
 
 impl Value {
@@ -106,6 +149,20 @@ impl Value {
             return Self::Float(BitVec::new(bits.width, (BitVec::ones(exponent).number << fraction) + 1u8));
         }
         Self::Float(bits)
+    }
+
+    /// The constructor at `position` of some datatype, applied to `fields`.
+    pub fn datatype(position: u32, fields: Vec<Self>) -> Self {
+        Self::Datatype(DatatypeValue { position, fields: fields.into() })
+    }
+
+    /// An integer or a real as a rational.
+    pub fn as_number(&self) -> Option<BigRational> {
+        match self {
+            Self::Int(number) => Some(BigRational::from_integer(number.clone())),
+            Self::Real(number) => Some(number.clone()),
+            _ => None,
+        }
     }
 
     pub fn as_bool(&self) -> Option<bool> {

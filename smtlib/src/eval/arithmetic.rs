@@ -1,0 +1,93 @@
+//! Integers and reals, exactly, and their conversions to and from bit-vectors.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::Outcome;
+use crate::{BitVec, Op, Value, limits};
+
+/// `None` if a number grows past the limit.
+pub(super) fn apply(op: Op, values: &[&Value]) -> Option<Outcome> {
+    let value = match values {
+        [Value::BitVec(bits)] => from_bits(op, bits)?,
+        [_, divisor] if matches!(op, Op::Div | Op::IntDiv | Op::Mod) && divisor.as_number()?.is_zero() => {
+            return Some(Outcome::Unspecified);
+        }
+        [Value::Int(_), ..] => {
+            on_integers(op, &values.iter().filter_map(|value| integer(value)).collect::<Vec<_>>())?
+        }
+        _ => on_reals(op, &values.iter().filter_map(|value| real(value)).collect::<Vec<_>>())?,
+    };
+    let size = match &value {
+        Value::Int(number) => number.bits(),
+        Value::Real(number) => number.numer().bits().max(number.denom().bits()),
+        _ => 0,
+    };
+    (size <= limits::NUMBER_BITS).then_some(Outcome::Value(value))
+}
+
+fn integer(value: &Value) -> Option<&BigInt> {
+    if let Value::Int(number) = value { Some(number) } else { None }
+}
+
+fn real(value: &Value) -> Option<&BigRational> {
+    if let Value::Real(number) = value { Some(number) } else { None }
+}
+
+fn from_bits(op: Op, bits: &BitVec) -> Option<Value> {
+    let unsigned = BigInt::from(bits.number().clone());
+    match op {
+        Op::SbvToInt if bits.bit(bits.width() - 1) => {
+            Some(Value::Int(unsigned - (BigInt::from(1) << bits.width())))
+        }
+        Op::UbvToInt | Op::SbvToInt => Some(Value::Int(unsigned)),
+        _ => None,
+    }
+}
+
+fn on_integers(op: Op, numbers: &[&BigInt]) -> Option<Value> {
+    Some(match (op, numbers) {
+        (Op::Add, _) => Value::Int(numbers.iter().copied().sum()),
+        (Op::Sub, &[a, b]) => Value::Int(a - b),
+        (Op::Mul, &[a, b]) => Value::Int(a * b),
+        (Op::Neg, &[a]) => Value::Int(-a),
+        (Op::Abs, &[a]) => Value::Int(a.abs()),
+        // The remainder is never negative.
+        (Op::Mod, &[a, b]) => Value::Int(a.mod_floor(&b.abs())),
+        (Op::IntDiv, &[a, b]) => Value::Int(a.div_floor(&b.abs()) * b.signum()),
+        (Op::ToReal, &[a]) => Value::Real(BigRational::from_integer(a.clone())),
+        (Op::IntToBv(width), &[a]) => {
+            let remainder = a.mod_floor(&(BigInt::from(1) << width));
+            Value::BitVec(BitVec::new(width, remainder.into_parts().1))
+        }
+        (_, &[a, b]) => compare(op, a, b)?,
+        _ => return None,
+    })
+}
+
+fn on_reals(op: Op, numbers: &[&BigRational]) -> Option<Value> {
+    Some(match (op, numbers) {
+        (Op::Add, _) => Value::Real(numbers.iter().copied().sum()),
+        (Op::Sub, &[a, b]) => Value::Real(a - b),
+        (Op::Mul, &[a, b]) => Value::Real(a * b),
+        (Op::Div, &[a, b]) => Value::Real(a / b),
+        (Op::Neg, &[a]) => Value::Real(-a),
+        (Op::Abs, &[a]) => Value::Real(a.abs()),
+        (Op::ToInt, &[a]) => Value::Int(a.floor().to_integer()),
+        (Op::IsInt, &[a]) => Value::Bool(a.is_integer()),
+        (_, &[a, b]) => compare(op, a, b)?,
+        _ => return None,
+    })
+}
+
+fn compare<N: Ord>(op: Op, a: &N, b: &N) -> Option<Value> {
+    Some(Value::Bool(match op {
+        Op::Lt => a < b,
+        Op::Le => a <= b,
+        Op::Gt => a > b,
+        Op::Ge => a >= b,
+        _ => return None,
+    }))
+}

@@ -1,0 +1,369 @@
+//! Reads declarations of datatypes, their constructors, selectors and testers, and `match`.
+
+use super::{Function, Parser, SortDefinition, Tolerance, list, located, numeral, symbol};
+use crate::sexp::Sexp;
+use crate::{Args, Command, Constructor, Error, ErrorKind, Op, Sort, Template, Term, Terms, Variant};
+
+/// One of the meanings that datatypes give a name. Several datatypes may use one name.
+#[derive(Clone, Copy)]
+pub(crate) struct Member {
+    template: Template,
+    /// The position of the constructor.
+    position: usize,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Constructor,
+    Selector(u32),
+    /// The older spelling `is-C`.
+    Tester,
+}
+
+/// A datatype as it is written.
+pub(super) struct Written<'a> {
+    pub name: Sexp<'a>,
+    parameters: Vec<Sexp<'a>>,
+    pub constructors: Vec<Sexp<'a>>,
+}
+
+impl<'a> Written<'a> {
+    /// `body` is a list of constructors, perhaps under `par`.
+    fn new(name: Sexp<'a>, body: Sexp<'a>) -> Result<Self, Error> {
+        let (parameters, constructors) = match (body.head(), &list(body)?[..]) {
+            (Some("par"), &[_, parameters, constructors]) => (list(parameters)?.to_vec(), constructors),
+            _ => (Vec::new(), body),
+        };
+        Ok(Self { name, parameters, constructors: list(constructors)?.to_vec() })
+    }
+
+    /// The datatypes of `declare-datatype` or `declare-datatypes`. Z3's older form of the latter lists sort
+    /// parameters first, and starts each body with the sort's name.
+    pub fn all(first: Sexp<'a>, second: Sexp<'a>) -> Result<Vec<Self>, Error> {
+        if !first.is_list() {
+            return Ok(vec![Self::new(first, second)?]);
+        }
+        let (sorts, bodies) = (list(first)?, list(second)?);
+        if sorts.iter().all(|sort| !sort.is_list()) {
+            let older = |body: &Sexp<'a>| match &list(*body)?[..] {
+                [name, constructors @ ..] => {
+                    Ok(Self { name: *name, parameters: sorts.to_vec(), constructors: constructors.to_vec() })
+                }
+                [] => Err(body.error("expected the name of a sort")),
+            };
+            return bodies.iter().map(older).collect();
+        }
+        if sorts.len() != bodies.len() {
+            return Err(first.error("expected a list of constructors for each sort"));
+        }
+        let standard = |(sort, body): (&Sexp<'a>, &Sexp<'a>)| {
+            let [name, arity] = list(*sort)?[..] else { return Err(sort.error("expected `(name arity)`")) };
+            let written = Self::new(name, *body)?;
+            if numeral(arity)? as usize != written.parameters.len() {
+                return Err(
+                    body.error(format!("expected `(par (...) ...)` with {} parameter(s)", arity.text()))
+                );
+            }
+            Ok(written)
+        };
+        sorts.iter().zip(&bodies).map(standard).collect()
+    }
+}
+
+impl Parser {
+    pub(super) fn declare_datatypes(
+        &mut self,
+        terms: &mut Terms,
+        first: Sexp,
+        second: Sexp,
+    ) -> Result<Command, Error> {
+        let written = Written::all(first, second)?;
+        let mut templates = Vec::new();
+        for datatype in &written {
+            let name = self.new_sort_name(datatype.name)?;
+            let placeholder = |parameter: &Sexp| symbol(*parameter).map(|name| terms.declare_sort(name));
+            let parameters = datatype.parameters.iter().map(placeholder).collect::<Result<_, _>>()?;
+            let template = terms.declare_template(name, parameters);
+            self.scope.add_sort(name, SortDefinition::Datatype(template));
+            templates.push(template);
+        }
+        let defined = self.define_templates(terms, second, &written, &templates);
+        if defined.is_ok() {
+            templates.into_iter().for_each(|template| self.bind_members(terms, template));
+            return Ok(Command::Define);
+        }
+        // A datatype that holds something foreign is foreign. A faulty one must not be used half made.
+        self.add_foreign_datatypes(&written, true)?;
+        self.foreign.sort(terms);
+        match defined {
+            Err(error) if error.kind != ErrorKind::Unsupported || self.tolerance == Tolerance::Nothing => {
+                Err(error)
+            }
+            _ => Ok(Command::Define),
+        }
+    }
+
+    fn define_templates(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp,
+        written: &[Written],
+        templates: &[Template],
+    ) -> Result<(), Error> {
+        let mut definitions = Vec::new();
+        for (datatype, &template) in written.iter().zip(templates) {
+            let placeholders = terms.template_parameters(template).to_vec();
+            let mut locals = Vec::new();
+            for (parameter, &sort) in datatype.parameters.iter().zip(&placeholders) {
+                locals.push((symbol(*parameter)?, sort));
+            }
+            // In the older form, a datatype's bare name stands for it with the parameters of all.
+            for (other, &other_template) in written.iter().zip(templates) {
+                if !placeholders.is_empty() && other.parameters.len() == placeholders.len() {
+                    let sort = located(other.name, terms.datatype(other_template, placeholders.clone()))?;
+                    locals.push((symbol(other.name)?, sort));
+                }
+            }
+            let variant = |constructor: &Sexp| self.variant(terms, *constructor, &locals);
+            definitions
+                .push((template, datatype.constructors.iter().map(variant).collect::<Result<_, _>>()?));
+        }
+        located(whole, terms.define_templates(definitions))
+    }
+
+    fn variant(
+        &mut self,
+        terms: &mut Terms,
+        constructor: Sexp,
+        locals: &[(&str, Sort)],
+    ) -> Result<Variant, Error> {
+        let items = constructor.items();
+        let name = symbol(items.first().copied().unwrap_or(constructor))?.to_owned();
+        let mut fields = Vec::new();
+        for field in items.iter().skip(1) {
+            let [selector, sort] = field.items()[..] else {
+                return Err(field.error("expected `(selector sort)`"));
+            };
+            let read = self.sort_under(terms, sort, locals, 0)?;
+            // A declared sort with arguments is known by its spelling, in which nothing can be substituted.
+            let is_applied = |part: &Sexp| {
+                matches!(
+                    part.head().and_then(|head| self.scope.sort(head)),
+                    Some(SortDefinition::Constructor(_))
+                )
+            };
+            if self.foreign.is_sort(read)
+                || (!locals.is_empty() && sort.descendants().any(|part| is_applied(&part)))
+            {
+                return Err(Error::unsupported(sort.span(), format!("a field of sort `{}`", sort.excerpt())));
+            }
+            fields.push((symbol(selector)?.to_owned(), read));
+        }
+        Ok(Variant { name, fields })
+    }
+
+    /// Gives an existing datatype's sort, constructors, selectors and testers their names in this parser.
+    pub fn bind_template(&mut self, terms: &Terms, template: Template) {
+        self.scope.add_sort(terms.template_name(template), SortDefinition::Datatype(template));
+        self.bind_members(terms, template);
+    }
+
+    fn bind_members(&mut self, terms: &Terms, template: Template) {
+        for (position, variant) in terms.variants(template).iter().enumerate() {
+            let member = |role| Member { template, position, role };
+            self.scope.add_member(&variant.name, member(Role::Constructor));
+            self.scope.add_member(&format!("is-{}", variant.name), member(Role::Tester));
+            for ((selector, _), field) in variant.fields.iter().zip(0..) {
+                self.scope.add_member(selector, member(Role::Selector(field)));
+            }
+        }
+    }
+
+    /// The meaning of `name` as a constructor, selector or tester that fits `args`, and `result` if that is
+    /// given. There is none unless just one fits.
+    pub(super) fn member(
+        &mut self,
+        terms: &mut Terms,
+        name: &str,
+        args: &[Term],
+        result: Option<Sort>,
+    ) -> Option<Term> {
+        let mut fitting = Vec::new();
+        for member in self.scope.members(name).to_vec() {
+            let made = match member.role {
+                Role::Constructor => self.construct(terms, member, args, result),
+                Role::Selector(field) => {
+                    of_argument(terms, member, args).map(|own| terms.make(Op::Field(own, field), args))
+                }
+                Role::Tester => of_argument(terms, member, args).map(|own| terms.make(Op::Test(own), args)),
+            };
+            fitting.extend(made.filter(|&term| result.is_none_or(|sort| terms.sort(term) == sort)));
+        }
+        if let [only] = fitting[..] { Some(only) } else { None }
+    }
+
+    fn construct(
+        &mut self,
+        terms: &mut Terms,
+        member: Member,
+        args: &[Term],
+        result: Option<Sort>,
+    ) -> Option<Term> {
+        let sort = match result {
+            Some(sort) => Some(sort)
+                .filter(|&sort| terms.template_of(sort).is_some_and(|own| own.0 == member.template))?,
+            None => self.infer_instance(terms, member, args)?,
+        };
+        let constructor = *terms.constructors(sort).get(member.position)?;
+        let fields = terms.fields(constructor).to_vec();
+        let mut args = Args::from(args);
+        for (arg, field) in args.iter_mut().zip(fields) {
+            *arg = self.convert(terms, *arg, field);
+        }
+        terms.try_make(Op::Construct(constructor), &args).ok()
+    }
+
+    /// The datatype that a constructor's arguments determine. Like Z3, this takes a constructor without
+    /// arguments for the only instance that there is.
+    fn infer_instance(&mut self, terms: &mut Terms, member: Member, args: &[Term]) -> Option<Sort> {
+        let parameters = terms.template_parameters(member.template).to_vec();
+        if !parameters.is_empty() && self.any_foreign(terms, args) {
+            return None;
+        }
+        let mut found = vec![None; parameters.len()];
+        let fields = &terms.variants(member.template)[member.position].fields;
+        let mut pairs: Vec<(Sort, Sort)> =
+            fields.iter().zip(args).map(|(field, &arg)| (field.1, terms.sort(arg))).collect();
+        while let Some((pattern, sort)) = pairs.pop().filter(|_| !parameters.is_empty()) {
+            if let Some(position) = parameters.iter().position(|&parameter| parameter == pattern) {
+                // An integer gives way to a real.
+                found[position] = found[position].filter(|&earlier| earlier != Sort::INT).or(Some(sort));
+            } else if let (Some(wanted), Some(given)) = (terms.array_parts(pattern), terms.array_parts(sort))
+            {
+                pairs.extend([(wanted.0, given.0), (wanted.1, given.1)]);
+            } else if let (Some(wanted), Some(given)) = (terms.template_of(pattern), terms.template_of(sort))
+            {
+                pairs.extend(wanted.1.iter().copied().zip(given.1.iter().copied()));
+            }
+        }
+        match found.into_iter().collect::<Option<Vec<Sort>>>() {
+            Some(arguments) => terms.datatype(member.template, arguments).ok(),
+            None => {
+                let instances: Vec<Sort> = terms.instances_of(member.template).take(2).collect();
+                if let [only] = instances[..] { Some(only) } else { None }
+            }
+        }
+    }
+
+    /// `((_ is C) x)`, and `((_ update selector) x value)` under cvc5's name and Z3's.
+    pub(super) fn indexed_member(
+        &mut self,
+        terms: &mut Terms,
+        name: &str,
+        index: Sexp,
+        args: &[Term],
+    ) -> Option<Term> {
+        // Z3 prints a constructor with its signature, and cvc5 with its sort.
+        let index = match index.head() {
+            Some("as") => index.items().get(1)?.symbol()?,
+            _ => index.items().first().copied().unwrap_or(index).symbol()?,
+        };
+        let subject = *args.first()?;
+        for member in self.scope.members(index).to_vec() {
+            let Some(constructor) = of_argument(terms, member, &[subject]) else { continue };
+            match (name, member.role, args) {
+                ("is", Role::Constructor, [_]) => return Some(terms.make(Op::Test(constructor), args)),
+                ("update" | "update-field", Role::Selector(updated), &[_, value]) => {
+                    let mut fields = fields_of(terms, constructor, subject);
+                    fields[updated as usize] =
+                        self.convert(terms, value, terms.fields(constructor)[updated as usize]);
+                    let changed = terms.try_make(Op::Construct(constructor), &fields).ok()?;
+                    let applies = terms.make(Op::Test(constructor), &[subject]);
+                    return Some(terms.ite(applies, changed, subject));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// What one case of a `match` on `subject` tests, and the names that it binds.
+    pub(super) fn pattern<'a>(
+        &mut self,
+        terms: &mut Terms,
+        subject: Term,
+        pattern: Sexp<'a>,
+    ) -> Result<Case<'a>, Error> {
+        let items = pattern.items();
+        let name = symbol(items.first().copied().unwrap_or(pattern))?;
+        let mut constructors = terms.constructors(terms.sort(subject)).iter().copied();
+        let Some(constructor) = constructors.find(|&constructor| terms.variant(constructor).name == name)
+        else {
+            if pattern.is_list() {
+                return Err(pattern.error(format!(
+                    "`{name}` is no constructor of {}",
+                    terms.sort_text(terms.sort(subject))
+                )));
+            }
+            return Ok(Case { constructor: None, bindings: vec![(name, subject)] });
+        };
+        let fields = fields_of(terms, constructor, subject);
+        if fields.len() != items.len().saturating_sub(1) {
+            return Err(pattern.error(format!("`{name}` has {} field(s)", fields.len())));
+        }
+        let names = items.iter().skip(1).map(|&variable| symbol(variable)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Case { constructor: Some(constructor), bindings: names.into_iter().zip(fields).collect() })
+    }
+
+    /// A `match` as a chain of `ite`. A case without a constructor takes all that is left.
+    pub(super) fn choose_case(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp,
+        subject: Term,
+        constructors: &[Option<Constructor>],
+        bodies: &[Term],
+    ) -> Result<Term, Error> {
+        let is_covered =
+            |own: &Constructor| constructors.iter().any(|case| case.is_none_or(|case| case == *own));
+        if let Some(&missing) = terms.constructors(terms.sort(subject)).iter().find(|own| !is_covered(own)) {
+            return Err(
+                whole.error(format!("this `match` has no case for `{}`", terms.variant(missing).name))
+            );
+        }
+        let last = constructors.iter().position(Option::is_none).unwrap_or(constructors.len() - 1);
+        let mut chosen = bodies[last];
+        for (constructor, &body) in
+            constructors[..last].iter().flatten().zip(&bodies[..last]).collect::<Vec<_>>().into_iter().rev()
+        {
+            let test = terms.make(Op::Test(*constructor), &[subject]);
+            chosen = self.operator(terms, whole, "ite", Op::Ite, &[test, body, chosen])?;
+        }
+        Ok(chosen)
+    }
+
+    /// Whether the name is a constructor, a selector or a tester, and nothing else.
+    pub(super) fn is_member(&self, name: &str) -> bool {
+        !self.scope.members(name).is_empty() && !matches!(self.scope.function(name), Some(Function::Foreign))
+    }
+}
+
+pub(super) struct Case<'a> {
+    pub constructor: Option<Constructor>,
+    pub bindings: Vec<(&'a str, Term)>,
+}
+
+/// The member's constructor in the datatype of the only argument, if that is of the member's template.
+fn of_argument(terms: &Terms, member: Member, args: &[Term]) -> Option<Constructor> {
+    let &[subject] = args else { return None };
+    let sort = terms.sort(subject);
+    terms.template_of(sort).filter(|own| own.0 == member.template)?;
+    terms.constructors(sort).get(member.position).copied()
+}
+
+fn fields_of(terms: &mut Terms, constructor: Constructor, subject: Term) -> Vec<Term> {
+    (0..terms.fields(constructor).len() as u32)
+        .map(|field| terms.make(Op::Field(constructor, field), &[subject]))
+        .collect()
+}
