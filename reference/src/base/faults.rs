@@ -47,6 +47,18 @@ faults! {
     RewriteOrder,
     /// The arithmetic right shift fills with zeros.
     BlastShift,
+    /// A bound on an integer is rounded outward.
+    ArithRounding,
+    /// A conflict of the simplex keeps only two of its reasons.
+    ArithShortConflict,
+    /// A remainder is below its divisor, even a negative one.
+    ArithNegativeDivisor,
+    /// Two constructed terms are equal whatever their first fields are.
+    ShapeMissesField,
+    /// A cycle of constructors is explained by its last link alone.
+    CycleMissesLink,
+    /// A lambda holds everywhere what it holds at the first index.
+    BetaAtFirstIndex,
     /// What was asserted on a level survives its `pop`.
     SurvivesPop,
 }

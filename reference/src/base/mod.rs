@@ -3,6 +3,7 @@
 mod context;
 mod faults;
 mod lemma;
+pub(crate) mod number;
 mod options;
 mod partition;
 mod stats;

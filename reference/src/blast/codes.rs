@@ -33,6 +33,7 @@ impl Codes {
             SortKind::RoundingMode => 3,
             SortKind::BitVec(width) => width,
             SortKind::Float(exponent, significand) => exponent + significand,
+            SortKind::Datatype(_) => terms.constructors(sort).len().ilog2() + 1,
             _ => self.sizes.get(&sort).map_or(EQUALITY_WIDTH, |size| size.ilog2() + 1),
         }
     }
@@ -50,6 +51,7 @@ impl Codes {
             Value::Bool(truth) => (*truth).into(),
             Value::RoundingMode(mode) => (*mode as u8).into(),
             Value::Element(n) => (*n).into(),
+            Value::Datatype(member) => member.position().into(),
             _ => value.as_bits().map(|bits| bits.number().clone()).unwrap_or_default(),
         }
     }
@@ -84,6 +86,7 @@ impl Codes {
         let size = match terms.kind(sort) {
             SortKind::Float(exponent, _) => return floats::canonical(circuit, exponent as usize, &word),
             SortKind::RoundingMode => Some(RoundingMode::ALL.len() as u32),
+            SortKind::Datatype(_) => Some(terms.constructors(sort).len() as u32),
             _ => self.sizes.get(&sort).copied(),
         };
         let Some(size) = size else { return word };
@@ -116,6 +119,7 @@ impl Blaster {
             SortKind::Float(e, s) => Value::float(e, BitVec::new(e + s, circuit.number(word))),
             SortKind::RoundingMode => Value::RoundingMode(RoundingMode::ALL[circuit.code(word) as usize]),
             SortKind::Int => Value::Int(self.codes.integer(circuit.code(word))),
+            SortKind::Datatype(_) => Value::datatype(circuit.code(word) as u32, Vec::new()),
             _ => Value::Element(circuit.code(word) as u32),
         }
     }

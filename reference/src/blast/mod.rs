@@ -10,7 +10,7 @@ mod skeleton;
 
 use std::rc::Rc;
 
-use caext_smtlib::{Op, Sort, SortKind, Term, Terms, Universe};
+use caext_smtlib::{Op, Sort, SortKind, Term, Terms, Universe, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Context, Fault, Step};
@@ -32,25 +32,36 @@ pub(crate) struct Blaster {
     quantifiers: FxHashMap<Skeleton, Lit>,
     /// The costly operators that have no circuit yet.
     put_off: FxHashSet<Term>,
+    pub integers: Integers,
+}
+
+/// What integers are to a blaster. Where they are only compared for equality, the SAT solver is the better judge.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Integers {
+    /// Words, which only tell them apart.
+    #[default]
+    Tags,
+    /// They were tags until arithmetic was met. The search has to start again, with numbers.
+    Outgrown,
+    /// Terms without bits.
+    Numbers,
 }
 
 impl Blaster {
     /// A blaster for which the declared sorts in `sizes` have exactly those sizes.
-    pub fn new(sizes: Universe) -> Self {
-        Self { codes: Codes::new(sizes), ..Self::default() }
+    pub fn new(sizes: Universe, integers: Integers) -> Self {
+        Self { codes: Codes::new(sizes), integers, ..Self::default() }
     }
 
     /// Whether the values of a sort are words, which the SAT solver chooses.
-    pub fn has_bits(terms: &Terms, sort: Sort) -> bool {
-        matches!(
-            terms.kind(sort),
-            SortKind::Bool
-                | SortKind::BitVec(_)
-                | SortKind::Float(..)
-                | SortKind::RoundingMode
-                | SortKind::Int
-                | SortKind::Declared(_)
-        )
+    pub fn has_bits(&self, terms: &Terms, sort: Sort) -> bool {
+        match terms.kind(sort) {
+            SortKind::Bool | SortKind::BitVec(_) | SortKind::Float(..) | SortKind::RoundingMode => true,
+            SortKind::Declared(_) => true,
+            SortKind::Datatype(_) => terms.constructors(sort).iter().all(|&own| terms.fields(own).is_empty()),
+            SortKind::Int => self.integers != Integers::Numbers,
+            _ => false,
+        }
     }
 
     pub fn is_put_off(&self, term: Term) -> bool {
@@ -123,18 +134,30 @@ impl Blaster {
     fn encode(&mut self, cx: &Context, term: Term) -> Step<Word> {
         let terms = &cx.terms;
         let (sort, args) = (terms.sort(term), terms.args(term));
-        if !Self::has_bits(terms, sort) {
+        if self.integers != Integers::Numbers && is_integer_arithmetic(terms, term) {
+            self.integers = Integers::Outgrown;
+            return Err(crate::base::Unknown::Incomplete);
+        }
+        if !self.has_bits(terms, sort) {
             return Ok(Word::new());
         }
         if let Some(value) = terms.value(term) {
             return Ok(self.codes.literal(terms, sort, value));
         }
-        let lacks_bits = |&arg: &Term| !Self::has_bits(terms, terms.sort(arg));
+        let lacks_bits = args.iter().any(|&arg| !self.has_bits(terms, terms.sort(arg)));
         match terms.op(term) {
             Op::Eq if args[0] == args[1] => Ok(vec![Lit::TRUE]),
-            Op::Eq if lacks_bits(&args[0]) => {
+            Op::Eq if lacks_bits => {
                 let sides = (args[0].min(args[1]), args[0].max(args[1]));
                 Ok(vec![*self.equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
+            }
+            Op::Construct(member) => {
+                Ok(self.codes.literal(terms, sort, &Value::datatype(terms.position(member), Vec::new())))
+            }
+            Op::Test(member) if !lacks_bits => {
+                let code =
+                    Circuit::constant(self.words[&args[0]].len() as u32, &terms.position(member).into());
+                Ok(vec![self.circuit.equal(&self.words[&args[0]], &code)])
             }
             Op::Forall | Op::Exists if cx.rewrites() => Ok(vec![
                 *self
@@ -145,7 +168,7 @@ impl Blaster {
             Op::Apply(_) | Op::Select | Op::Forall | Op::Exists | Op::Distinct => {
                 Ok(self.codes.unknown(&mut self.circuit, terms, sort, args.is_empty()))
             }
-            _ if args.iter().any(lacks_bits) => Ok(self.codes.unknown(&mut self.circuit, terms, sort, false)),
+            _ if lacks_bits => Ok(self.codes.unknown(&mut self.circuit, terms, sort, false)),
             op if !cx.options.plain && is_costly(op, args.iter().map(|arg| &*self.words[arg])) => {
                 self.put_off.insert(term);
                 Ok(self.circuit.inputs(terms.width(term), 0))
@@ -196,6 +219,13 @@ impl Blaster {
                 _ => return Err(crate::base::Unknown::Incomplete),
             },
         })
+    }
+}
+
+fn is_integer_arithmetic(terms: &Terms, term: Term) -> bool {
+    match terms.op(term) {
+        Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Le => terms.sort(terms.args(term)[0]) == Sort::INT,
+        op => matches!(op, Op::IntDiv | Op::Mod | Op::ToReal | Op::ToInt | Op::UbvToInt | Op::IntToBv(_)),
     }
 }
 

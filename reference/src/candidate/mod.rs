@@ -23,7 +23,7 @@ pub(crate) struct Candidate<'a> {
     pub blaster: &'a Blaster,
     /// The formulas that are asserted or assumed.
     pub roots: &'a [Term],
-    /// The terms that make the roots true, arguments first. Only these need to obey the theories.
+    /// The terms that make the roots true. Only these need to obey the theories.
     pub relevant: Vec<Term>,
     /// How many guesses came just before, if another is allowed.
     pub guess: Option<u32>,
@@ -82,9 +82,13 @@ impl<'a> Candidate<'a> {
     /// The sorts of relevant terms that need a theory to settle them, parts first.
     pub fn sorts_without_bits(&self, terms: &Terms) -> Vec<Sort> {
         let sorts = self.relevant.iter().map(|&term| terms.sort(term));
-        let mut sorts: Vec<Sort> = sorts.filter(|&sort| !Blaster::has_bits(terms, sort)).collect();
+        let mut sorts: Vec<Sort> = sorts.filter(|&sort| !self.blaster.has_bits(terms, sort)).collect();
         sorts.sort_unstable();
         sorts.dedup();
+        if sorts.iter().any(|&sort| terms.is_datatype(sort)) {
+            // A datatype is older than its fields. It holds more sorts than any part that does not hold it in turn.
+            sorts.sort_by_cached_key(|&sort| terms.sorts_within([sort]).len());
+        }
         sorts
     }
 

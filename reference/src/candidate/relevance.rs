@@ -41,7 +41,7 @@ impl Companions {
         }
     }
 
-    /// The relevant terms, arguments first.
+    /// The relevant terms. Arguments come first, except within what lemmas have brought in.
     pub fn relevant(&self, terms: &Terms, blaster: &Blaster, roots: &[Term]) -> Vec<Term> {
         let mut order = Vec::new();
         let mut seen = FxHashSet::default();
@@ -84,7 +84,7 @@ pub(crate) fn reasons(terms: &Terms, blaster: &Blaster, term: Term, out: &mut Ve
             None => out.extend(args),
         },
         Op::Ite => out.extend([args[0], if blaster.truth(args[0]) { args[1] } else { args[2] }]),
-        Op::Forall | Op::Exists => {}
+        Op::Forall | Op::Exists | Op::Lambda => {}
         Op::Apply(_) | Op::Select | Op::Store | Op::Eq | Op::Not => out.extend(args),
         _ => match blaster.definition(term) {
             Some(definition) => out.push(definition),

@@ -31,7 +31,7 @@ pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>>
 fn search(cx: &Context, formulas: &[Term], mut model: Model, budget: &mut u64) -> Step<Option<Model>> {
     let terms = &cx.terms;
     let mut applications = terms.subterms(formulas);
-    applications.retain(|&term| matches!(terms.op(term), Op::Apply(_)));
+    applications.retain(|&term| matches!(terms.op(term), Op::Apply(_)) || terms.unspecified(term).is_some());
     let (mut choices, mut is_complete) = (Vec::<(Cell, Domain, u64)>::new(), true);
     loop {
         cx.deadline.check()?;
@@ -70,7 +70,10 @@ fn search(cx: &Context, formulas: &[Term], mut model: Model, budget: &mut u64) -
 
 /// A cell that `application` may need and that has no value yet.
 fn open_cell(terms: &Terms, model: &Model, evaluator: &mut Evaluator, application: Term) -> Option<Cell> {
-    let symbol = terms.symbol(application)?;
+    let symbol = terms.symbol(application).or_else(|| terms.unspecified(application))?;
+    if terms.recursive_definition(symbol).is_some() {
+        return None;
+    }
     let is_open = |point: &Vec<Value>| match model.get(symbol) {
         Some(Interpretation::Table(rows, _)) => !rows.contains_key(point),
         other => other.is_none(),

@@ -42,7 +42,7 @@ fn for_each_universe(
 ///
 /// A model stays one when it is cut down to the values of the terms of that sort, and of the indices
 /// and elements that tell apart the arrays that are compared. The argument fails under quantifiers,
-/// and where such arrays are themselves indices.
+/// where such arrays are themselves indices, and where datatypes hold the sort.
 fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     let holds = |outer: Sort| terms.sorts_within([outer]).contains(&sort);
     let witnesses = |mut array: Sort| {
@@ -56,7 +56,10 @@ fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     let is_index =
         |outer: Sort| terms.array_parts(outer).is_some_and(|(index, _)| index != sort && holds(index));
     if formulas.iter().any(|&formula| terms.has_binder(formula))
-        || terms.sorts_in(formulas).into_iter().any(is_index)
+        || terms
+            .sorts_in(formulas)
+            .into_iter()
+            .any(|outer| is_index(outer) || (terms.is_datatype(outer) && holds(outer)))
     {
         return u32::MAX;
     }

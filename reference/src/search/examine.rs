@@ -3,7 +3,6 @@
 use caext_smtlib::{Model, Op};
 
 use crate::base::{Context, Step, Unknown};
-use crate::blast::Blaster;
 use crate::candidate::Candidate;
 use crate::theories::{Objections, Round, Scratch, Theory};
 
@@ -56,7 +55,7 @@ fn trace(round: &mut Round) {
     round.cx.note(|_| "Interp: a candidate".into());
     for term in round.with_op(|op| matches!(op, Op::Apply(_) | Op::Select)) {
         let sort = round.cx.terms.sort(term);
-        if Blaster::has_bits(&round.cx.terms, sort) {
+        if round.has_bits(sort) {
             let value = round.value(term);
             round
                 .cx

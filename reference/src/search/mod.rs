@@ -8,7 +8,7 @@ use caext_smtlib::{Model, Term, Universe};
 use rustc_hash::FxHashSet;
 
 use crate::base::{Context, Lemma, Rule, Step, Unknown, rules};
-use crate::blast::Blaster;
+use crate::blast::{Blaster, Integers};
 use crate::candidate::{Candidate, Companions};
 use crate::circuit::{Cnf, Lit, Outcome};
 use crate::theories::{Objections, Theory};
@@ -45,9 +45,9 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(sizes: Universe, theories: Vec<Box<dyn Theory>>) -> Self {
+    pub fn new(sizes: Universe, integers: Integers, theories: Vec<Box<dyn Theory>>) -> Self {
         Self {
-            blaster: Blaster::new(sizes),
+            blaster: Blaster::new(sizes, integers),
             theories,
             cnf: Cnf::default(),
             companions: Companions::default(),

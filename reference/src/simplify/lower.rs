@@ -1,6 +1,9 @@
 //! The operators that SMT-LIB defines through others, so that the rest of the solver can ignore them.
 
-use caext_smtlib::{BigUint, Op, Term, Terms};
+use caext_smtlib::{BigUint, Op, Sort, Term, Terms};
+
+use super::linear::numeral;
+use crate::base::number;
 
 /// The most arguments of a `distinct` for which all pairs are spelled out at once.
 pub(crate) const LONGEST_LOWERED_DISTINCT: usize = 12;
@@ -63,6 +66,25 @@ pub(crate) fn lower(build: &mut impl Build, op: Op, args: &[Term]) -> Option<Ter
         Op::Xor => build.negated(Op::Eq, args),
         Op::Distinct if args.len() == 2 => build.negated(Op::Eq, args),
         Op::Distinct if args.len() <= LONGEST_LOWERED_DISTINCT => pairwise_different(build, args),
+        Op::Lt => build.negated(Op::Le, &[b, a]),
+        Op::Gt => build.negated(Op::Le, args),
+        Op::Ge => build.make(Op::Le, &[b, a]),
+        Op::Abs => {
+            let negated = build.make(Op::Neg, args);
+            let is_positive = build.make(Op::Le, &[negated, a]);
+            build.make(Op::Ite, &[is_positive, a, negated])
+        }
+        Op::IsInt => {
+            let whole = build.make(Op::ToInt, args);
+            let whole = build.make(Op::ToReal, &[whole]);
+            build.make(Op::Eq, &[whole, a])
+        }
+        Op::SbvToInt => {
+            let (is_negative, unsigned) = (build.is_negative(a), build.make(Op::UbvToInt, args));
+            let range = numeral(build.terms(), Sort::INT, &number::power_of_two(width as usize));
+            let wrapped = build.make(Op::Sub, &[unsigned, range]);
+            build.make(Op::Ite, &[is_negative, wrapped, unsigned])
+        }
         Op::BvNand => build.negated(Op::BvAnd, args),
         Op::BvNor => build.negated(Op::BvOr, args),
         Op::BvXnor => build.negated(Op::BvXor, args),

@@ -1,5 +1,6 @@
 //! From terms to simpler terms with the same value: lowering, rewriting, and replacing defined constants.
 
+pub(crate) mod linear;
 pub(crate) mod lower;
 pub(crate) mod rewrite;
 mod substitution;

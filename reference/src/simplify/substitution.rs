@@ -123,14 +123,18 @@ impl Substitution {
     /// Gives the replaced constants their values, and so the constants that those depend on.
     pub fn extend(&self, cx: &Context, model: &mut Model) -> Step<()> {
         let definitions: Vec<Term> = self.defined.iter().map(|constant| self.results[constant]).collect();
-        model.complete(&cx.terms, &cx.terms.symbols_in(&definitions));
+        model.complete(&cx.terms, &cx.terms.open_symbols_in(&definitions));
         let mut evaluator = Evaluator::new(&cx.terms, model).until(cx.deadline.0);
-        let values: Vec<_> = definitions.into_iter().map(|definition| evaluator.value(definition)).collect();
+        let values: Vec<_> = definitions.iter().map(|&definition| evaluator.value(definition)).collect();
         cx.deadline.check()?;
-        for (&constant, value) in self.defined.iter().zip(values) {
-            let (symbol, value) =
-                cx.terms.symbol(constant).zip(value).ok_or(crate::base::Unknown::Incomplete)?;
-            model.set(symbol, Interpretation::Value(value));
+        for ((&constant, definition), value) in self.defined.iter().zip(definitions).zip(values) {
+            // An array that a lambda gives may have no value that can be listed.
+            let formula =
+                cx.terms.has_binder(definition).then(|| Interpretation::Definition(Vec::new(), definition));
+            let interpretation = value.map(Interpretation::Value).or(formula);
+            let (symbol, interpretation) =
+                cx.terms.symbol(constant).zip(interpretation).ok_or(crate::base::Unknown::Incomplete)?;
+            model.set(symbol, interpretation);
         }
         Ok(())
     }
@@ -141,7 +145,7 @@ fn definitions(terms: &Terms, formulas: &[Term], fresh: &rustc_hash::FxHashSet<T
     let mut found = Vec::new();
     for (part, truth) in rewrite::parts(terms, formulas, true) {
         match (terms.op(part), terms.args(part)) {
-            (Op::Eq, &[a, b]) if truth && !terms.has_binder(part) => {
+            (Op::Eq, &[a, b]) if truth && !has_quantifier(terms, part) => {
                 found.extend([(b, a), (a, b)].into_iter().find(|pair| fresh.contains(&pair.0)));
             }
             _ => found.extend(fresh.get(&part).map(|&constant| (constant, Term::from_bool(truth)))),
@@ -150,4 +154,9 @@ fn definitions(terms: &Terms, formulas: &[Term], fresh: &rustc_hash::FxHashSet<T
     found.sort_by_key(|&(constant, definition)| (constant, terms.value(definition).is_none()));
     found.dedup_by_key(|pair| pair.0);
     found
+}
+
+fn has_quantifier(terms: &Terms, root: Term) -> bool {
+    let above_binders = terms.reachable(&[root], |term| terms.has_binder(term));
+    above_binders.into_iter().any(|term| matches!(terms.op(term), Op::Forall | Op::Exists))
 }

@@ -14,13 +14,18 @@ use stack::Stack;
 use crate::base::{Context, Deadline, Engine, Lemma, Options, Stats, Unknown};
 use crate::engines;
 use crate::search::{self, Found};
-use crate::theories::{Theory, arrays, distinct, functions, quantifiers, wide_operators};
+use crate::theories::{
+    Theory, arithmetic, arrays, datatypes, distinct, functions, quantifiers, recursion, wide_operators,
+};
 
 /// The theories, in the order in which they see each candidate. Quantifiers need all the rest of the model.
 fn theories() -> Vec<Box<dyn Theory>> {
     vec![
+        Box::new(arithmetic::Arithmetic::default()),
         Box::new(arrays::Arrays::default()),
+        Box::new(datatypes::Datatypes::default()),
         Box::new(functions::Functions),
+        Box::new(recursion::Recursion::default()),
         Box::new(distinct::LongDistinct::default()),
         Box::new(wide_operators::WideOperators::default()),
         Box::new(quantifiers::Quantifiers::new(Stack::decide)),
@@ -51,7 +56,7 @@ impl Answer {
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    #[error("only a Boolean term without free bound variables or lambdas can be asserted or assumed")]
+    #[error("only a Boolean term without free bound variables can be asserted or assumed")]
     NotAFormula,
     #[error("there is no level to pop")]
     NoLevel,
@@ -60,7 +65,7 @@ pub enum Error {
     InvalidModel(String),
 }
 
-/// An incremental solver for bit-vectors, arrays, functions and quantifiers.
+/// An incremental solver for arrays, bit-vectors, floats, numbers, datatypes, functions and quantifiers.
 pub struct Solver {
     cx: Context,
     stack: Stack,
@@ -215,11 +220,9 @@ impl Solver {
 
     fn expect_formula(&self, formula: Term) -> Result<(), Error> {
         let terms = &self.cx.terms;
-        let is_lambda = |term| terms.op(term) == caext_smtlib::Op::Lambda;
         let fits = formula.index() < terms.count()
             && terms.sort(formula) == Sort::BOOL
-            && terms.free(formula).is_empty()
-            && !terms.reachable(&[formula], |term| terms.has_binder(term)).into_iter().any(is_lambda);
+            && terms.free(formula).is_empty();
         fits.then_some(()).ok_or(Error::NotAFormula)
     }
 

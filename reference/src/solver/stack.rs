@@ -3,6 +3,7 @@
 use caext_smtlib::{Model, Term, Universe};
 
 use crate::base::{Context, Fault, Step};
+use crate::blast::Integers;
 use crate::circuit::Lit;
 use crate::search::{Found, Search};
 use crate::simplify::{Mark, Substitution};
@@ -31,6 +32,7 @@ pub(crate) struct Stack {
     dead_gates: usize,
     count: usize,
     sizes: Universe,
+    integers: Integers,
 }
 
 impl Stack {
@@ -43,6 +45,7 @@ impl Stack {
             dead_gates: 0,
             count: 0,
             sizes,
+            integers: Integers::Tags,
         }
     }
 
@@ -102,6 +105,11 @@ impl Stack {
     /// Decides the assertions with `assumptions`. A refutation lists positions among the latter.
     pub fn check(&mut self, cx: &mut Context, assumptions: &[Term]) -> Step<Found> {
         let found = self.try_check(cx, assumptions);
+        if self.search.as_ref().is_some_and(|search| search.blaster.integers == Integers::Outgrown) {
+            self.integers = Integers::Numbers;
+            self.drop_search();
+            return self.check(cx, assumptions);
+        }
         if found.is_err() {
             // The search may have stopped halfway through encoding a gate or a lemma.
             self.drop_search();
@@ -110,7 +118,9 @@ impl Stack {
     }
 
     fn try_check(&mut self, cx: &mut Context, assumptions: &[Term]) -> Step<Found> {
-        let search = self.search.get_or_insert_with(|| Search::new(self.sizes.clone(), super::theories()));
+        let search = self
+            .search
+            .get_or_insert_with(|| Search::new(self.sizes.clone(), self.integers, super::theories()));
         let (mut roots, mut guards) = (Vec::new(), Vec::new());
         let top = self.levels.len() - 1;
         for (depth, level) in self.levels.iter_mut().enumerate() {

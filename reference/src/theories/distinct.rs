@@ -4,8 +4,7 @@ use caext_smtlib::{Op, SortKind, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Round, Theory, Wish};
-use crate::base::{Lemma, Rule, Step, Unknown, rules};
-use crate::blast::Blaster;
+use crate::base::{Lemma, Rule, Step, Unknown, number, rules};
 use crate::simplify::lower::{self, LONGEST_LOWERED_DISTINCT};
 
 rules! {
@@ -38,8 +37,10 @@ impl Theory for LongDistinct {
             if truth && round.cx.terms.is_built_in(sort) && round.domain(sort).size() < args.len() as u64 {
                 let not_term = round.cx.terms.not(term);
                 round.object(Lemma::new(Rule::Distinct, vec![not_term]));
-            } else if truth && Blaster::has_bits(&round.cx.terms, sort) {
-                separate(round, term, &args);
+            } else if truth && (round.has_bits(sort) || number::is_numeric(sort)) {
+                if round.candidate.has_values(sort) {
+                    separate(round, term, &args);
+                }
             } else {
                 // A false `distinct` is a disjunction over all pairs, and values without bits cannot be guessed.
                 self.expand(round, term, &args)?;
@@ -80,7 +81,7 @@ fn separate(round: &mut Round, term: Term, args: &[Term]) {
     }
     let sort = round.cx.terms.sort(args[0]);
     let is_declared = matches!(round.cx.terms.kind(sort), SortKind::Declared(_));
-    if !is_declared && round.candidate.guess.is_some() {
+    if !is_declared && round.has_bits(sort) && round.candidate.guess.is_some() {
         let used: FxHashSet<_> = owners.keys().map(|&key| round.value_of(key).clone()).collect();
         let domain = round.domain(sort);
         let unused = domain.values().filter(|value| !used.contains(value));

@@ -1,10 +1,13 @@
 //! The theories, behind one trait. A theory owns its state, reads the candidate, and answers with lemmas,
 //! wishes, or its part of the model. No theory imports another.
 
+pub(crate) mod arithmetic;
 pub(crate) mod arrays;
+pub(crate) mod datatypes;
 pub(crate) mod distinct;
 pub(crate) mod functions;
 pub(crate) mod quantifiers;
+pub(crate) mod recursion;
 mod round;
 pub(crate) mod wide_operators;
 

@@ -3,8 +3,7 @@
 use caext_smtlib::{Domain, Op, Sort, Term, Value};
 use rustc_hash::FxHashMap;
 
-use crate::base::{Context, Lemma};
-use crate::blast::Blaster;
+use crate::base::{Context, Lemma, Rule};
 use crate::candidate::{Candidate, Companion, Key, Keys};
 
 /// What a theory would like the next candidate to look like. Wishes about terms without bits are ignored.
@@ -77,6 +76,10 @@ impl Round<'_> {
         }
     }
 
+    pub fn has_bits(&self, sort: Sort) -> bool {
+        self.candidate.blaster.has_bits(&self.cx.terms, sort)
+    }
+
     pub fn domain(&self, sort: Sort) -> Domain {
         self.candidate.domain(&self.cx.terms, sort)
     }
@@ -94,6 +97,16 @@ impl Round<'_> {
                     term = self.cx.terms.store(term, index, element);
                 }
                 term
+            }
+            (Value::Datatype(data), _) => {
+                let constructor = self.cx.terms.constructors(sort)[data.position() as usize];
+                let sorts = self.cx.terms.fields(constructor).to_vec();
+                let fields: Vec<Term> = sorts
+                    .into_iter()
+                    .zip(data.fields())
+                    .map(|(sort, field)| self.term_for(sort, field))
+                    .collect();
+                self.cx.terms.make(Op::Construct(constructor), &fields)
             }
             (&Value::Element(number), _) if !self.candidate.blaster.sizes().contains_key(&sort) => {
                 let spare = self.scratch.spare_elements.entry((sort, number));
@@ -124,13 +137,22 @@ impl Round<'_> {
 
     fn link(&mut self, equality: Term, truth: bool) {
         let terms = &self.cx.terms;
-        if !Blaster::has_bits(terms, terms.sort(terms.args(equality)[0])) {
+        if !self.has_bits(terms.sort(terms.args(equality)[0])) {
             self.objections.companions.push(Companion::Link { equality, truth });
         }
     }
 
     pub fn object(&mut self, lemma: Lemma) {
         self.objections.lemmas.push(lemma);
+    }
+
+    /// Gives the lemma that `formula` is valid, and makes it relevant whenever `term` is.
+    pub fn define(&mut self, rule: Rule, term: Term, formula: Term) {
+        self.bring_in(term, true, formula);
+        if self.cx.terms.sort(term) == Sort::BOOL {
+            self.bring_in(term, false, formula);
+        }
+        self.object(Lemma::new(rule, vec![formula]));
     }
 
     /// From now on, `companion` is relevant whenever `term` is and has this truth value.

@@ -4,7 +4,7 @@ use caext_smtlib::{Op, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::Rewrite;
-use crate::base::{Fault, Run, Runs};
+use crate::base::{Fault, Run, Runs, number};
 use crate::simplify::lower::Build;
 
 /// An index as a base and a literal offset. Indices with one base are equal just if their offsets are.
@@ -13,6 +13,11 @@ fn address(terms: &Terms, index: Term) -> (Option<Term>, Option<Term>) {
         (Op::Literal(_), _) => (None, Some(index)),
         (Op::BvAdd, &[base, offset])
             if terms.value(offset).and_then(|value| value.as_bits()).is_some_and(|bits| !bits.is_zero()) =>
+        {
+            (Some(base), Some(offset))
+        }
+        (Op::Add, &[base, offset])
+            if terms.value(offset).and_then(number::of_value).is_some_and(|n| !n.is_zero()) =>
         {
             (Some(base), Some(offset))
         }

@@ -1,4 +1,4 @@
-//! Rules that give quantifiers fewer variables and smaller bodies.
+//! Rules that give quantifiers fewer variables and smaller bodies, and that do away with lambdas.
 
 use caext_smtlib::{Op, Term};
 
@@ -57,6 +57,31 @@ pub(super) const QUANTIFIER: &[Rewrite] = &[
         })
     }),
 ];
+
+pub(super) const SELECT: &[Rewrite] = &[("read-lambda", |r, _, args| {
+    let [variable, body] = r.under(Op::Lambda, args[0])?;
+    let element = r.terms().instantiate(body, &[variable], &[args[1]]);
+    r.simplify(element).ok()
+})];
+
+/// An equality with a constant is kept, since it may define that constant.
+pub(super) const EQ: &[Rewrite] = &[("eq-lambda", |r, op, args| {
+    let terms = &r.cx.terms;
+    let (index_sort, _) = terms.array_parts(terms.sort(args[0]))?;
+    let is_over_lambda = |&array: &Term| {
+        let below = |&store: &Term| {
+            (terms.op(store) == Op::Store && terms.has_binder(store)).then(|| terms.args(store)[0])
+        };
+        std::iter::successors(Some(array), below).any(|term| terms.op(term) == Op::Lambda)
+    };
+    if !args.iter().any(is_over_lambda) || args.iter().any(|&side| terms.is_constant(side)) {
+        return None;
+    }
+    let index = r.terms().bound("i", index_sort);
+    let reads = [args[0], args[1]].map(|side| r.make(Op::Select, &[side, index]));
+    let agree = r.make(op, &reads);
+    Some(r.forall(&[index], agree))
+})];
 
 impl Rewriter<'_> {
     fn forall(&mut self, variables: &[Term], body: Term) -> Term {

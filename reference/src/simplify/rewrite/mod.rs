@@ -4,8 +4,10 @@
 mod arrays;
 mod binders;
 mod bit_vectors;
+mod datatypes;
 pub(crate) mod fold;
 mod logic;
+mod numbers;
 mod polynomial;
 mod slices;
 #[cfg(test)]
@@ -30,8 +32,14 @@ fn rules(op: Op) -> &'static [&'static [Rewrite]] {
         Op::Not => &[logic::NOT],
         Op::And | Op::Or => &[logic::JUNCTION],
         Op::Ite => &[logic::ITE],
-        Op::Eq => &[logic::EQ, polynomial::EQ, bit_vectors::EQ],
-        Op::Select => &[arrays::SELECT],
+        Op::Eq => {
+            &[logic::EQ, polynomial::EQ, bit_vectors::EQ, numbers::COMPARISON, datatypes::EQ, binders::EQ]
+        }
+        Op::Test(_) | Op::Field(..) => &[datatypes::ACCESS],
+        Op::Le => &[numbers::COMPARISON],
+        Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::ToReal => &[numbers::SUM],
+        Op::IntDiv | Op::Mod | Op::ToInt => &[numbers::ROUNDING],
+        Op::Select => &[arrays::SELECT, binders::SELECT],
         Op::Store => &[arrays::STORE],
         Op::Forall | Op::Exists => &[binders::QUANTIFIER],
         Op::Extract(..) => &[slices::EXTRACT],
@@ -58,8 +66,10 @@ impl Build for Rewriter<'_> {
 
     fn make(&mut self, op: Op, args: &[Term]) -> Term {
         let mut args = Args::from(args);
-        if matches!(op, Op::And | Op::Or | Op::Eq | Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd | Op::BvMul)
-        {
+        if matches!(
+            op,
+            Op::And | Op::Or | Op::Eq | Op::BvAnd | Op::BvOr | Op::BvXor | Op::BvAdd | Op::BvMul | Op::Mul
+        ) {
             args.sort_unstable_by_key(|&arg| (self.cx.terms.value(arg).is_some(), arg));
         }
         self.depth += 1;

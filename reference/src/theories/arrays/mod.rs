@@ -20,7 +20,6 @@ use sweep::Sweep;
 
 use super::{Round, Theory, Wish};
 use crate::base::{Fault, Lemma, Rule, Step, rules};
-use crate::blast::Blaster;
 use crate::candidate::Valuation;
 
 rules! {
@@ -143,8 +142,8 @@ fn check_component(round: &mut Round, graph: Graph, contents: &mut Contents) -> 
         return Ok(());
     }
     let is_costly = sweep.mismatches.len() * graph.stores() > LITERALS_BEFORE_GUESSING;
-    let may_guess = round.candidate.guess.is_some()
-        && Blaster::has_bits(&round.cx.terms, round.cx.terms.sort(graph.facts[0].element));
+    let may_guess =
+        round.candidate.guess.is_some() && round.has_bits(round.cx.terms.sort(graph.facts[0].element));
     if may_guess && (is_costly || (round.candidate.guess > Some(0) && graph.has_different_defaults())) {
         round.objections.wishes.extend(graph.facts.iter().map(|fact| Wish::Keep(fact.index)));
         let agreements = sweep

@@ -12,21 +12,25 @@ use crate::theories::Round;
 /// The most proposals that are evaluated for one variable.
 const MOST_TRIED: usize = 48;
 
-/// For each value, the oldest relevant term that has it and is not a literal.
-pub(super) struct Ground(FxHashMap<(Sort, Value), Term>);
+/// The relevant terms, as candidates for instances.
+pub(super) struct Ground {
+    /// For each value, the oldest term that has it and is not a literal.
+    by_value: FxHashMap<(Sort, Value), Term>,
+    /// The reads and the applications of functions, oldest first, for matching.
+    applications: Vec<Term>,
+}
 
 impl Ground {
     pub fn of(round: &mut Round) -> Self {
         let mut terms = round.with_op(|op| !matches!(op, Op::Literal(_)));
-        terms.retain(|&term| round.cx.terms.sort(term) != Sort::BOOL && !round.cx.terms.is_array(term));
         terms.sort_unstable();
-        Self(
-            terms
-                .into_iter()
-                .rev()
-                .map(|term| ((round.cx.terms.sort(term), round.value(term)), term))
-                .collect(),
-        )
+        let is_application = |&term: &Term| {
+            matches!(round.cx.terms.op(term), Op::Select | Op::Apply(_)) && !round.cx.terms.is_constant(term)
+        };
+        let applications = terms.iter().copied().filter(is_application).collect();
+        terms.retain(|&term| round.cx.terms.sort(term) != Sort::BOOL && !round.cx.terms.is_array(term));
+        let with_value = |term: Term| ((round.cx.terms.sort(term), round.value(term)), term);
+        Self { by_value: terms.into_iter().rev().map(with_value).collect(), applications }
     }
 }
 
@@ -35,14 +39,13 @@ pub(super) fn choose(
     round: &mut Round,
     ground: &Ground,
     model: &Model,
-    formula: Term,
+    (formula, truth): (Term, bool),
     values: &[Value],
 ) -> Step<Vec<Vec<Term>>> {
     let (variables, body) = split(&round.cx.terms, formula);
     let sorts: Vec<Sort> = variables.iter().map(|&variable| round.cx.terms.sort(variable)).collect();
     let by_value: Vec<Term> =
         sorts.iter().zip(values).map(|(&sort, value)| round.term_for(sort, value)).collect();
-    let truth = round.truth(formula);
     let mut chooser = Chooser { round, ground, model, truth };
     let mut by_term = by_value.clone();
     // Arrays go last, when the indices at which they are read are known.
@@ -81,14 +84,15 @@ impl Chooser<'_, '_> {
         if sort == Sort::BOOL || self.round.cx.terms.free(body).is_empty() {
             return Ok(None);
         }
-        let mut proposals = inversion::proposals(&mut self.round.cx.terms, body, variable);
+        let mut proposals =
+            inversion::proposals(&mut self.round.cx.terms, body, variable, &self.ground.applications);
         proposals.truncate(MOST_TRIED);
         proposals.retain(|&term| !self.round.cx.terms.symbols_in(&[term]).is_empty());
         let same = proposals.iter().copied().find(|&term| self.evaluate(term).as_ref() == Some(value));
         let solved = same.or_else(|| proposals.into_iter().find(|&term| self.refutes(body, variable, term)));
         match (solved, value) {
             (None, Value::Array(_)) => self.array(body, variable, value),
-            _ => Ok(solved.or_else(|| self.ground.0.get(&(sort, value.clone())).copied())),
+            _ => Ok(solved.or_else(|| self.ground.by_value.get(&(sort, value.clone())).copied())),
         }
     }
 

@@ -1,27 +1,34 @@
 //! Terms that are worth trying for a variable: those that put a comparison in the body on its
-//! boundary, found by undoing the operators between the comparison and the variable.
+//! boundary, or that make a read or an application in it one of the candidate's. They are found by undoing the operators between the comparison and the variable.
 //!
 //! An inverse need not be exact, since every proposal is evaluated before it is used.
 
 use caext_smtlib::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
+use crate::base::number::{self, Rational};
+use crate::simplify::linear::numeral;
 use crate::simplify::lower::Build;
 
 /// The most pairs of a term and a target that are looked at.
 const MOST_GOALS: usize = 400;
 
 /// Closed terms for `variable`, the only open one in `body`.
-pub(super) fn proposals(terms: &mut Terms, body: Term, variable: Term) -> Vec<Term> {
-    let (mut exact, mut near) = (Vec::new(), Vec::new());
+pub(super) fn proposals(terms: &mut Terms, body: Term, variable: Term, applications: &[Term]) -> Vec<Term> {
+    let (mut exact, mut near, mut matched) = (Vec::new(), Vec::new(), Vec::new());
     for term in terms.reachable(&[body], |term| terms.free(term).contains(&variable)) {
         let args = terms.args(term).to_vec();
+        matched.extend(matches(terms, term, applications));
         match terms.op(term) {
             Op::Select => {
                 exact.extend(stored_indices(terms, args[0]).into_iter().map(|index| (args[1], index)))
             }
             Op::Eq
             | Op::Distinct
+            | Op::Le
+            | Op::Lt
+            | Op::Ge
+            | Op::Gt
             | Op::BvUlt
             | Op::BvUle
             | Op::BvUgt
@@ -35,13 +42,17 @@ pub(super) fn proposals(terms: &mut Terms, body: Term, variable: Term) -> Vec<Te
                     if terms.width(side) > 0 && terms.free(other).is_empty() {
                         let one = terms.number(other, 1u8);
                         near.extend([Op::BvAdd, Op::BvSub].map(|op| (side, terms.make(op, &[other, one]))));
+                    } else if number::is_numeric(terms.sort(side)) && terms.free(other).is_empty() {
+                        let one = numeral(terms, terms.sort(side), &Rational::ONE);
+                        near.extend([Op::Add, Op::Sub].map(|op| (side, terms.make(op, &[other, one]))));
                     }
                 }
             }
             _ => {}
         }
     }
-    let mut goals: std::collections::VecDeque<(Term, Term)> = exact.into_iter().chain(near).collect();
+    let mut goals: std::collections::VecDeque<(Term, Term)> =
+        exact.into_iter().chain(matched).chain(near).collect();
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some((term, target)) = goals.pop_front().filter(|_| seen.len() < MOST_GOALS) {
         if !terms.free(term).contains(&variable)
@@ -65,6 +76,19 @@ pub(super) fn proposals(terms: &mut Terms, body: Term, variable: Term) -> Vec<Te
     found
 }
 
+/// The goals that give `pattern` the arguments of one of the `applications`.
+fn matches(terms: &Terms, pattern: Term, applications: &[Term]) -> Vec<(Term, Term)> {
+    const MOST_MATCHES: usize = 24;
+    let (op, args) = (terms.op(pattern), terms.args(pattern));
+    if !matches!(op, Op::Select | Op::Apply(_)) || args.is_empty() {
+        return Vec::new();
+    }
+    let is_alike =
+        |&&other: &&Term| terms.op(other) == op && terms.sort(terms.args(other)[0]) == terms.sort(args[0]);
+    let alike = applications.iter().filter(is_alike).take(MOST_MATCHES);
+    alike.flat_map(|&other| args.iter().copied().zip(terms.args(other).iter().copied())).collect()
+}
+
 fn stored_indices(terms: &Terms, array: Term) -> Vec<Term> {
     let stores = std::iter::successors(Some(array), |&store| terms.args(store).first().copied());
     stores
@@ -80,7 +104,7 @@ fn inverse(terms: &mut Terms, term: Term, position: usize, target: Term) -> Opti
     let (own, other) = (args[position], args[args.len() - 1 - position]);
     let (width, target_width) = (terms.width(own), terms.width(target));
     Some(match (op, position) {
-        (Op::Ite, _) | (Op::BvAnd | Op::BvOr, _) | (Op::BvUrem | Op::Store, 0) => target,
+        (Op::Ite, _) | (Op::BvAnd | Op::BvOr, _) | (Op::BvUrem | Op::Mod | Op::Store, 0) => target,
         (Op::BvNot | Op::BvNeg, _) => terms.make(op, &[target]),
         (Op::BvXor, _) => terms.make(op, &[target, other]),
         (Op::BvAdd, _) => terms.make(Op::BvSub, &[target, other]),
@@ -99,6 +123,21 @@ fn inverse(terms: &mut Terms, term: Term, position: usize, target: Term) -> Opti
                 (terms.make(Op::ZeroExtend(width - target_width), &[target]), terms.bv(width, low));
             terms.make(Op::BvShl, &[widened, shift])
         }
+        (Op::Neg, _) => terms.make(op, &[target]),
+        (Op::Add, _) => {
+            let others = args.iter().enumerate().filter(|&(at, _)| at != position);
+            others.fold(target, |rest, (_, &summand)| terms.make(Op::Sub, &[rest, summand]))
+        }
+        (Op::Sub, 0) => terms.make(Op::Add, &[target, other]),
+        (Op::Sub, _) => terms.make(op, &[other, target]),
+        (Op::Mul, _) if terms.value(other).is_some() => {
+            terms.make(if terms.sort(own) == Sort::INT { Op::IntDiv } else { Op::Div }, &[target, other])
+        }
+        (Op::IntDiv | Op::Div, 0) if terms.value(other).is_some() => terms.make(Op::Mul, &[other, target]),
+        (Op::ToReal, _) => terms.make(Op::ToInt, &[target]),
+        (Op::ToInt, _) => terms.make(Op::ToReal, &[target]),
+        (Op::UbvToInt, _) => terms.make(Op::IntToBv(width), &[target]),
+        (Op::Construct(constructor), _) => terms.make(Op::Field(constructor, position as u32), &[target]),
         (Op::Select, 0) => terms.const_array(terms.sort(own), target),
         (Op::Store, 2) => terms.select(target, args[1]),
         _ => return None,

@@ -6,6 +6,9 @@
 
 mod instances;
 mod inversion;
+mod lambdas;
+
+use std::collections::BTreeMap;
 
 use caext_smtlib::{Args, Evaluator, Interpretation, Model, Op, Term, Terms, Value, roc_axiom};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,6 +24,8 @@ rules! {
     Inst,
     /// The read-over-constant axiom says that an array is constant.
     RocAxiom,
+    /// A lambda holds at an index what its body says.
+    Beta,
 }
 
 /// How much the evaluator may spend on a quantifier before a search is cheaper.
@@ -32,11 +37,17 @@ pub(crate) struct Quantifiers {
     discharged: FxHashSet<(Term, bool)>,
     /// The formulas that the candidate needs to hold for all values.
     universals: Vec<Term>,
+    lambdas: lambdas::Lambdas,
 }
 
 impl Quantifiers {
     pub fn new(solve: Subsolver) -> Self {
-        Self { solve, discharged: FxHashSet::default(), universals: Vec::new() }
+        Self {
+            solve,
+            discharged: FxHashSet::default(),
+            universals: Vec::new(),
+            lambdas: lambdas::Lambdas::default(),
+        }
     }
 }
 
@@ -68,31 +79,49 @@ impl Theory for Quantifiers {
                 add_instance(round, Rule::Skolem, formula, witnesses)?;
             }
         }
-        Ok(())
+        self.lambdas.check(round)
     }
 
     /// Adds an instance of each universal formula that `model` does not satisfy.
     fn accept(&mut self, round: &mut Round, model: &mut Model) -> Step<bool> {
-        let terms = &round.cx.terms;
-        for sort in
-            terms.sorts_in(&self.universals).into_iter().filter(|&sort| terms.sort_name(sort).is_some())
-        {
-            model.universe.entry(sort).or_insert(1);
-        }
-        model.complete(terms, &terms.symbols_in(&self.universals));
+        let whole = self.lambdas.whole.clone();
+        let mut claims: Vec<(Term, bool)> =
+            self.universals.iter().map(|&formula| (formula, round.truth(formula))).collect();
+        claims.extend(whole.iter().map(|&lambda| (lambdas::agreement(round, lambda), true)));
+        let formulas: Vec<Term> = claims.iter().map(|claim| claim.0).collect();
+        complete(&round.cx.terms, model, &formulas);
         let mut all_hold = true;
         let mut ground = None;
-        for &formula in &self.universals {
-            let truth = round.truth(formula);
+        for (position, (formula, truth)) in claims.into_iter().enumerate() {
             let Some(values) = counterexample(round.cx, self.solve, model, formula, truth)? else { continue };
             all_hold = false;
             let ground = ground.get_or_insert_with(|| instances::Ground::of(round));
-            for instance in instances::choose(round, ground, model, formula, &values)? {
-                add_instance(round, Rule::Inst, formula, instance)?;
+            for instance in instances::choose(round, ground, model, (formula, truth), &values)? {
+                match position.checked_sub(self.universals.len()) {
+                    Some(position) => self.lambdas.reduce(round, whole[position], instance[0])?,
+                    None => add_instance(round, Rule::Inst, formula, instance)?,
+                }
             }
         }
         Ok(all_hold)
     }
+}
+
+/// Fills the gaps that `model` has for `formulas`. What the instances have demanded of a function at most
+/// arguments, they are likely to demand at all.
+fn complete(terms: &Terms, model: &mut Model, formulas: &[Term]) {
+    for sort in terms.sorts_in(formulas).into_iter().filter(|&sort| terms.sort_name(sort).is_some()) {
+        model.universe.entry(sort).or_insert(1);
+    }
+    let symbols = terms.open_symbols_in(formulas);
+    for &symbol in &symbols {
+        let Some(Interpretation::Table(rows, None)) = model.get(symbol) else { continue };
+        let mut counts = BTreeMap::<&Value, usize>::new();
+        rows.values().for_each(|result| *counts.entry(result).or_default() += 1);
+        let commonest = counts.into_iter().max_by_key(|&(_, count)| count).map(|(result, _)| result.clone());
+        model.set(symbol, Interpretation::Table(rows.clone(), commonest));
+    }
+    model.complete(terms, &symbols);
 }
 
 /// Adds the lemma that `consequence` has the truth value that `formula` has now.

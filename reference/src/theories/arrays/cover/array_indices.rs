@@ -1,4 +1,4 @@
-//! Guesses for indices that are arrays themselves. They have no words, so there is nothing to match
+//! Guesses for indices that are arrays or records. They have no words, so there is nothing to match
 //! on or to overwrite; their equalities with values stand in.
 
 use caext_smtlib::{Op, Term, Value};

@@ -40,12 +40,12 @@ fn least_size(round: &Round, graph: &Graph) -> u64 {
     }
 }
 
-/// Equalities between a few elements, without which an array sort over declared sorts has more than
+/// Equalities between a few elements, without which an array sort or datatype over declared sorts has more than
 /// `count` values. Filling its gaps one by one would never end, since each brings new elements. The
 /// checker of certificates has no such rule.
 fn unless_larger(round: &mut Round, graph: &Graph, count: u64) -> Option<Vec<Term>> {
     let terms = &round.cx.terms;
-    if !round.cx.rewrites() || terms.array_parts(graph.index_sort).is_none() {
+    if !round.cx.rewrites() || round.has_bits(graph.index_sort) {
         return None;
     }
     let mut sizes = round.candidate.blaster.sizes().clone();
@@ -95,7 +95,7 @@ pub(crate) fn check(round: &mut Round, graph: &Graph, uncut: &[Key]) -> Step<boo
             return Ok(true);
         }
         if round.candidate.guess.is_some() && !plan.is_empty() && has_fixed_values(round, graph) {
-            let has_words = round.cx.terms.array_parts(graph.index_sort).is_none();
+            let has_words = round.has_bits(graph.index_sort);
             let plan = if has_words { plan } else { array_indices::as_equalities(round, graph, plan) };
             round.objections.wishes.extend(plan);
             return Ok(true);

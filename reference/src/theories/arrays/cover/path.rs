@@ -113,7 +113,7 @@ impl Path {
             return Ok(Vec::new());
         }
         let indices: Vec<Term> = stores.iter().map(|store| store.index).collect();
-        if round.cx.terms.array_parts(graph.index_sort).is_some() {
+        if !round.has_bits(graph.index_sort) {
             return Ok(array_indices::cover(round, graph, &indices));
         }
         let Hall { set, outside } = match matching::cover(round, graph.index_sort, &indices, constraints)? {
