@@ -248,7 +248,13 @@ impl<'a> Evaluator<'a> {
             }
             (Op::Field(..), _) => Outcome::Unspecified,
             _ if is_float(term) || is_float(*args.last()?) => {
-                Outcome::Value(floats::apply(op, terms.kind(terms.sort(*args.last()?)), &values)?)
+                let (operand, result) = (terms.kind(terms.sort(*args.last()?)), terms.kind(terms.sort(term)));
+                match floats::apply(op, operand, result, &values)? {
+                    Outcome::Unspecified if matches!(op, Op::FpMin | Op::FpMax) => {
+                        return floats::zero_signed_as(&self.apply(terms.unspecified(term)?, args)?);
+                    }
+                    outcome => outcome,
+                }
             }
             _ => arithmetic::apply(op, &values)?,
         };

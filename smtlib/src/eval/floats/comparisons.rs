@@ -1,13 +1,14 @@
-//! The floating-point operators that do not round.
+//! The operators that only look at bit patterns: signs, classes and comparisons.
 
 use std::cmp::Ordering;
 
 use num_bigint::{BigInt, BigUint};
 
-use crate::{BitVec, Op, SortKind, Value};
+use super::format::Format;
+use crate::{BitVec, Op, Value};
 
-pub(super) fn apply(op: Op, kind: SortKind, values: &[&Value]) -> Option<Value> {
-    let SortKind::Float(e, s) = kind else { return None };
+pub(super) fn apply(op: Op, format: Format, values: &[&Value]) -> Option<Value> {
+    let Format { exponent: e, precision: s } = format;
     let (a, b) = (values.first()?.as_bits()?, values.last()?.as_bits()?);
     let top = e + s - 1;
     let (exponent, fraction) = (a.slice(s - 1, e), a.slice(0, s - 1));
