@@ -85,12 +85,7 @@ fn every_stored_model_gets_its_verdict() {
         let path = project(&format!("tests/models/{}", row["name"]));
         let outcome = sandbox.shell(&format!("caext check-model {path}.smt2 {path}.model"), "");
         let verdict = outcome.stdout.split([':', '\n']).next().unwrap();
-        let may_be_open = row["needs_more_theories"] == "yes";
-        assert!(
-            verdict == row["right"] || (may_be_open && verdict == "undecided"),
-            "{row:?}: {verdict}{}",
-            outcome.stderr
-        );
+        assert_eq!(verdict, row["right"], "{row:?}: {}", outcome.stderr);
     }
 }
 

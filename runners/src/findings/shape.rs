@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use caext_smtlib::{Op, Script, SortKind, Term, sexp};
+use caext_smtlib::{Op, Script, Sort, SortKind, Term, sexp};
 
 use crate::script::TestCase;
 
@@ -18,6 +18,35 @@ pub(crate) fn of(case: &TestCase, options: &[String]) -> String {
         None => foreign(case),
     };
     if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
+}
+
+/// The shape by a release that reads arithmetic, rounding, datatypes and lambdas as opaque, if the script is
+/// one of other theories to that release.
+pub(crate) fn as_foreign(case: &TestCase) -> Option<String> {
+    let names = foreign(case);
+    let is_foreign = names.iter().any(|name| name == "Real")
+        || case.text.contains("(declare-datatype")
+        || case.script().is_none_or(|script| {
+            let is_later = |op| is_arithmetic(op) || is_float_arithmetic(op) || op == Op::Lambda;
+            let terms = &script.terms;
+            !script.is_understood()
+                || terms.sorts_in(&script.roots()).contains(&Sort::REAL)
+                || terms.subterms(&script.roots()).into_iter().any(|term| is_later(terms.op(term)))
+        });
+    is_foreign.then(|| names.join(", "))
+}
+
+fn is_arithmetic(op: Op) -> bool {
+    use Op::*;
+    matches!(op, Add | Sub | Neg | Mul | Div | IntDiv | Mod | Abs | Lt | Le | Gt | Ge)
+        || matches!(op, ToReal | ToInt | IsInt | UbvToInt | SbvToInt | IntToBv(_))
+}
+
+fn is_float_arithmetic(op: Op) -> bool {
+    use Op::*;
+    matches!(op, FpAdd | FpSub | FpMul | FpDiv | FpFma | FpSqrt | FpRem | FpRoundToIntegral | FpMin | FpMax)
+        || matches!(op, FloatToFloat(..) | RealToFloat(..) | SbvToFloat(..) | UbvToFloat(..))
+        || matches!(op, FpToUbv(_) | FpToSbv(_) | FpToReal)
 }
 
 /// A crash's site, with the options that it needs if the site is only a signal.
@@ -47,10 +76,12 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
     };
     // Of the things that a solver has special code for, the rarest is the likeliest cause.
     let rarest = [
+        (all.iter().any(|&term| terms.op(term) == Op::Lambda), "lambdas"),
         (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
         (parts.iter().any(|part| matches!(part.0, SortKind::Array(..))), "arrays as indices"),
         (parts.iter().any(|part| matches!(part.1, SortKind::Array(..))), "nested arrays"),
         (has_sort(|kind| matches!(kind, SortKind::Float(..) | SortKind::RoundingMode)), "floating point"),
+        (has_sort(|kind| matches!(kind, SortKind::Datatype(_))), "datatypes"),
         (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
         (constants > 0, "constant arrays"),
     ];
@@ -64,6 +95,9 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
     let common = [(!parts.is_empty(), "arrays"), (all.iter().any(is_application), "functions")];
     let mut traits = Vec::from_iter(common.into_iter().find(|pair| pair.0).map(|pair| pair.1.into()));
     if parts.is_empty() {
+        if sorts.contains(&Sort::REAL) || all.iter().any(|&term| is_arithmetic(terms.op(term))) {
+            traits.push("arithmetic".into());
+        }
         let operators: BTreeSet<&str> = all
             .iter()
             .map(|&term| terms.op(term).name())

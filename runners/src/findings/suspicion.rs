@@ -116,7 +116,7 @@ impl Suspicion<'_> {
             None => case.text.clone(),
         };
         let id = id_of(line, kind, &shape);
-        let mut former_ids = self.former_ids(panel, judgement, line, &shape, &options);
+        let mut former_ids = self.former_ids(panel, judgement, case, line, &shape, &options);
         former_ids.retain(|former| *former != id);
         let finding = Finding {
             format: FORMAT,
@@ -160,11 +160,13 @@ impl Suspicion<'_> {
     }
 
     /// Release 0.1.0 spells a crash's site more coarsely, files a disagreement under the first solver that
-    /// says `sat`, and leaves a script of other theories in those theories.
+    /// says `sat`, and leaves a script of other theories in those theories. Arithmetic and datatypes were
+    /// among those.
     fn former_ids(
         &self,
         panel: &Panel,
         judgement: &Judgement,
+        reduced: &TestCase,
         line: &str,
         shape: &str,
         options: &[String],
@@ -179,11 +181,9 @@ impl Suspicion<'_> {
             Some(crash) => shapes.push(shape::of_crash(&crash.former_site, options)),
             None => {
                 shapes.push(shape.to_owned());
-                let is_foreign = self.case.script().is_none_or(|script| !script.is_understood());
-                if is_foreign {
-                    let foreign_shape = shape::of(self.case, options);
-                    if foreign_shape != shape {
-                        shapes.push(foreign_shape);
+                for foreign in [self.case, reduced].into_iter().filter_map(shape::as_foreign) {
+                    if !shapes.contains(&foreign) {
+                        shapes.push(foreign);
                     }
                 }
             }

@@ -148,7 +148,7 @@ pub(super) fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: O
             if let Some(evidence) = judgement.evidence() {
                 notes.push(evidence.explanation().to_owned());
             }
-            if let Some(n) = judgement.models.iter().position(|model| model.check == ModelCheck::Valid) {
+            if let Some(n) = judgement.models.iter().position(|model| model.proves_sat()) {
                 notes.push(format!("The model, from {}:\n\n{}", name(n), model(n)));
             }
             notes

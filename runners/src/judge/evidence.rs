@@ -4,8 +4,8 @@ use caext_generators::encode;
 use caext_reference::{Engine, Options, Solver};
 use caext_smtlib::{Script, Status};
 
-use crate::base::{Answer, Evidence, ModelCheck, Result};
-use crate::judge::{Judgement, Panel, Truth, certify};
+use crate::base::{Answer, Evidence, Result};
+use crate::judge::{Checked, Judgement, Panel, Truth, certify};
 use crate::process::Limits;
 use crate::script::{TestCase, as_terms, without_arrays};
 use crate::solvers::Start;
@@ -22,7 +22,7 @@ impl Panel {
         known: &Judgement,
         constructed: Option<Status>,
     ) -> Result<Option<Truth>> {
-        if known.models.iter().any(|model| model.check == ModelCheck::Valid) {
+        if known.models.iter().any(Checked::proves_sat) {
             return Ok(Some(Truth { status: Status::Sat, evidence: Evidence::Model }));
         }
         let is_claimed = |status| known.status == Some(status) || known.claims().any(|claim| claim == status);

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use caext_smtlib::{Model, Symbol, Term, Terms, Validity};
+use caext_smtlib::{Evaluator, Model, Symbol, Term, Terms, Validity};
 
 use crate::base::ModelCheck;
 use crate::process::Limits;
@@ -15,11 +15,26 @@ pub struct Checked {
     pub reason: String,
     /// The model with its gaps filled. Its terms are in the case's script with models.
     pub(crate) model: Option<Model>,
+    /// Whether it is valid only if the query's recursive definitions have a solution, which nobody has shown.
+    assumes_solvability: bool,
+    /// Whether it is valid only for some choices of unspecified values.
+    pub(super) needs_unspecified: bool,
 }
 
 impl Checked {
     pub(super) fn unread(check: ModelCheck, reason: impl Into<String>) -> Self {
-        Self { check, reason: reason.into(), model: None }
+        Self {
+            check,
+            reason: reason.into(),
+            model: None,
+            assumes_solvability: false,
+            needs_unspecified: false,
+        }
+    }
+
+    /// Whether the model shows that its query is satisfiable.
+    pub fn proves_sat(&self) -> bool {
+        self.check == ModelCheck::Valid && !self.assumes_solvability
     }
 }
 
@@ -46,13 +61,28 @@ pub(crate) fn check_model(case: &TestCase, query: usize, model: Option<&str>, li
             (ModelCheck::Undecided, why_undecided(&script.terms, &query.assertions, &given))
         }
     };
-    Checked { check, reason, model: Some(filled) }
+    let assumes_solvability = query.assertions.iter().any(|&formula| script.terms.is_solvability(formula));
+    let needs_unspecified =
+        check == ModelCheck::Valid && needs_unspecified(&script.terms, &query.assertions, &filled, deadline);
+    Checked { check, reason, model: Some(filled), assumes_solvability, needs_unspecified }
+}
+
+fn needs_unspecified(terms: &Terms, assertions: &[Term], model: &Model, deadline: Option<Instant>) -> bool {
+    let unspecified = terms.unspecified_in(&terms.with_recursive_bodies(assertions));
+    if unspecified.is_empty() {
+        return false;
+    }
+    let mut model = model.clone();
+    unspecified.into_iter().for_each(|symbol| drop(model.unset(symbol)));
+    Evaluator::new(terms, &model).until(deadline).check(assertions) != Validity::Valid
 }
 
 /// The likeliest reason why the evaluator cannot tell whether a model, as it was given, is valid.
 pub fn why_undecided(terms: &Terms, assertions: &[Term], model: &Model) -> String {
     const MOST_NAMED: usize = 10;
-    let symbols = terms.symbols_in(assertions);
+    let stated = Vec::from_iter(assertions.iter().copied().filter(|&formula| !terms.is_solvability(formula)));
+    let symbols = terms.open_symbols_in(&stated);
+    let is_recursive = |symbol| terms.recursive_definition(symbol).is_some();
     let names = |is_wanted: &dyn Fn(Symbol) -> bool| {
         let wanted = symbols.iter().filter(|&&symbol| is_wanted(symbol)).take(MOST_NAMED);
         let names = wanted.map(|&symbol| terms.name(symbol)).collect::<Vec<_>>().join(", ");
@@ -60,11 +90,15 @@ pub fn why_undecided(terms: &Terms, assertions: &[Term], model: &Model) -> Strin
     };
     if let Some(names) = names(&|symbol| model.cannot_read(symbol)) {
         format!("what the model says of {names} cannot be read")
-    } else if symbols.iter().any(|&symbol| terms.is_opaque(symbol)) {
+    } else if symbols.iter().any(|&symbol| terms.is_opaque(symbol) && !is_recursive(symbol)) {
         "the formula depends on terms outside the evaluator's theories".into()
-    } else if let Some(names) = names(&|symbol| model.get(symbol).is_none()) {
+    } else if let Some(names) = names(&|symbol| model.get(symbol).is_none() && !is_recursive(symbol)) {
         format!("the model gives no value to {names}")
+    } else if let Some(names) = names(&is_recursive) {
+        format!(
+            "the recursion of {names} goes past the evaluator's budget, or a quantifier ranges over too many values"
+        )
     } else {
-        "a value is outside the evaluator's theories, a quantifier ranges over too many values, or the time ran out".into()
+        "a value is too large or outside the evaluator's theories, a quantifier or `lambda` ranges over too many values, or the time ran out".into()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use caext_smtlib::{Command, Domain, Op, Script, Sort, Term, Terms, Universe};
+use caext_smtlib::{BigInt, Command, Domain, Op, Script, Sort, Term, Terms, Universe, Value};
 use rustc_hash::FxHashSet;
 
 use super::retype;
@@ -26,10 +26,18 @@ pub(super) enum Replacement {
     Value(u64),
     Constant,
     WithoutArgument(usize),
+    /// A number without its last digit, without its fraction, or without its sign.
+    Shortened,
+    Truncated,
+    Unsigned,
+    /// The body of a `lambda` at the index that is read.
+    Instantiated,
+    /// A constant array in place of a `lambda` that ignores its variable.
+    ConstantArray,
 }
 
-pub(super) const PASSES: [fn(&Script) -> Vec<Edit>; 7] =
-    [queries, commands, retype::edits, stores, conjuncts, subterms, constants];
+pub(super) const PASSES: [fn(&Script) -> Vec<Edit>; 8] =
+    [queries, commands, retype::edits, stores, conjuncts, subterms, constants, numbers];
 
 /// Halves of `0..count`, then quarters, and so on down to single items.
 fn chunks(count: usize) -> impl Iterator<Item = Range<usize>> {
@@ -99,8 +107,13 @@ fn subterms(script: &Script) -> Vec<Edit> {
         };
         let mut options: Vec<Replacement> = below.filter(fits).take(6).map(Replacement::Term).collect();
         options.extend([Replacement::Value(0), Replacement::Value(1), Replacement::Constant]);
+        match terms.op(term) {
+            Op::Select if terms.op(args[0]) == Op::Lambda => options.push(Replacement::Instantiated),
+            Op::Lambda if !terms.free(args[1]).contains(&args[0]) => options.push(Replacement::ConstantArray),
+            _ => {}
+        }
         if args.len() > 2
-            && matches!(terms.op(term), Op::And | Op::Or | Op::Distinct | Op::Forall | Op::Exists)
+            && matches!(terms.op(term), Op::And | Op::Or | Op::Distinct | Op::Add | Op::Forall | Op::Exists)
         {
             options.extend((0..args.len()).map(Replacement::WithoutArgument));
         }
@@ -137,6 +150,16 @@ fn constants(script: &Script) -> Vec<Edit> {
         edits.extend(options.map(|option| Edit::Replace(leaf, option)));
     }
     edits
+}
+
+fn numbers(script: &Script) -> Vec<Edit> {
+    let terms = &script.terms;
+    let is_number = |&term: &Term| terms.value(term).and_then(Value::as_number).is_some();
+    let simpler = |term| {
+        [Replacement::Unsigned, Replacement::Truncated, Replacement::Shortened]
+            .map(|option| Edit::Replace(term, option))
+    };
+    terms.subterms(&script.roots()).into_iter().filter(is_number).flat_map(simpler).collect()
 }
 
 impl Edit {
@@ -190,6 +213,23 @@ impl Replacement {
             Self::Term(term) => Some(term),
             Self::Constant => Some(terms.declare("x", sort)),
             Self::Value(position) => nth_value(terms, sort, position),
+            Self::Shortened | Self::Truncated | Self::Unsigned => {
+                let number = terms.value(target)?.as_number()?;
+                let simpler = match self {
+                    Self::Shortened => (number / BigInt::from(10)).trunc(),
+                    Self::Truncated => number.trunc(),
+                    _ => number.clone().max(-number),
+                };
+                let value =
+                    if sort == Sort::INT { Value::Int(simpler.to_integer()) } else { Value::Real(simpler) };
+                Some(terms.literal(sort, &value)).filter(|&new| new != target)
+            }
+            Self::Instantiated => {
+                let &[lambda, index] = terms.args(target) else { return None };
+                let &[variable, body] = terms.args(lambda) else { return None };
+                Some(terms.instantiate(body, &[variable], &[index]))
+            }
+            Self::ConstantArray => terms.try_make(Op::ConstArray(sort), &[terms.args(target)[1]]).ok(),
             Self::WithoutArgument(position) => {
                 let mut args = terms.args(target).to_vec();
                 args.remove(position);

@@ -35,7 +35,7 @@ impl<'a> Oracle<'a> {
         let prover = shown
             .models
             .iter()
-            .position(|model| model.check == ModelCheck::Valid)
+            .position(|model| model.proves_sat())
             .filter(|_| blame.kind == Kind::WrongUnsat);
         let limits = |solver: usize| {
             // Solvers hang on some of the smaller scripts, which must not eat the budget.

@@ -1,7 +1,7 @@
 //! Simpler sorts. A fault at the boundary of covering survives a smaller index sort only if stores
 //! go with it, so the two are tried together.
 
-use caext_smtlib::{Domain, Op, Script, Sort, SortKind, Term, Terms, Universe};
+use caext_smtlib::{Domain, Op, Script, Sort, SortKind, Term, Terms, Universe, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::edits::{Edit, nth_value, stores_in};
@@ -40,6 +40,12 @@ pub(super) fn edits(script: &Script) -> Vec<Edit> {
         let size = Domain::new(terms, sort, &Universe::new()).size();
         if let Some((_, element)) = terms.array_parts(sort) {
             edits.push(Edit::Retype(Retype::new(sort, terms.kind(element))));
+        }
+        if sort == Sort::REAL {
+            edits.push(Edit::Retype(Retype::new(sort, SortKind::Int)));
+        } else if terms.is_datatype(sort) {
+            let fields = terms.sort_parts(sort).into_iter().filter(|&field| field != sort);
+            edits.extend(fields.map(|field| Edit::Retype(Retype::new(sort, terms.kind(field)))));
         }
         for (kind, bits) in [(SortKind::Bool, 1)]
             .into_iter()
@@ -90,14 +96,24 @@ pub(super) fn apply(script: &mut Script, retype: &Retype) -> Option<()> {
         let sort = retyped(terms, terms.sort(term), from, to);
         let op = match terms.op(term) {
             _ if dropped.contains(&term) => return args[0],
-            _ if Some(term) == pinned => return nth_value(terms, sort, 1).unwrap_or(term),
+            _ if Some(term) == pinned => {
+                return nth_value(terms, sort, 1).unwrap_or_else(|| terms.declare("x", sort));
+            }
             Op::Literal(_) if sort == terms.sort(term) => return term,
+            Op::Literal(_) if let (Some(Value::Real(number)), Sort::INT) = (terms.value(term), sort) => {
+                return terms.literal(sort, &Value::Int(number.to_integer()));
+            }
+            // The constructors of an enumeration stay different.
+            Op::Construct(constructor) if args.is_empty() && sort != terms.sort(term) => {
+                let value = nth_value(terms, sort, terms.position(constructor).into());
+                return value.unwrap_or_else(|| terms.declare("x", sort));
+            }
             Op::Literal(_) => {
                 let low = terms
                     .value(term)
                     .and_then(|value| value.as_bits()?.number().iter_u64_digits().next().or(Some(0)));
                 let position = low.unwrap_or(term.index() as u64).wrapping_add(is_shifted.into());
-                return nth_value(terms, sort, position).unwrap_or(term);
+                return nth_value(terms, sort, position).unwrap_or_else(|| terms.declare("x", sort));
             }
             Op::Bound(_) => return terms.bound("x", sort),
             Op::ConstArray(_) => Op::ConstArray(sort),
@@ -123,7 +139,8 @@ fn retyped(terms: &mut Terms, sort: Sort, from: Sort, to: Sort) -> Sort {
         Some((index, element)) => {
             let index = retyped(terms, index, from, to);
             let element = retyped(terms, element, from, to);
-            terms.array_sort(index, element)
+            // A field can be deeper than its datatype, so the new sort may be past the limits.
+            terms.try_sort(SortKind::Array(index, element)).unwrap_or(to)
         }
         None => sort,
     }

@@ -16,7 +16,13 @@ pub const BINDER_DEPTH: u32 = 200;
 pub const BOUND_VARIABLES: usize = 8192;
 /// How many assertion levels are open at once.
 pub const LEVELS: usize = 1_000_000;
-/// The most bits in the numerator or denominator of a number that is computed. A larger one has no value.
+/// The most bits in an integer that is computed. A larger one has no value.
 pub const NUMBER_BITS: u64 = 1 << 21;
+/// The same for the longer part of a fraction, and for the shorter one.
+pub const FRACTION_BITS: [u64; 2] = [1 << 16, 1 << 12];
+/// How deep the constructors of a computed value nest.
+pub const VALUE_DEPTH: u32 = 2000;
+/// How many constructors and fields a computed value has, when it is written out in full.
+pub const VALUE_SIZE: u32 = 1 << 20;
 /// The most digits in a decimal numeral.
 pub const DIGITS: usize = 320_000;

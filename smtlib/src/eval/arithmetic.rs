@@ -6,10 +6,15 @@ use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
 use super::Outcome;
-use crate::{BitVec, Op, Value, limits};
+use crate::{BitVec, Op, Value};
 
 /// `None` if a number grows past the limit.
 pub(super) fn apply(op: Op, values: &[&Value]) -> Option<Outcome> {
+    // Keeping fractions in lowest terms takes quadratic time, so their limit is lower.
+    let is_too_long = |value: &&Value| real(value).is_some() && !value.is_within_limits();
+    if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) && values.iter().any(is_too_long) {
+        return None;
+    }
     let value = match values {
         [Value::BitVec(bits)] => from_bits(op, bits)?,
         [_, divisor] if matches!(op, Op::Div | Op::IntDiv | Op::Mod) && divisor.as_number()?.is_zero() => {
@@ -20,12 +25,7 @@ pub(super) fn apply(op: Op, values: &[&Value]) -> Option<Outcome> {
         }
         _ => on_reals(op, &values.iter().filter_map(|value| real(value)).collect::<Vec<_>>())?,
     };
-    let size = match &value {
-        Value::Int(number) => number.bits(),
-        Value::Real(number) => number.numer().bits().max(number.denom().bits()),
-        _ => 0,
-    };
-    (size <= limits::NUMBER_BITS).then_some(Outcome::Value(value))
+    value.is_within_limits().then_some(Outcome::Value(value))
 }
 
 fn integer(value: &Value) -> Option<&BigInt> {

@@ -1,16 +1,21 @@
 //! Quantifiers and `lambda`, by enumeration.
 //!
-//! A large sort is enumerated too if the variable is only compared with closed terms and used to
-//! read closed arrays: all values that none of those mention then behave alike, and one stands for
-//! the rest.
-
-use std::collections::BTreeSet;
+//! A large sort is covered by a few samples if its variable has [breakpoints](super::breakpoints).
 
 use super::Evaluator;
 use crate::{ArrayValue, Domain, Op, Term, Value};
 
+/// The largest sort that is enumerated without a look for breakpoints.
+const TINY: u64 = 16;
 /// The largest sort that is enumerated in full.
 const SMALL: u64 = 1 << 16;
+
+/// The values that are tried for a variable.
+struct Range {
+    values: Vec<Value>,
+    /// Whether they show all that the body can do. If not, they can still find a witness.
+    is_complete: bool,
+}
 
 impl Evaluator<'_> {
     pub(super) fn quantifier(&mut self, term: Term) -> Option<bool> {
@@ -19,11 +24,9 @@ impl Evaluator<'_> {
         let mut complete = true;
         let mut ranges = Vec::new();
         for &variable in variables {
-            // A few values can still find a witness or a counterexample.
-            ranges.push(self.range(variable, body).unwrap_or_else(|| {
-                complete = false;
-                self.domain(variable).values().take(4).collect()
-            }));
+            let range = self.range(term, variable);
+            complete &= range.is_complete;
+            ranges.push(range.values);
         }
         let mut positions = vec![0; ranges.len()];
         while self.fuel > 0 {
@@ -43,31 +46,42 @@ impl Evaluator<'_> {
         None
     }
 
+    /// The array, if it has one element at all but finitely many indices, or is small.
     pub(super) fn lambda(&mut self, term: Term) -> Option<Value> {
-        let (variables, body) = self.terms.binder(term)?;
-        let mut cells = Vec::new();
-        for index in self.range(variables[0], body)? {
-            let element =
-                self.under(body, variables, std::slice::from_ref(&index)).filter(|_| self.fuel > 0)?;
-            cells.push((index, element));
+        let variable = self.terms.args(term)[0];
+        let domain = self.domain(variable);
+        if domain.size() > TINY {
+            let breakpoints = self.breakpoints(term, &[variable]);
+            if breakpoints.are_complete {
+                let cells = self.cells(term, breakpoints.samples(&domain, 1))?;
+                let mut between = cells.iter().filter(|cell| !breakpoints.points.contains(&cell.0));
+                let default = between.next().or(cells.first())?.1.clone();
+                if between.all(|cell| cell.1 == default) {
+                    return Some(Value::Array(ArrayValue::constant(domain, default).store_all(cells)));
+                }
+            }
         }
+        let indices = self.whole(&domain)?;
+        let mut cells = self.cells(term, indices)?;
         let (_, default) = cells.pop()?;
-        Some(Value::Array(ArrayValue::constant(self.domain(variables[0]), default).store_all(cells)))
+        Some(Value::Array(ArrayValue::constant(domain, default).store_all(cells)))
+    }
+
+    fn cells(&mut self, lambda: Term, indices: Vec<Value>) -> Option<Vec<(Value, Value)>> {
+        let (variables, body) = self.terms.binder(lambda)?;
+        let cell = |index: Value| {
+            let element = self.under(body, variables, std::slice::from_ref(&index));
+            Some((index, element.filter(|_| self.fuel > 0)?))
+        };
+        indices.into_iter().map(cell).collect()
     }
 
     fn domain(&self, variable: Term) -> Domain {
         Domain::new(self.terms, self.terms.sort(variable), &self.model.universe)
     }
 
-    /// Values that show all that `body` can do with `variable`. The last stands for any left out.
-    fn range(&mut self, variable: Term, body: Term) -> Option<Vec<Value>> {
-        let domain = self.domain(variable);
-        if domain.size() > 16
-            && let Some(mentioned) = self.mentioned(variable, body)
-        {
-            let other = domain.values().find(|value| !mentioned.contains(value));
-            return Some(mentioned.into_iter().chain(other).collect());
-        }
+    /// All values, if there is fuel for them.
+    fn whole(&mut self, domain: &Domain) -> Option<Vec<Value>> {
         if domain.size() > SMALL.min(self.fuel) {
             return None;
         }
@@ -75,25 +89,30 @@ impl Evaluator<'_> {
         Some(domain.values().collect())
     }
 
-    /// The values that `body` singles out for `variable`, if it treats all others alike.
-    fn mentioned(&mut self, variable: Term, body: Term) -> Option<BTreeSet<Value>> {
-        let terms = self.terms;
-        let mut mentioned = BTreeSet::new();
-        let users = terms.reachable(&[body], |term| terms.free(term).binary_search(&variable).is_ok());
-        self.fuel = self.fuel.saturating_sub(users.len() as u64);
-        for user in users.into_iter().filter(|&user| terms.args(user).contains(&variable)) {
-            match (terms.op(user), terms.args(user)) {
-                (Op::Eq | Op::Distinct, &[a, b]) => {
-                    _ = mentioned.insert(self.value(if a == variable { b } else { a })?)
+    fn range(&mut self, quantifier: Term, variable: Term) -> Range {
+        let (terms, domain) = (self.terms, self.domain(variable));
+        let mut worth_trying = Vec::new();
+        if domain.size() > TINY {
+            // Variables that are compared with each other need their breakpoints in common.
+            let variables = terms.binder(quantifier).map_or(&[][..], |binder| binder.0).iter().copied();
+            let peers = Vec::from_iter(variables.filter(|&other| terms.sort(other) == terms.sort(variable)));
+            let groups = if peers.len() > 1 { vec![vec![variable], peers] } else { vec![peers] };
+            for group in groups {
+                let breakpoints = self.breakpoints(quantifier, &group);
+                if breakpoints.are_complete {
+                    return Range { values: breakpoints.samples(&domain, group.len()), is_complete: true };
                 }
-                (Op::Select, &[array, _]) => {
-                    mentioned.extend(
-                        self.value(array)?.as_array()?.exceptions().iter().map(|cell| cell.0.clone()),
-                    );
+                if group.len() == 1 {
+                    worth_trying = breakpoints.samples(&domain, 4);
                 }
-                _ => return None,
             }
         }
-        (body != variable).then_some(mentioned)
+        match self.whole(&domain) {
+            Some(values) => Range { values, is_complete: true },
+            None if worth_trying.is_empty() => {
+                Range { values: domain.values().take(4).collect(), is_complete: false }
+            }
+            None => Range { values: worth_trying, is_complete: false },
+        }
     }
 }

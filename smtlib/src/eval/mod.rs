@@ -6,8 +6,12 @@
 mod arithmetic;
 mod binders;
 mod bit_vectors;
+mod breakpoints;
+mod filling;
 mod floats;
+mod lazy_arrays;
 mod model;
+mod recursion;
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -15,6 +19,7 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use lazy_arrays::LazyArrays;
 pub use model::{Interpretation, Model, Validity};
 
 use crate::{ArrayValue, Domain, Op, SortKind, Symbol, Term, Terms, Value, post_order};
@@ -31,6 +36,13 @@ enum Outcome {
     Unspecified,
 }
 
+/// A function, and values for its arguments.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Call {
+    symbol: Symbol,
+    args: Vec<Value>,
+}
+
 /// Evaluates terms under one model, and remembers the results.
 pub struct Evaluator<'a> {
     terms: &'a Terms,
@@ -41,6 +53,13 @@ pub struct Evaluator<'a> {
     plans: FxHashMap<Term, Rc<[Term]>>,
     /// The symbols whose definitions are being evaluated.
     unfolding: FxHashSet<Symbol>,
+    /// The calls of recursive functions that are settled, or are being settled.
+    calls: FxHashMap<Call, Option<Value>>,
+    /// The terms that lack a value only for want of a call's: one that is unspecified, or not yet settled.
+    missed: FxHashMap<Term, Call>,
+    /// Whether this evaluator settles recursive calls for another.
+    is_unfolding: bool,
+    lazy: LazyArrays,
     fuel: u64,
     depth: u32,
     deadline: Option<Instant>,
@@ -50,13 +69,16 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(terms: &'a Terms, model: &'a Model) -> Self {
-        let (values, plans, unfolding) = Default::default();
         Self {
             terms,
             model,
-            values,
-            plans,
-            unfolding,
+            values: FxHashMap::default(),
+            plans: FxHashMap::default(),
+            unfolding: FxHashSet::default(),
+            calls: FxHashMap::default(),
+            missed: FxHashMap::default(),
+            is_unfolding: false,
+            lazy: LazyArrays::default(),
             fuel: FUEL,
             depth: 0,
             deadline: None,
@@ -119,6 +141,10 @@ impl<'a> Evaluator<'a> {
         self.values.get(&term)?.as_ref()
     }
 
+    fn all_known(&self, terms: &[Term]) -> Option<Vec<Value>> {
+        terms.iter().map(|&term| self.known(term).cloned()).collect()
+    }
+
     fn truth(&self, term: Term) -> Option<bool> {
         self.known(term)?.as_bool()
     }
@@ -157,18 +183,40 @@ impl<'a> Evaluator<'a> {
         }
         let value = match self.terms.op(term) {
             _ if self.late => None,
+            Op::Apply(symbol)
+                if self.terms.recursive_definition(symbol).is_some() && self.model.get(symbol).is_none() =>
+            {
+                let args = self.all_known(self.terms.args(term));
+                args.and_then(|args| self.recursive_call(term, Call { symbol, args }))
+            }
             Op::Apply(symbol) => self.apply(symbol, self.terms.args(term)),
             Op::Forall | Op::Exists => self.quantifier(term).map(Value::Bool),
             Op::Lambda => self.lambda(term),
-            Op::Select => self.operator(term).or_else(|| self.listed_cell(term)),
+            Op::Select => self.operator(term).or_else(|| self.lazy_select(term)),
+            Op::Eq | Op::Distinct => self.operator(term).or_else(|| self.lazy_comparison(term)),
             _ => self.operator(term).or_else(|| self.theory_operator(term)),
         };
+        if value.is_none() {
+            self.note_missed(term);
+        }
         let value = value.or_else(|| self.model.facts.get(&term).cloned());
+        if let Some(Value::Int(number)) = &value {
+            self.fuel = self.fuel.saturating_sub(number.bits() >> 8);
+        }
         self.values.insert(term, value);
     }
 
+    fn note_missed(&mut self, term: Term) {
+        self.lazy.are_present |= self.terms.op(term) == Op::Lambda;
+        if let Some(symbol) = self.terms.unspecified(term)
+            && let Some(args) = self.all_known(self.terms.args(term))
+        {
+            self.missed.entry(term).or_insert(Call { symbol, args });
+        }
+    }
+
     fn apply(&mut self, symbol: Symbol, args: &[Term]) -> Option<Value> {
-        let args: Vec<Value> = args.iter().map(|&arg| self.known(arg).cloned()).collect::<Option<_>>()?;
+        let args = self.all_known(args)?;
         let Some(interpretation) = self.model.get(symbol) else {
             return self.model.cells.get(&symbol)?.get(&args).cloned();
         };
@@ -187,50 +235,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The value of a read from an array of which the model lists only some cells.
-    fn listed_cell(&self, read: Term) -> Option<Value> {
-        const MOST_STEPS: usize = 10_000;
-        if self.model.cells.is_empty() {
-            return None;
-        }
-        // The indices still to be applied to `array`, the next one last.
-        let mut indices: Vec<&Value> = Vec::new();
-        let mut array = read;
-        for _ in 0..MOST_STEPS {
-            if let Some(value) = self.known(array).filter(|_| array != read) {
-                let element =
-                    indices.iter().try_rfold(value, |value, index| Some(value.as_array()?.select(index)));
-                return element.cloned();
-            }
-            array = match (self.terms.op(array), self.terms.args(array)) {
-                (Op::Select, &[base, index]) => {
-                    indices.push(self.known(index)?);
-                    base
-                }
-                (Op::Store, &[_, index, element]) if self.known(index)? == *indices.last()? => {
-                    indices.pop();
-                    element
-                }
-                (Op::Store, &[base, _, _]) => base,
-                (Op::Ite, &[condition, then, otherwise]) => {
-                    if self.truth(condition)? {
-                        then
-                    } else {
-                        otherwise
-                    }
-                }
-                (Op::Apply(symbol), args) => {
-                    let args = args.iter().map(|&arg| self.known(arg)).collect::<Option<Vec<_>>>()?;
-                    let path: Vec<Value> =
-                        args.into_iter().chain(indices.into_iter().rev()).cloned().collect();
-                    return self.model.cells.get(&symbol)?.get(&path).cloned();
-                }
-                _ => return None,
-            };
-        }
-        None
-    }
-
     /// The operators of numbers, floats and datatypes, some of which are not specified everywhere.
     fn theory_operator(&mut self, term: Term) -> Option<Value> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
@@ -238,7 +242,8 @@ impl<'a> Evaluator<'a> {
         let is_float = |term| matches!(terms.kind(terms.sort(term)), SortKind::Float(..));
         let outcome = match (op, &values[..]) {
             (Op::Construct(own), _) => {
-                Outcome::Value(Value::datatype(terms.position(own), values.into_iter().cloned().collect()))
+                let built = Value::datatype(terms.position(own), values.into_iter().cloned().collect());
+                Outcome::Value(Some(built).filter(Value::is_within_limits)?)
             }
             (Op::Test(own), [Value::Datatype(value)]) => {
                 Outcome::Value(Value::Bool(value.position() == terms.position(own)))

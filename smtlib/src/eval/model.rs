@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::filling;
 use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
 
 /// What a symbol stands for.
@@ -31,7 +32,7 @@ pub enum Validity {
 /// A model. It may be partial: a symbol that it leaves out has no known value.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
-    symbols: FxHashMap<Symbol, Interpretation>,
+    pub(super) symbols: FxHashMap<Symbol, Interpretation>,
     pub universe: Universe,
     /// Declared sorts that may have more elements than `universe` says.
     pub(crate) open_sorts: Vec<Sort>,
@@ -106,7 +107,8 @@ impl Model {
     }
 
     /// Judges the model. It is valid if one way of filling its gaps makes every assertion true, and
-    /// invalid only if an assertion is false however they are filled.
+    /// invalid only if an assertion is false however they are filled. Recursive definitions are taken to have a
+    /// solution.
     pub fn check(&self, terms: &Terms, assertions: &[Term], deadline: Option<Instant>) -> Validity {
         self.check_and_complete(terms, assertions, deadline).0
     }
@@ -120,6 +122,8 @@ impl Model {
         deadline: Option<Instant>,
     ) -> (Validity, Self) {
         const MOST_OPEN_SORTS: usize = 4;
+        let granted = |&formula: &Term| if terms.is_solvability(formula) { Term::TRUE } else { formula };
+        let assertions = &Vec::from_iter(assertions.iter().map(granted))[..];
         let mut symbols =
             terms.open_symbols_in(&[assertions, &Vec::from_iter(self.facts.keys().copied())].concat());
         symbols.retain(|&symbol| !terms.is_opaque(symbol));
@@ -131,10 +135,7 @@ impl Model {
                 *model.universe.entry(*sort).or_insert(1) += (enlarged >> n & 1) as u32;
             }
             let as_given = Evaluator::new(terms, &model).until(deadline).check(assertions);
-            model.complete(terms, &symbols);
-            let completed = || Evaluator::new(terms, &model).until(deadline).check(assertions);
-            let holds = as_given == Validity::Valid
-                || (as_given == Validity::Undecided && completed() == Validity::Valid);
+            let holds = model.fill_gaps(terms, &symbols, assertions, as_given, deadline);
             if holds && model.keeps_facts(terms, deadline) {
                 return (Validity::Valid, model);
             }
@@ -147,7 +148,36 @@ impl Model {
         (if refuted { verdict } else { Validity::Undecided }, model)
     }
 
-    /// The response to `get-model` for these symbols.
+    /// Completes the model, and returns whether the assertions hold then. `as_given` is its verdict before.
+    fn fill_gaps(
+        &mut self,
+        terms: &Terms,
+        symbols: &[Symbol],
+        assertions: &[Term],
+        as_given: Validity,
+        deadline: Option<Instant>,
+    ) -> bool {
+        let (unspecified, declared): (Vec<Symbol>, Vec<Symbol>) =
+            symbols.iter().partition(|&&symbol| terms.unspecified_op(symbol).is_some());
+        self.complete(terms, &declared);
+        let open = (as_given == Validity::Undecided && !unspecified.is_empty()).then(|| self.clone());
+        self.complete(terms, &unspecified);
+        if as_given != Validity::Undecided {
+            return as_given == Validity::Valid;
+        }
+        if Evaluator::new(terms, self).until(deadline).check(assertions) == Validity::Valid {
+            return true;
+        }
+        let Some(filled) = open.and_then(|open| filling::fill(terms, open, assertions, deadline)) else {
+            return false;
+        };
+        *self = filled;
+        self.complete(terms, &unspecified);
+        true
+    }
+
+    /// The response to `get-model` for these symbols. One that gives unspecified values is defined under Z3's
+    /// name for it, unless a declared symbol has that name.
     pub fn text(&self, terms: &Terms, symbols: &[Symbol]) -> String {
         let mut text = String::from("(\n");
         for (&sort, &size) in &self.universe {
@@ -166,6 +196,12 @@ impl Model {
         }
         for &symbol in symbols {
             let Some(interpretation) = self.get(symbol) else { continue };
+            let has_its_name = |&other: &Symbol| {
+                terms.name(other) == terms.name(symbol) && terms.unspecified_op(other).is_none()
+            };
+            if terms.unspecified_op(symbol).is_some() && symbols.iter().any(has_its_name) {
+                continue;
+            }
             let (sorts, result) = (terms.parameters(symbol), terms.result(symbol));
             let mut names: Vec<String> = (0..sorts.len()).map(|n| format!("x!{n}")).collect();
             let body = match interpretation {
@@ -213,8 +249,10 @@ fn with_cell(value: &Value, indices: &[Value], element: &Value) -> Value {
 
 /// Whether a formula can tell one unnamed element of a declared sort from several.
 fn can_count_elements(terms: &Terms, assertions: &[Term]) -> bool {
-    let array_index =
-        |sort| terms.array_parts(sort).is_some_and(|(index, _)| terms.array_parts(index).is_some());
+    let assertions = &terms.with_recursive_bodies(assertions);
+    let holds_array =
+        |sort| terms.sorts_within([sort]).into_iter().any(|part| terms.array_parts(part).is_some());
+    let array_index = |sort| terms.array_parts(sort).is_some_and(|(index, _)| holds_array(index));
     terms.sorts_in(assertions).into_iter().any(array_index)
         || terms.subterms(assertions).into_iter().any(|term| matches!(terms.op(term), Op::Bound(_)))
 }

@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ModelReader, subject};
+use super::{ModelReader, is_inexact, subject};
 use crate::parser::{Function, sort_name};
 use crate::sexp::Sexp;
 use crate::{Error, ErrorKind, Interpretation, Op, Symbol, post_order};
@@ -24,6 +24,8 @@ fn signature(entry: Sexp) -> Vec<String> {
 
 impl ModelReader<'_> {
     pub(super) fn read_definitions(&mut self, entries: &[Sexp]) -> Result<(), Error> {
+        let entries =
+            Vec::from_iter(entries.iter().copied().filter(|&entry| !self.redefines_operator(entry)));
         let mut positions: FxHashMap<&str, usize> = FxHashMap::default();
         let mut signatures = FxHashSet::default();
         let mut overloaded = FxHashSet::default();
@@ -47,7 +49,7 @@ impl ModelReader<'_> {
         for entry in order.into_iter().map(|position| entries[position]) {
             let name = subject(entry).unwrap_or("");
             let symbol = self.symbols.get(name).copied();
-            if overloaded.contains(name) {
+            if overloaded.contains(name) || is_inexact(entry) {
                 self.give_up_on(name);
                 continue;
             }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Entries, ModelReader, subject};
 use crate::parser::{Function, sort_name};
 use crate::sexp::{self, Sexp};
-use crate::{Domain, Error, Evaluator, Interpretation, Model, Query, Sort, Symbol, Term, Universe, Value};
+use crate::{Domain, Error, Evaluator, Interpretation, Model, Sort, Symbol, Term, Universe, Value};
 
 /// The most points at which a function is evaluated to see which elements it gives.
 const MOST_POINTS: u64 = 4096;
@@ -17,13 +17,8 @@ const LARGEST_SORT: u32 = 1 << 24;
 
 impl ModelReader<'_> {
     /// Numbers the elements, those that the model lists first. Returns the sizes that it states.
-    pub(super) fn name_elements(
-        &mut self,
-        text: &str,
-        entries: &Entries,
-        query: &Query,
-    ) -> Result<Universe, Error> {
-        for sort in self.terms.sorts_in(&query.assertions) {
+    pub(super) fn name_elements(&mut self, text: &str, entries: &Entries) -> Result<Universe, Error> {
+        for sort in self.terms.sorts_in(&self.roots) {
             if let Some(name) = self.terms.sort_name(sort) {
                 self.parser.bind_sort(name, sort);
                 self.sorts.insert(name.to_owned(), sort);
@@ -213,6 +208,10 @@ impl ModelReader<'_> {
                 };
                 self.is_within(universe, element, array.default())
                     && array.exceptions().iter().all(is_cell_within)
+            }
+            (Value::Datatype(data), _) => {
+                let sorts = self.terms.fields(self.terms.constructors(sort)[data.position() as usize]);
+                sorts.iter().zip(data.fields()).all(|(&sort, field)| self.is_within(universe, sort, field))
             }
             _ => true,
         }

@@ -7,6 +7,7 @@ mod definitions;
 mod elements;
 mod pairs;
 mod tables;
+mod unspecified;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,9 +23,10 @@ impl Model {
         let trees = sexp::read_all(text)?;
         let entries = Entries::sort(trees.iter().map(|tree| tree.root(text)))?;
         let mut reader = ModelReader::new(script, query);
-        let listed = reader.name_elements(text, &entries, query)?;
+        let listed = reader.name_elements(text, &entries)?;
         reader.bind_defined_names(&entries.pairs);
         reader.read_definitions(&entries.definitions)?;
+        reader.read_unspecified(&entries.definitions);
         reader.read_tables(&entries)?;
         reader.read_pairs(&entries.pairs)?;
         reader.make_tables();
@@ -43,7 +45,7 @@ impl Model {
 #[derive(Default)]
 struct Entries<'a> {
     definitions: Vec<Sexp<'a>>,
-    /// Declarations of sorts and elements, and constraints on a sort's size.
+    /// Declarations of sorts and elements, constraints on a sort's size, and the script's recursive definitions.
     declarations: Vec<Sexp<'a>>,
     /// Yices's `(= name value)`.
     equations: Vec<Sexp<'a>>,
@@ -80,9 +82,9 @@ impl<'a> Entries<'a> {
     fn list_for(&mut self, entry: Sexp) -> Option<&mut Vec<Sexp<'a>>> {
         let is_pair = entry.items().len() == 2;
         match entry.head()? {
-            "define-fun" | "define-const" | "define-fun-rec" => Some(&mut self.definitions),
+            "define-fun" | "define-const" | "define-fun-rec" | "refine-fun" => Some(&mut self.definitions),
             "declare-fun" | "declare-const" | "declare-sort" | "declare-datatype" | "declare-datatypes"
-            | "forall" => Some(&mut self.declarations),
+            | "define-funs-rec" | "forall" => Some(&mut self.declarations),
             "=" => Some(&mut self.equations),
             "function" if !is_pair => Some(&mut self.tables),
             _ => None,
@@ -93,6 +95,8 @@ impl<'a> Entries<'a> {
 struct ModelReader<'a> {
     terms: &'a mut Terms,
     names: &'a Names,
+    /// The assertions, and the bodies of the recursive functions in them.
+    roots: Vec<Term>,
     /// The symbols of the query, by name.
     symbols: FxHashMap<String, Symbol>,
     /// The declared sorts of the query, by name.
@@ -108,10 +112,17 @@ impl<'a> ModelReader<'a> {
         let Script { terms, names, .. } = script;
         let mut parser = Parser::tolerating(Tolerance::KnownTheories);
         names.sorts.iter().for_each(|(name, sort)| parser.bind_sort(name, *sort));
-        let own = terms.symbols_in(&query.assertions).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
+        let roots = terms.with_recursive_bodies(&query.assertions);
+        let mut templates = FxHashSet::default();
+        for (template, _) in terms.sorts_in(&roots).into_iter().filter_map(|sort| terms.template_of(sort)) {
+            if templates.insert(template) {
+                parser.bind_template(terms, template);
+            }
+        }
+        let own = terms.symbols_in(&roots).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
         let symbols = own.map(|symbol| (terms.name(symbol).to_owned(), symbol)).collect();
         let (sorts, elements) = Default::default();
-        Self { terms, names, symbols, sorts, elements, parser, model: Model::default() }
+        Self { terms, names, roots, symbols, sorts, elements, parser, model: Model::default() }
     }
 
     /// A function whose listed cells are all whole results is a table.
@@ -142,6 +153,24 @@ impl<'a> ModelReader<'a> {
             }
         }
     }
+}
+
+/// Whether a value holds an algebraic number, or a decimal that stands for one: Z3 ends those in `?`, and
+/// Yices rounds them to six places.
+fn is_inexact(value: Sexp) -> bool {
+    const ALGEBRAIC: [&str; 5] =
+        ["root-obj", "real_algebraic_number", "root-of-with-ordering", "root-of-with-interval", "witness"];
+    let is_cut_short = |word: &str| {
+        let is_number = |digits: &str| digits.parse::<u64>().is_ok();
+        word.trim_start_matches('-').split_once('.').is_some_and(|(whole, places)| {
+            whole.bytes().all(|byte| byte.is_ascii_digit())
+                && (places.ends_with('?') || (places.len() == 6 && is_number(places)))
+        })
+    };
+    value.descendants().any(|part| {
+        part.head().is_some_and(|head| ALGEBRAIC.contains(&head))
+            || part.word().is_some_and(|word| word == ALGEBRAIC[1] || is_cut_short(word))
+    })
 }
 
 /// The name that a definition, an equation or a table is for.

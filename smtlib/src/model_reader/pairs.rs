@@ -3,7 +3,7 @@
 //! A pair for a constant defines it. One for an application or a read lists a cell, once the values of
 //! its arguments are known. Every pair also stays a fact that the filled model has to keep.
 
-use super::ModelReader;
+use super::{ModelReader, is_inexact};
 use crate::parser::Function;
 use crate::sexp::Sexp;
 use crate::{Error, ErrorKind, Evaluator, Interpretation, Op, Symbol, Term, Value};
@@ -47,6 +47,10 @@ impl ModelReader<'_> {
         sides.sort_by_key(|(left, _)| left.is_list());
         let mut facts = Vec::new();
         for (left, right) in sides {
+            if is_inexact(right) {
+                self.note_unreadable(left);
+                continue;
+            }
             match self.read_pair(left, right) {
                 Ok(fact) => facts.extend(fact),
                 Err(error)
@@ -104,6 +108,9 @@ impl ModelReader<'_> {
     /// A pair that cannot be read may constrain any symbol that it mentions. Through a definition of the
     /// script, that is any symbol at all.
     fn note_unreadable(&mut self, left: Sexp) {
+        if left.is_list() {
+            self.model.unreadable.extend(self.terms.unspecified_in(&self.roots));
+        }
         for name in left.descendants().filter_map(Sexp::symbol) {
             if self.names.terms.contains_key(name) {
                 self.model.unreadable.extend(self.symbols.values());
@@ -145,7 +152,10 @@ impl ModelReader<'_> {
             indices.push(index);
             term = array;
         }
-        let Op::Apply(symbol) = self.terms.op(term) else { return None };
+        let symbol = match self.terms.op(term) {
+            Op::Apply(symbol) => symbol,
+            _ => self.terms.unspecified(term).filter(|_| indices.is_empty())?,
+        };
         Some((symbol, self.terms.args(term).iter().copied().chain(indices.into_iter().rev()).collect()))
     }
 }

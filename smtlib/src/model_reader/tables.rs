@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Entries, ModelReader, subject};
 use crate::sexp::Sexp;
-use crate::{BigInt, BigUint, Error, Evaluator, Interpretation, Op, Sort, SortKind, Symbol, Term, Value};
+use crate::{
+    BigInt, BigRational, BigUint, Error, Evaluator, Interpretation, Op, Sort, SortKind, Symbol, Term, Value,
+};
 
 /// A table's rows as arguments and result, and its result elsewhere.
 #[derive(Default)]
@@ -36,6 +38,15 @@ impl<'a> Table<'a> {
         }
         Ok(table)
     }
+}
+
+/// A number such as `-1/2`.
+fn fraction(text: &str) -> Option<BigRational> {
+    (text.len() as u64 <= crate::limits::FRACTION_BITS[1]).then(|| text.parse().ok())?
+}
+
+fn has_decimal_places(word: &str) -> bool {
+    word.split_once('.').is_some_and(|(_, places)| places != "0")
 }
 
 impl ModelReader<'_> {
@@ -186,6 +197,13 @@ impl ModelReader<'_> {
                     && let Ok(number) = text.parse::<BigInt>() =>
             {
                 self.terms.literal(sort, &Value::Int(number))
+            }
+            SortKind::Real if let Some(number) = fraction(text) => {
+                self.terms.literal(sort, &Value::Real(number))
+            }
+            // Yices writes a rational as a fraction, so a decimal is the approximation of an algebraic number.
+            SortKind::Real if value.descendants().filter_map(Sexp::word).any(has_decimal_places) => {
+                return None;
             }
             _ => self.parser.term_of_sort(self.terms, value, sort).ok()?,
         };

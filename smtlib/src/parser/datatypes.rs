@@ -344,7 +344,7 @@ impl Parser {
     }
 
     /// Whether the name is a constructor, a selector or a tester, and nothing else.
-    pub(super) fn is_member(&self, name: &str) -> bool {
+    pub(crate) fn is_member(&self, name: &str) -> bool {
         !self.scope.members(name).is_empty() && !matches!(self.scope.function(name), Some(Function::Foreign))
     }
 }

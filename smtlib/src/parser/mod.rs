@@ -57,7 +57,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    fn has_given(&self, name: &str) -> bool {
+    pub fn has_given(&self, name: &str) -> bool {
         self.declared.contains(name) || self.terms.contains_key(name)
     }
 }
@@ -308,6 +308,20 @@ impl Parser {
             self.scope.add_function(name, Function::Defined(symbol));
         }
         Ok(Command::Define)
+    }
+
+    /// The variables and the sealed body of a function that gets no name.
+    pub(crate) fn function(
+        &mut self,
+        terms: &mut Terms,
+        parameters: &[Sexp],
+        result: Sort,
+        body: Sexp,
+    ) -> Result<(Vec<Term>, Term), Error> {
+        let variables = self.variables(terms, parameters)?;
+        let term = self.term_under(terms, body, &variables)?;
+        let term = self.expect_sort(terms, body, term, result)?;
+        Ok((variables.into_iter().map(|pair| pair.1).collect(), self.foreign.seal(terms, term)))
     }
 
     fn note_definition(&mut self, name: &str, body: Option<Term>) {

@@ -40,6 +40,7 @@ impl<'a> Copier<'a> {
             let args: Args = source.args(term).iter().map(|arg| self.copies[arg]).collect();
             let sort = self.sort(source.sort(term));
             let copy = match (source.op(term), source.value(term)) {
+                _ if source.is_solvability(term) => self.terms.solvability(),
                 (_, Some(value)) => self.terms.literal(sort, value),
                 (Op::Bound(variable), _) => self.terms.bound(source.name(variable), sort),
                 (Op::Apply(symbol), _) => self.terms.make(Op::Apply(self.symbols[&symbol]), &args),

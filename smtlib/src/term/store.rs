@@ -169,6 +169,21 @@ impl Terms {
         self.recursive.get(&symbol).map(|(parameters, body)| (&parameters[..], *body))
     }
 
+    /// `roots`, and the bodies of the recursive functions that they call, however indirectly.
+    #[doc(hidden)]
+    pub fn with_recursive_bodies(&self, roots: &[Term]) -> Vec<Term> {
+        let mut all = roots.to_vec();
+        if !self.recursive.is_empty() {
+            super::post_order(roots.iter().copied(), |term, children| {
+                let body = self.symbol(term).and_then(|symbol| self.recursive.get(&symbol)).map(|own| own.1);
+                all.extend(body);
+                children.extend(self.args(term).iter().copied().chain(body));
+                true
+            });
+        }
+        all
+    }
+
     /// The sorts of a symbol's parameters, and then that of its result.
     #[doc(hidden)]
     pub fn signature(&self, symbol: Symbol) -> impl Iterator<Item = Sort> + Clone {

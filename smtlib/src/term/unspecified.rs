@@ -68,6 +68,7 @@ impl Terms {
     /// All that a model of `roots` has to interpret: the declared symbols, and those functions.
     #[doc(hidden)]
     pub fn open_symbols_in(&self, roots: &[Term]) -> Vec<Symbol> {
+        let roots = &self.with_recursive_bodies(roots);
         let mut symbols = self.symbols_in(roots);
         let unspecified: Vec<Symbol> = self
             .unspecified_in(roots)

@@ -6,7 +6,7 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::{ArrayValue, SortKind};
+use crate::{ArrayValue, SortKind, limits};
 
 /// A bit-vector of any width.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -107,6 +107,8 @@ pub enum Value {
 pub struct DatatypeValue {
     position: u32,
     fields: Arc<[Value]>,
+    depth: u32,
+    size: u32,
 }
 
 impl DatatypeValue {
@@ -153,7 +155,29 @@ impl Value {
 
     /// The constructor at `position` of some datatype, applied to `fields`.
     pub fn datatype(position: u32, fields: Vec<Self>) -> Self {
-        Self::Datatype(DatatypeValue { position, fields: fields.into() })
+        let depth_of = |field: &Self| if let Self::Datatype(inner) = field { inner.depth } else { 0 };
+        let depth = fields.iter().map(depth_of).max().unwrap_or(0).saturating_add(1);
+        let size = u32::try_from(fields.iter().map(Self::weight).sum::<u64>() + 1).unwrap_or(u32::MAX);
+        Self::Datatype(DatatypeValue { position, fields: fields.into(), depth, size })
+    }
+
+    /// Roughly how many steps it takes to compare or hash the value.
+    pub(crate) fn weight(&self) -> u64 {
+        if let Self::Datatype(data) = self { data.size.into() } else { 1 }
+    }
+
+    /// Whether the value is small enough to compute with.
+    pub(crate) fn is_within_limits(&self) -> bool {
+        match self {
+            Self::Int(number) => number.bits() <= limits::NUMBER_BITS,
+            Self::Real(number) => {
+                let (above, below) = (number.numer().bits(), number.denom().bits());
+                let [longer, shorter] = limits::FRACTION_BITS;
+                above.max(below) <= longer && above.min(below) <= shorter
+            }
+            Self::Datatype(data) => data.depth <= limits::VALUE_DEPTH && data.size <= limits::VALUE_SIZE,
+            _ => true,
+        }
     }
 
     /// An integer or a real as a rational.
