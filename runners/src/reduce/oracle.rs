@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
+use crate::base::{Answer, Evidence, Kind, Result};
 use crate::judge::{Blame, Conduct, Judgement, Panel, Party};
 use crate::process::Limits;
 use crate::script::TestCase;
