@@ -59,6 +59,10 @@ faults! {
     CycleMissesLink,
     /// A lambda holds everywhere what it holds at the first index.
     BetaAtFirstIndex,
+    /// A tie between two floats goes away from zero, where it should go to the even one.
+    RoundTiesAway,
+    /// Rounding a float looks only at the first bit that it drops.
+    RoundWithoutSticky,
     /// What was asserted on a level survives its `pop`.
     SurvivesPop,
 }

@@ -15,8 +15,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Context, Fault, Step};
 use crate::circuit::{Circuit, Lit, Word};
-use crate::simplify::lower;
+use crate::simplify::{self, lower};
 use codes::Codes;
+use floats::Detail;
 use skeleton::Skeleton;
 
 #[derive(Default)]
@@ -27,6 +28,8 @@ pub(crate) struct Blaster {
     words: FxHashMap<Term, Rc<[Lit]>>,
     /// Terms that stand for another term.
     definitions: FxHashMap<Term, Term>,
+    /// For a conversion to a bit-vector, the application that gives its value where that is unspecified.
+    fallbacks: FxHashMap<Term, Term>,
     /// The equalities between terms without bits, whichever side comes first.
     equalities: FxHashMap<(Term, Term), Lit>,
     quantifiers: FxHashMap<Skeleton, Lit>,
@@ -97,6 +100,10 @@ impl Blaster {
         self.definitions.get(&term).copied()
     }
 
+    pub fn fallback(&self, term: Term) -> Option<Term> {
+        self.fallbacks.get(&term).copied()
+    }
+
     pub fn blast_formula(&mut self, cx: &mut Context, formula: Term) -> Step<Lit> {
         self.blast(cx, formula).map(|()| self.lit(formula))
     }
@@ -111,6 +118,11 @@ impl Blaster {
             if let Some(definition) = lower::lower(&mut cx.terms, op, &args) {
                 self.definitions.insert(term, definition);
                 needs.push(definition);
+            } else if matches!(op, Op::FpToUbv(_) | Op::FpToSbv(_))
+                && let Some(fallback) = simplify::floats::choice(&mut cx.terms, op, &args)
+            {
+                self.fallbacks.insert(term, fallback);
+                needs.push(fallback);
             } else if !op.is_binder() {
                 needs.extend(args);
             }
@@ -173,6 +185,10 @@ impl Blaster {
                 self.put_off.insert(term);
                 Ok(self.circuit.inputs(terms.width(term), 0))
             }
+            _ if !cx.options.plain && self.is_costly_float(terms, term) => {
+                self.put_off.insert(term);
+                self.float_operator(terms, term, Detail::Sketch)
+            }
             _ => self.operator(cx, term),
         }
     }
@@ -212,12 +228,10 @@ impl Blaster {
             Op::BvSlt => vec![circuit.signed_less(a, b)],
             Op::BvUmulo => vec![circuit.product_overflows(a, b)?],
             Op::BvSmulo => vec![circuit.signed_product_overflows(a, b)?],
-            _ => match [term, args[0]].map(|part| cx.terms.kind(cx.terms.sort(part))) {
-                [SortKind::Float(exponent, _), _] | [_, SortKind::Float(exponent, _)] => {
-                    floats::operator(circuit, op, exponent as usize, &words)?
-                }
-                _ => return Err(crate::base::Unknown::Incomplete),
-            },
+            _ => {
+                drop(words);
+                self.float_operator(&cx.terms, term, Detail::Exact)?
+            }
         })
     }
 }

@@ -88,7 +88,7 @@ pub(crate) fn reasons(terms: &Terms, blaster: &Blaster, term: Term, out: &mut Ve
         Op::Apply(_) | Op::Select | Op::Store | Op::Eq | Op::Not => out.extend(args),
         _ => match blaster.definition(term) {
             Some(definition) => out.push(definition),
-            None => out.extend(args),
+            None => out.extend(args.iter().copied().chain(blaster.fallback(term))),
         },
     }
 }

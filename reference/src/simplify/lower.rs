@@ -1,58 +1,14 @@
 //! The operators that SMT-LIB defines through others, so that the rest of the solver can ignore them.
 
-use caext_smtlib::{BigUint, Op, Sort, Term, Terms};
+use caext_smtlib::{BigUint, Op, Sort, Term};
 
+pub(crate) use super::build::Build;
+use super::floats;
 use super::linear::numeral;
 use crate::base::number;
 
 /// The most arguments of a `distinct` for which all pairs are spelled out at once.
 pub(crate) const LONGEST_LOWERED_DISTINCT: usize = 12;
-
-/// Makes terms. The rewriter simplifies as it does so; [`Terms`] does not.
-pub(crate) trait Build {
-    fn terms(&mut self) -> &mut Terms;
-
-    fn make(&mut self, op: Op, args: &[Term]) -> Term;
-
-    fn not(&mut self, term: Term) -> Term {
-        self.make(Op::Not, &[term])
-    }
-
-    fn negated(&mut self, op: Op, args: &[Term]) -> Term {
-        let term = self.make(op, args);
-        self.make(
-            if op == Op::BvAnd || op == Op::BvOr || op == Op::BvXor { Op::BvNot } else { Op::Not },
-            &[term],
-        )
-    }
-
-    /// A literal as wide as `like`.
-    fn number(&mut self, like: Term, number: impl Into<BigUint>) -> Term {
-        let width = self.terms().width(like);
-        self.terms().bv(width, number)
-    }
-
-    fn is_negative(&mut self, word: Term) -> Term {
-        let (top, one) = (self.terms().width(word) - 1, self.terms().bv(1, 1u8));
-        let sign = self.make(Op::Extract(top, top), &[word]);
-        self.make(Op::Eq, &[sign, one])
-    }
-
-    fn negate_if(&mut self, condition: Term, word: Term) -> Term {
-        let negated = self.make(Op::BvNeg, &[word]);
-        self.make(Op::Ite, &[condition, negated, word])
-    }
-}
-
-impl Build for Terms {
-    fn terms(&mut self) -> &mut Terms {
-        self
-    }
-
-    fn make(&mut self, op: Op, args: &[Term]) -> Term {
-        Terms::make(self, op, args)
-    }
-}
 
 /// The definition of `op` on `args`, if it has one.
 pub(crate) fn lower(build: &mut impl Build, op: Op, args: &[Term]) -> Option<Term> {
@@ -128,6 +84,8 @@ pub(crate) fn lower(build: &mut impl Build, op: Op, args: &[Term]) -> Option<Ter
             let both = [build.make(Op::BvNego, &[a]), build.make(Op::Eq, &[b, ones])];
             build.make(Op::And, &both)
         }
+        Op::FpMin | Op::FpMax => floats::extremum(build, op, a, b)?,
+        Op::RealToFloat(e, s) => floats::from_real_constant(build, e, s, a, b)?,
         _ => return None,
     })
 }

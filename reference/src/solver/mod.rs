@@ -15,7 +15,7 @@ use crate::base::{Context, Deadline, Engine, Lemma, Options, Stats, Unknown};
 use crate::engines;
 use crate::search::{self, Found};
 use crate::theories::{
-    Theory, arithmetic, arrays, datatypes, distinct, functions, quantifiers, recursion, wide_operators,
+    Theory, arithmetic, arrays, datatypes, distinct, floats, functions, quantifiers, recursion, wide_operators,
 };
 
 /// The theories, in the order in which they see each candidate. Quantifiers need all the rest of the model.
@@ -28,6 +28,7 @@ fn theories() -> Vec<Box<dyn Theory>> {
         Box::new(recursion::Recursion::default()),
         Box::new(distinct::LongDistinct::default()),
         Box::new(wide_operators::WideOperators::default()),
+        Box::new(floats::Floats::default()),
         Box::new(quantifiers::Quantifiers::new(Stack::decide)),
     ]
 }

@@ -5,6 +5,7 @@ pub(crate) mod arithmetic;
 pub(crate) mod arrays;
 pub(crate) mod datatypes;
 pub(crate) mod distinct;
+pub(crate) mod floats;
 pub(crate) mod functions;
 pub(crate) mod quantifiers;
 pub(crate) mod recursion;

@@ -84,7 +84,12 @@ pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Cer
     lemmas.retain(|lemma| {
         !matches!(
             lemma.rule,
-            Rule::CongF | Rule::Distinct | Rule::ArithLaw | Rule::ArithValue | Rule::ArithCircuit
+            Rule::CongF
+                | Rule::Distinct
+                | Rule::ArithLaw
+                | Rule::ArithValue
+                | Rule::ArithCircuit
+                | Rule::FloatValue
         )
     });
     let mut world = Abstraction::new(&source, &assertions);

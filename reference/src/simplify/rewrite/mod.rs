@@ -72,6 +72,9 @@ impl Build for Rewriter<'_> {
         ) {
             args.sort_unstable_by_key(|&arg| (self.cx.terms.value(arg).is_some(), arg));
         }
+        if matches!(op, Op::FpAdd | Op::FpMul | Op::FpFma) {
+            args[1..3].sort_unstable();
+        }
         self.depth += 1;
         let result = if self.depth < DEPTH { self.apply(op, &args) } else { None };
         self.depth -= 1;

@@ -10,11 +10,12 @@ mod lambdas;
 
 use std::collections::BTreeMap;
 
-use caext_smtlib::{Args, Evaluator, Interpretation, Model, Op, Term, Terms, Value, roc_axiom};
+use caext_smtlib::{Args, Evaluator, Interpretation, Model, Op, Symbol, Term, Terms, Value, roc_axiom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Round, Subsolver, Theory};
 use crate::base::{Context, Lemma, Rule, Step, Unknown, rules};
+use crate::simplify::floats;
 use crate::simplify::rewrite::Rewriter;
 
 rules! {
@@ -197,20 +198,28 @@ fn apply_model(cx: &mut Context, model: &Model, formula: Term) -> Term {
     let mut done =
         values.iter().map(|(&term, value)| (term, cx.terms.literal(cx.terms.sort(term), value))).collect();
     cx.terms.rebuild(&[formula], &mut done, |terms, term, args| {
-        let table = if let Op::Apply(symbol) = terms.op(term) { model.get(symbol) } else { None };
-        let Some(Interpretation::Table(rows, Some(default))) = table else {
-            return terms.with_args(term, args);
-        };
-        let sort = terms.sort(term);
-        let last = terms.literal(sort, default);
-        rows.iter().filter(|row| row.1 != default).fold(last, |otherwise, (point, result)| {
-            let tests = args.iter().zip(point).map(|(&arg, value)| {
-                let literal = terms.literal(terms.sort(arg), value);
-                terms.equal(arg, literal)
-            });
-            let tests: Vec<Term> = tests.collect();
-            let (condition, result) = (terms.and(&tests), terms.literal(sort, result));
-            terms.ite(condition, result, otherwise)
-        })
+        let rebuilt = terms.with_args(term, args);
+        let op = terms.op(term);
+        if let Op::Apply(symbol) = op {
+            return look_up(terms, model, symbol, args).unwrap_or(rebuilt);
+        }
+        let choice = terms.unspecified(term).and_then(|symbol| look_up(terms, model, symbol, args));
+        choice.and_then(|choice| floats::completed(terms, op, args, rebuilt, choice)).unwrap_or(rebuilt)
     })[0]
+}
+
+/// The value of `symbol` at `args` as a chain of `ite`s, if `model` has a whole table for it.
+fn look_up(terms: &mut Terms, model: &Model, symbol: Symbol, args: &[Term]) -> Option<Term> {
+    let Interpretation::Table(rows, Some(default)) = model.get(symbol)? else { return None };
+    let sort = terms.result(symbol);
+    let last = terms.literal(sort, default);
+    Some(rows.iter().filter(|row| row.1 != default).fold(last, |otherwise, (point, result)| {
+        let tests = args.iter().zip(point).map(|(&arg, value)| {
+            let literal = terms.literal(terms.sort(arg), value);
+            terms.equal(arg, literal)
+        });
+        let tests: Vec<Term> = tests.collect();
+        let (condition, result) = (terms.and(&tests), terms.literal(sort, result));
+        terms.ite(condition, result, otherwise)
+    }))
 }

@@ -1,4 +1,4 @@
-//! Circuits for the floating-point operators that need no rounding.
+//! The operators that only look at bit patterns: signs, classes and comparisons.
 
 use caext_smtlib::Op;
 
@@ -6,16 +6,16 @@ use crate::base::{Step, Unknown};
 use crate::circuit::{Circuit, Lit, Word};
 
 /// What kind of number a bit pattern is.
-struct Class {
-    negative: Lit,
-    nan: Lit,
-    infinite: Lit,
-    zero: Lit,
-    subnormal: Lit,
-    normal: Lit,
+pub(super) struct Class {
+    pub negative: Lit,
+    pub nan: Lit,
+    pub infinite: Lit,
+    pub zero: Lit,
+    pub subnormal: Lit,
+    pub normal: Lit,
 }
 
-fn classify(circuit: &mut Circuit, exponent_width: usize, word: &[Lit]) -> Class {
+pub(super) fn classify(circuit: &mut Circuit, exponent_width: usize, word: &[Lit]) -> Class {
     let (fraction, exponent) = word[..word.len() - 1].split_at(word.len() - 1 - exponent_width);
     let (highest, lowest) = (circuit.all(exponent.iter().copied()), !circuit.any(exponent.iter().copied()));
     let has_fraction = circuit.any(fraction.iter().copied());
@@ -30,7 +30,7 @@ fn classify(circuit: &mut Circuit, exponent_width: usize, word: &[Lit]) -> Class
 }
 
 /// The bit pattern with every NaN made the one that values use: positive, with fraction 1.
-pub(super) fn canonical(circuit: &mut Circuit, exponent_width: usize, word: &[Lit]) -> Word {
+pub(in crate::blast) fn canonical(circuit: &mut Circuit, exponent_width: usize, word: &[Lit]) -> Word {
     let (nan, top) = (classify(circuit, exponent_width, word).nan, word.len() - 1);
     let bit = |(at, &lit): (usize, &Lit)| match at {
         0 => circuit.or(lit, nan),
