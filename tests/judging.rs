@@ -120,3 +120,53 @@ fn a_certificate_that_counts_quantifiers_by_call_still_checks() {
     let folder = project("tests/stored/1-definitions");
     Sandbox::new().run(&format!("check-certificate {folder}/formula.smt2 {folder}/certificate.smt2"));
 }
+
+#[test]
+fn a_model_convicts_an_unsat_only_if_the_recursion_evidently_ends() {
+    for (body, blames) in [
+        ("(ite (<= n 0) 0 (f (- n 1)))", vec!["denier wrong-unsat"]),
+        // No function satisfies this one, whatever it gives for 0.
+        ("(ite (<= n 0) 0 (+ 1 (f n)))", vec![]),
+    ] {
+        let sandbox = Sandbox::new();
+        let definition = format!("(define-fun-rec f ((n Int)) Int {body})");
+        sandbox
+            .write("f.smt2", format!("{definition} (declare-const x Int) (assert (= (f x) x)) (check-sat)"));
+        sandbox.stand_in("modeller", "echo sat; echo '((define-fun x () Int 0))'");
+        sandbox.stand_in("denier", "if grep -q fun-rec \"$1\"; then echo unsat; else echo unknown; fi");
+        sandbox.run("run f.smt2 --solver 'modeller=./modeller {}' --solver 'denier=./denier {}' --reduce-time 0 --out r");
+        assert_eq!(sandbox.columns("r", "modeller", &["model"]), ["valid"]);
+        let blamed =
+            Vec::from_iter(sandbox.blames("r").into_iter().filter(|blame| blame.starts_with("denier")));
+        assert_eq!(blamed, blames, "{body}");
+    }
+}
+
+#[test]
+fn a_fault_in_arithmetic_is_reduced_and_keeps_its_former_id() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("denier", "if grep -q '(mod ' \"$1\"; then echo unsat; else echo unknown; fi");
+    sandbox.write(
+        "f.smt2",
+        "(declare-datatype Box ((box (content Int))))
+        (assert (= (select (lambda ((i Int)) (mod i 1000)) (content (box 987654))) (+ 600 50 4))) (check-sat)",
+    );
+    sandbox.run("run f.smt2 --solver 'denier=./denier {}' --out r");
+    let finding = &sandbox.findings("r")[0];
+    let reduced = sandbox.read(&format!("r/findings/{}/reduced.smt2", finding["id"].as_str().unwrap()));
+    assert!(!["lambda", "Box", "987654"].iter().any(|word| reduced.contains(word)), "{reduced}");
+    assert_eq!(finding["shape"], "arithmetic");
+    assert!(finding["former_ids"].as_array().is_some_and(|ids| !ids.is_empty()));
+}
+
+#[test]
+fn small_lambdas_are_written_out_and_arrays_in_datatypes_are_refused() {
+    let expand = |script: &str| Sandbox::new().shell("caext convert - --to expanded | caext solve", script);
+    let negation = "(lambda ((p Bool)) (not p))";
+    let script = format!(
+        "(declare-const a (Array Bool Bool)) (assert (= a {negation})) (assert (select a true)) (check-sat)"
+    );
+    assert_eq!(expand(&script).stdout.trim(), "unsat");
+    let script = "(declare-datatype R ((r (cells (Array Bool Bool))))) (declare-const x R) (assert (select (cells x) true))";
+    assert!(expand(script).stderr.contains("holds an array"));
+}

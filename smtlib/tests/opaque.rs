@@ -137,9 +137,10 @@ fn a_name_with_another_meaning_is_opaque() {
 fn z3s_liberties_do_not_spoil_a_script() {
     for text in [
         "(declare-const p Bool) (assert (and (= p 1) (distinct p) (xor p) (= 1 (ite p p 0))))",
+        "(declare-fun f (Int) Bool) (declare-const a (Array Int Bool)) (assert (and (f 1.5) (select a 0.5)))",
         "(declare-const p Bool) (reset-assertions) (assert p)",
         "(set-option :global-decls true) (push) (declare-const p Bool) (pop) (assert p)",
-        "(assert (select (lambda ((x Int)) (! true :named n)) 0)) (assert n)",
+        "(assert (select (lambda ((x Int) (y Int)) (! true :named n)) 0 0)) (assert n)",
     ] {
         assert!(Script::parse_tolerantly(text).is_ok() && Script::parse(text).is_err(), "{text}");
     }

@@ -10,6 +10,8 @@ use crate::{Op, Term, Value};
 
 /// How many calls may wait for each other.
 const MOST_WAITING: usize = 50_000;
+/// How many parts of an argument are hashed in the time of one step of evaluation.
+const HASHED_PER_STEP: u64 = 16;
 
 impl Evaluator<'_> {
     /// The value of `term`, which is this call of a recursive function.
@@ -42,7 +44,8 @@ impl Evaluator<'_> {
         while let Some(call) = waiting.last().filter(|_| self.fuel > 0 && waiting.len() <= MOST_WAITING) {
             let (parameters, body) = terms.recursive_definition(call.symbol)?;
             self.forget_unsettled();
-            self.fuel = self.fuel.saturating_sub(call.args.iter().map(Value::weight).sum());
+            let hashed: u64 = call.args.iter().map(Value::weight).sum();
+            self.fuel = self.fuel.saturating_sub(hashed / HASHED_PER_STEP);
             let value = self.under(body, parameters, &call.args);
             match self.first_needed(body).map(|term| self.missed[&term].clone()) {
                 Some(needed) => {

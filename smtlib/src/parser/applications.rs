@@ -3,7 +3,7 @@
 use super::definitions::Stop;
 use super::{Function, Parser, Tolerance, arithmetic, built_in, foreign_names, located, symbol};
 use crate::sexp::Sexp;
-use crate::{Args, Error, Op, Sort, Symbol, Term, Terms};
+use crate::{Args, Error, ErrorKind, Op, Sort, Symbol, Term, Terms};
 
 /// Whether Z3 takes this application though the standard does not: it has a lone argument, or a Boolean
 /// where an integer belongs.
@@ -96,7 +96,10 @@ impl Parser {
     ) -> Result<Term, Error> {
         let text = symbol(name)?;
         if self.is_member(text) && !self.fits_function(terms, text, args) {
-            if let Some(term) = self.member(terms, text, args, None) {
+            let expected = self.expected.get(&whole.span().start).copied();
+            if let Some(term) =
+                self.member(terms, text, args, expected).or_else(|| self.member(terms, text, args, None))
+            {
                 return Ok(term);
             }
             if self.any_foreign(terms, args)
@@ -205,7 +208,15 @@ impl Parser {
             return Ok(self.foreign.apply(terms, spelling, args));
         }
         if !self.any_foreign(terms, args) {
-            return built_in::apply(terms, whole, op, args);
+            // Solvers convert between numbers in more ways than the standard does.
+            let may_be_coerced = self.tolerance == Tolerance::AnyExtension
+                && args.iter().any(|&arg| matches!(terms.sort(arg), Sort::INT | Sort::REAL));
+            return match built_in::apply(terms, whole, op, args) {
+                Err(error) if may_be_coerced && error.kind == ErrorKind::Invalid => {
+                    Ok(self.foreign.apply(terms, spelling, args))
+                }
+                outcome => outcome,
+            };
         }
         match self.foreign.fitted(terms, op, args) {
             Some(fitted) => built_in::apply(terms, whole, op, &fitted),
@@ -225,7 +236,14 @@ impl Parser {
 
     /// `term` where a term of `sort` must stand: an integer as a real, and something foreign as opaque.
     pub(super) fn convert(&mut self, terms: &mut Terms, term: Term, sort: Sort) -> Term {
-        let term = arithmetic::promote(terms, term, sort);
+        let mut term = arithmetic::promote(terms, term, sort);
+        let is_coerced_by_z3 = matches!(
+            (terms.sort(term), sort),
+            (Sort::REAL | Sort::BOOL, Sort::INT) | (Sort::BOOL, Sort::REAL)
+        );
+        if is_coerced_by_z3 && self.tolerance == Tolerance::AnyExtension {
+            term = self.foreign.apply(terms, "coerced|", &[term]);
+        }
         self.foreign.cast(terms, term, sort)
     }
 

@@ -5,6 +5,7 @@ mod arithmetic;
 mod built_in;
 mod datatypes;
 mod definitions;
+mod expected_sorts;
 mod foreign;
 mod foreign_names;
 mod recursion;
@@ -40,6 +41,8 @@ pub struct Parser {
     definitions: Definitions,
     /// The parameters of the definition that is being read, in the order of their ids.
     parameters: Vec<Term>,
+    /// The sorts of constructors in that definition, by where they start.
+    expected: FxHashMap<usize, Sort>,
     deadline: Option<Instant>,
     pub(crate) names: Names,
 }
@@ -295,7 +298,9 @@ impl Parser {
         }
         let name = self.new_name(name)?;
         self.parameters = variables.iter().map(|pair| pair.1).collect();
+        self.expected = self.expected_sorts(terms, body, sort);
         let term = self.term_under(terms, body, &variables);
+        self.expected.clear();
         let parameters = std::mem::take(&mut self.parameters);
         let body = self.expect_sort(terms, body, term?, sort)?;
         if parameters.is_empty() {
