@@ -63,6 +63,16 @@ faults! {
     RoundTiesAway,
     /// Rounding a float looks only at the first bit that it drops.
     RoundWithoutSticky,
+    /// An existential quantifier must hold of the first value.
+    SkolemFirstValue,
+    /// An instance holds even if its quantifier does not.
+    InstanceUnguarded,
+    /// An equality that is denied defines a constant.
+    SubstituteDenied,
+    /// The condition of an `ite` is not relevant.
+    RelevanceMissesCondition,
+    /// The abstraction has one atom for all equalities with the same first side.
+    AbstractionMergesEqualities,
     /// What was asserted on a level survives its `pop`.
     SurvivesPop,
 }

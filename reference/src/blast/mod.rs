@@ -160,7 +160,8 @@ impl Blaster {
         match terms.op(term) {
             Op::Eq if args[0] == args[1] => Ok(vec![Lit::TRUE]),
             Op::Eq if lacks_bits => {
-                let sides = (args[0].min(args[1]), args[0].max(args[1]));
+                let (first, second) = (args[0].min(args[1]), args[0].max(args[1]));
+                let sides = (first, if Fault::AbstractionMergesEqualities.is_on() { first } else { second });
                 Ok(vec![*self.equalities.entry(sides).or_insert_with(|| self.circuit.inputs(1, 0)[0])])
             }
             Op::Construct(member) => {

@@ -4,6 +4,7 @@
 use caext_smtlib::{Op, Sort, Term, Terms, post_order};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::Fault;
 use crate::blast::Blaster;
 
 /// Terms that lemmas brought in, and when they matter.
@@ -39,6 +40,10 @@ impl Companions {
                 }
             }
         }
+    }
+
+    pub fn count(&self) -> usize {
+        self.added.len() + self.linked.len()
     }
 
     /// The relevant terms. Arguments come first, except within what lemmas have brought in.
@@ -83,7 +88,10 @@ pub(crate) fn reasons(terms: &Terms, blaster: &Blaster, term: Term, out: &mut Ve
             Some(&decisive) => out.push(decisive),
             None => out.extend(args),
         },
-        Op::Ite => out.extend([args[0], if blaster.truth(args[0]) { args[1] } else { args[2] }]),
+        Op::Ite => {
+            out.extend((!Fault::RelevanceMissesCondition.is_on()).then_some(args[0]));
+            out.push(if blaster.truth(args[0]) { args[1] } else { args[2] });
+        }
         Op::Forall | Op::Exists | Op::Lambda => {}
         Op::Apply(_) | Op::Select | Op::Store | Op::Eq | Op::Not => out.extend(args),
         _ => match blaster.definition(term) {

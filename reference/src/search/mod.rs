@@ -90,9 +90,14 @@ impl Search {
                     return Ok(Found::Refutation(needed.collect()));
                 }
             }
-            match self.examine_with_guesses(cx, roots, assumptions, &mut patience)? {
+            let companions = self.companions.count();
+            let has_learnt = match self.examine_with_guesses(cx, roots, assumptions, &mut patience)? {
                 Ruling::Model(model) => return Ok(Found::Model(model)),
                 Ruling::Objections(objections) => self.learn(cx, objections)?,
+            };
+            // Without anything new the same candidate would come back for ever.
+            if !has_learnt && self.companions.count() == companions {
+                return Err(Unknown::Incomplete);
             }
         }
     }
@@ -127,7 +132,8 @@ impl Search {
         }
     }
 
-    fn learn(&mut self, cx: &mut Context, objections: Objections) -> Step<()> {
+    /// Returns whether the SAT solver got anything new.
+    fn learn(&mut self, cx: &mut Context, objections: Objections) -> Step<bool> {
         let mut has_learnt = !objections.circuits.is_empty();
         for term in objections.circuits {
             cx.stats.count(Rule::ArithCircuit);
@@ -141,8 +147,7 @@ impl Search {
                 self.add_lemma(cx, lemma)?;
             }
         }
-        // Without anything new the same candidate would come back for ever.
-        if has_learnt { Ok(()) } else { Err(Unknown::Incomplete) }
+        Ok(has_learnt)
     }
 
     fn add_lemma(&mut self, cx: &mut Context, lemma: Lemma) -> Step<()> {

@@ -4,6 +4,7 @@ pub(crate) mod linear;
 mod build;
 pub(crate) mod floats;
 pub(crate) mod lower;
+mod pieces;
 pub(crate) mod rewrite;
 mod substitution;
 

@@ -6,7 +6,7 @@
 use caext_smtlib::{Args, Evaluator, Interpretation, Model, Op, Term, Terms, post_order};
 use rustc_hash::FxHashMap;
 
-use crate::base::{Context, Step};
+use crate::base::{Context, Fault, Step};
 use crate::simplify::rewrite::{self, Rewriter};
 
 /// How often the rewritten assertions are searched for further definitions.
@@ -80,7 +80,7 @@ impl Substitution {
             let fresh = fresh
                 .filter(|&term| cx.terms.is_constant(term) && !self.definitions.contains_key(&term))
                 .collect();
-            let found = definitions(&cx.terms, &formulas, &fresh);
+            let found = definitions(&mut cx.terms, &formulas, &fresh);
             if found.is_empty() {
                 break;
             }
@@ -141,16 +141,18 @@ impl Substitution {
 }
 
 /// At most one definition for each of the `fresh` constants, a literal if there is one.
-fn definitions(terms: &Terms, formulas: &[Term], fresh: &rustc_hash::FxHashSet<Term>) -> Vec<(Term, Term)> {
-    let mut found = Vec::new();
+fn definitions(terms: &mut Terms, formulas: &[Term], fresh: &rustc_hash::FxHashSet<Term>) -> Vec<(Term, Term)> {
+    let (mut found, mut universals) = (Vec::new(), Vec::new());
     for (part, truth) in rewrite::parts(terms, formulas, true) {
         match (terms.op(part), terms.args(part)) {
-            (Op::Eq, &[a, b]) if truth && !has_quantifier(terms, part) => {
+            (Op::Forall, _) if truth => universals.push(part),
+            (Op::Eq, &[a, b]) if (truth || Fault::SubstituteDenied.is_on()) && !has_quantifier(terms, part) => {
                 found.extend([(b, a), (a, b)].into_iter().find(|pair| fresh.contains(&pair.0)));
             }
             _ => found.extend(fresh.get(&part).map(|&constant| (constant, Term::from_bool(truth)))),
         }
     }
+    found.extend(super::pieces::definitions(terms, &universals, fresh));
     found.sort_by_key(|&(constant, definition)| (constant, terms.value(definition).is_none()));
     found.dedup_by_key(|pair| pair.0);
     found

@@ -11,7 +11,9 @@ use crate::{Engine, Options, Solver};
 const DECLARATIONS: &str = "
     (define-sort W () (_ BitVec 4)) (define-sort H () (_ BitVec 2)) (define-sort M () (Array H Bool))
     (declare-const x W) (declare-const y W) (declare-const z W) (declare-const g H) (declare-const h H)
-    (declare-const p Bool) (declare-const q Bool) (declare-const r Bool) (declare-const m M)";
+    (declare-const p Bool) (declare-const q Bool) (declare-const r Bool) (declare-const m M)
+    (define-fun i () Int (bv2nat x)) (define-fun j () Int (sbv_to_int g))
+    (declare-datatype R ((record (low H) (flag Bool)))) (declare-datatype O ((none) (some (it H))))";
 
 /// In an example, `C` and `D` stand for every literal of four bits.
 const EXAMPLES: &[(&str, &[&str])] = &[
@@ -176,6 +178,14 @@ const EXAMPLES: &[(&str, &[&str])] = &[
             "(forall ((b Bool)) (or b (= b p)))",
         ],
     ),
+    ("forall-record", &["(forall ((v R)) (or (flag v) (bvule (low v) g)))"]),
+    ("read-lambda", &["(select (lambda ((v H)) (bvadd v g)) h)"]),
+    ("eq-lambda", &["(= (store m g p) (store (lambda ((v H)) (bvult v h)) h q))"]),
+    ("access-constructed", &["(it (some g))", "((_ is none) (some g))", "(flag (record g p))"]),
+    ("eq-constructed", &["(= (some g) none)", "(= (record g p) (record h q))"]),
+    ("linear-sum", &["(- (* 3 (+ i j 1)) (- j) i)", "(/ (+ (to_real (* 2 i)) 0.5) (- 4.0))", "(abs j)"]),
+    ("constant-difference", &["(<= (+ i 1) i)", "(= (+ i j) (+ j i))", "(> (+ i 2) (+ 1 i))"]),
+    ("whole-part", &["(div 7 (- 2))", "(div (- 7) 2)", "(mod (- 7) (- 2))", "(to_int (- 1.5))", "(is_int 2.0)"]),
     ("forall-or", &["(forall ((v W)) (or p (bvule x v) (not (and q (= y (bvmul v v))))))"]),
 ];
 
@@ -222,6 +232,13 @@ fn every_rule_has_an_example() {
         arrays::SELECT,
         arrays::STORE,
         binders::QUANTIFIER,
+        binders::SELECT,
+        binders::EQ,
+        datatypes::ACCESS,
+        datatypes::EQ,
+        numbers::SUM,
+        numbers::COMPARISON,
+        numbers::ROUNDING,
         slices::EXTRACT,
         slices::CONCAT,
         slices::BITWISE,

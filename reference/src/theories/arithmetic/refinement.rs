@@ -124,6 +124,12 @@ fn product_laws(
         laws.push(products::tangent(terms, product, [&Rational::ZERO; 2]));
         laws.extend(products::commuted(terms, product));
     }
+    if count == 1 {
+        // These compare the product with each of its factors.
+        for point in [[&Rational::ONE, &Rational::ZERO], [&Rational::ZERO, &Rational::ONE]] {
+            laws.push(products::tangent(terms, product, point));
+        }
+    }
     let is_twin = |&&other: &&Term| {
         let is_alike = terms.op(other) == Op::Mul && terms.sort(other) == terms.sort(product);
         is_alike && point(terms, other) == own && numbers[&other] != numbers[&product]

@@ -47,6 +47,7 @@ impl Contents {
                 round.truth(term) && (round.cx.options.no_roc_recognition || roc_axiom(terms, term).is_none())
             }
             Op::Exists => !round.truth(term),
+            Op::Lambda => true,
             _ => false,
         };
         let relevant = &round.candidate.relevant;

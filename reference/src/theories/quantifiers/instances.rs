@@ -4,7 +4,7 @@
 use caext_smtlib::{Evaluator, Model, Op, Sort, Term, Value};
 use rustc_hash::FxHashMap;
 
-use super::{FUEL, inversion, split};
+use super::{FUEL, inversion, matching, split};
 use crate::base::Step;
 use crate::simplify::rewrite::Rewriter;
 use crate::theories::Round;
@@ -57,7 +57,13 @@ pub(super) fn choose(
         let rest = chooser.round.cx.terms.instantiate(body, &variables, &others);
         by_term[n] = chooser.term(rest, variables[n], &values[n])?.unwrap_or(by_value[n]);
     }
-    Ok(if by_term == by_value { vec![by_value] } else { vec![by_term, by_value] })
+    let mut instances = matching::instances(round.cx, &ground.applications, model, (formula, truth))?;
+    for instance in [by_term, by_value] {
+        if !instances.contains(&instance) {
+            instances.push(instance);
+        }
+    }
+    Ok(instances)
 }
 
 struct Chooser<'a, 'b> {

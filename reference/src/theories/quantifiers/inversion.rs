@@ -3,9 +3,10 @@
 //!
 //! An inverse need not be exact, since every proposal is evaluated before it is used.
 
-use caext_smtlib::{Op, Sort, Term, Terms};
+use caext_smtlib::{Domain, Op, Sort, Term, Terms, Universe};
 use rustc_hash::FxHashSet;
 
+use super::matching::is_alike;
 use crate::base::number::{self, Rational};
 use crate::simplify::linear::numeral;
 use crate::simplify::lower::Build;
@@ -83,9 +84,7 @@ fn matches(terms: &Terms, pattern: Term, applications: &[Term]) -> Vec<(Term, Te
     if !matches!(op, Op::Select | Op::Apply(_)) || args.is_empty() {
         return Vec::new();
     }
-    let is_alike =
-        |&&other: &&Term| terms.op(other) == op && terms.sort(terms.args(other)[0]) == terms.sort(args[0]);
-    let alike = applications.iter().filter(is_alike).take(MOST_MATCHES);
+    let alike = applications.iter().filter(|&&other| is_alike(terms, pattern, other)).take(MOST_MATCHES);
     alike.flat_map(|&other| args.iter().copied().zip(terms.args(other).iter().copied())).collect()
 }
 
@@ -138,8 +137,18 @@ fn inverse(terms: &mut Terms, term: Term, position: usize, target: Term) -> Opti
         (Op::ToInt, _) => terms.make(Op::ToReal, &[target]),
         (Op::UbvToInt, _) => terms.make(Op::IntToBv(width), &[target]),
         (Op::Construct(constructor), _) => terms.make(Op::Field(constructor, position as u32), &[target]),
+        (Op::Field(constructor, field), _) => {
+            let sorts = terms.fields(constructor).to_vec().into_iter().zip(0..);
+            let fields = sorts.map(|(sort, at)| if at == field { Some(target) } else { any_literal(terms, sort) });
+            let fields: Vec<Term> = fields.collect::<Option<_>>()?;
+            terms.make(Op::Construct(constructor), &fields)
+        }
         (Op::Select, 0) => terms.const_array(terms.sort(own), target),
         (Op::Store, 2) => terms.select(target, args[1]),
         _ => return None,
     })
+}
+
+fn any_literal(terms: &mut Terms, sort: Sort) -> Option<Term> {
+    terms.is_built_in(sort).then(|| terms.literal(sort, &Domain::new(terms, sort, &Universe::new()).nth(0)))
 }

@@ -7,6 +7,7 @@
 mod instances;
 mod inversion;
 mod lambdas;
+mod matching;
 
 use std::collections::BTreeMap;
 
@@ -14,7 +15,7 @@ use caext_smtlib::{Args, Evaluator, Interpretation, Model, Op, Symbol, Term, Ter
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Round, Subsolver, Theory};
-use crate::base::{Context, Lemma, Rule, Step, Unknown, rules};
+use crate::base::{Context, Fault, Lemma, Rule, Step, Unknown, rules};
 use crate::simplify::floats;
 use crate::simplify::rewrite::Rewriter;
 
@@ -76,7 +77,11 @@ impl Theory for Quantifiers {
                 let equality = cx.equal(array, constant);
                 imply(round, Rule::RocAxiom, formula, equality, Vec::new());
             } else {
-                let witnesses = constants_for(&mut cx.terms, formula);
+                let mut witnesses = constants_for(&mut cx.terms, formula);
+                if Fault::SkolemFirstValue.is_on() {
+                    let sort = round.cx.terms.sort(witnesses[0]);
+                    witnesses[0] = round.term_for(sort, &round.domain(sort).nth(0));
+                }
                 add_instance(round, Rule::Skolem, formula, witnesses)?;
             }
         }
@@ -128,7 +133,10 @@ fn complete(terms: &Terms, model: &mut Model, formulas: &[Term]) {
 /// Adds the lemma that `consequence` has the truth value that `formula` has now.
 fn imply(round: &mut Round, rule: Rule, formula: Term, consequence: Term, at: Vec<Term>) {
     let truth = round.truth(formula);
-    let literals = vec![round.cx.unless(formula, truth), round.cx.unless(consequence, !truth)];
+    let mut literals = vec![round.cx.unless(formula, truth), round.cx.unless(consequence, !truth)];
+    if rule == Rule::Inst && Fault::InstanceUnguarded.is_on() {
+        literals[0] = literals[1];
+    }
     round.bring_in(formula, truth, consequence);
     round.object(Lemma { at, ..Lemma::new(rule, literals) });
 }
