@@ -151,8 +151,10 @@ fn a_fault_in_arithmetic_is_reduced_and_keeps_its_former_id() {
         "(declare-datatype Box ((box (content Int))))
         (assert (= (select (lambda ((i Int)) (mod i 1000)) (content (box 987654))) (+ 600 50 4))) (check-sat)",
     );
-    sandbox.run("run f.smt2 --solver 'denier=./denier {}' --out r");
-    let finding = &sandbox.findings("r")[0];
+    sandbox.stand_in("modeller", "echo sat; echo '()'");
+    sandbox.run("run f.smt2 --solver 'denier=./denier {}' --solver 'modeller=./modeller {}' --out r");
+    let findings = sandbox.findings("r");
+    let finding = findings.iter().find(|finding| finding["solver"] == "denier").unwrap();
     let reduced = sandbox.read(&format!("r/findings/{}/reduced.smt2", finding["id"].as_str().unwrap()));
     assert!(!["lambda", "Box", "987654"].iter().any(|word| reduced.contains(word)), "{reduced}");
     assert_eq!(finding["shape"], "arithmetic");
