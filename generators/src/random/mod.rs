@@ -3,6 +3,7 @@
 //! Each script draws its own few features and sorts, so that no feature crowds out the others.
 
 mod boundary;
+mod floats;
 mod quantifiers;
 mod sorts;
 mod terms;
@@ -43,6 +44,8 @@ bitflags::bitflags! {
         const INCREMENTAL = 1 << 16;
         /// Deep terms over one narrow word, in place of the theory's boundary.
         const WORDS = 1 << 17;
+        /// The operators on floats that round, convert, or are not specified everywhere.
+        const FLOAT_ARITHMETIC = 1 << 18;
     }
 }
 
@@ -60,7 +63,9 @@ impl Features {
             Self::ROUNDING_MODES => dice.one_in(3),
             _ => dice.one_in(5),
         };
-        self.iter().filter(is_drawn).collect()
+        let drawn: Self = (self - Self::FLOAT_ARITHMETIC).iter().filter(is_drawn).collect();
+        let computes = drawn.intersects(Self::FLOATS | Self::SMALL_FLOATS) && !dice.one_in(3);
+        if computes { drawn | (self & Self::FLOAT_ARITHMETIC) } else { drawn }
     }
 }
 

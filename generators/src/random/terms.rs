@@ -22,6 +22,9 @@ const ALIKE: &[&[Op]] = &[
     COMPARISONS,
     FLOAT_COMPARISONS,
     FLOAT_CLASSES,
+    &[FpAdd, FpSub, FpMul, FpDiv],
+    &[FpSqrt, FpRoundToIntegral],
+    &[FpMin, FpMax, FpRem],
     &[And, Or],
     &[BvNot, BvNeg],
     &[Forall, Exists],
@@ -36,6 +39,12 @@ impl Maker<'_, '_> {
             (2 | 3, _) => self.read(sort, depth),
             (4, _) if !self.functions.is_empty() => self.application(sort, depth),
             (_, SortKind::Bool) => Some(self.formula(depth + 1)),
+            (5, SortKind::BitVec(width)) if self.has(Features::FLOAT_ARITHMETIC) => {
+                self.float_as_word(width, depth)
+            }
+            (5..9, SortKind::Float(e, s)) if self.has(Features::FLOAT_ARITHMETIC) => {
+                self.computed_float(sort, e, s, depth)
+            }
             (_, SortKind::BitVec(width)) => Some(self.bit_vector(sort, width, depth)),
             (_, SortKind::Float(e, s)) => Some(self.float(sort, e, s, depth)),
             (5 | 6, SortKind::Array(..)) => {
@@ -53,12 +62,12 @@ impl Maker<'_, '_> {
         }
     }
 
-    fn apply(&mut self, op: Op, sorts: &[Sort], depth: usize) -> Term {
+    pub(super) fn apply(&mut self, op: Op, sorts: &[Sort], depth: usize) -> Term {
         let args: Vec<Term> = sorts.iter().map(|&sort| self.term(sort, depth)).collect();
         self.terms.make(op, &args)
     }
 
-    fn apply_one_of(&mut self, ops: &[Op], sorts: &[Sort], depth: usize) -> Term {
+    pub(super) fn apply_one_of(&mut self, ops: &[Op], sorts: &[Sort], depth: usize) -> Term {
         let op = self.dice.pick(ops);
         self.apply(op, sorts, depth)
     }

@@ -176,6 +176,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::ROUNDING_MODES,
             Features::FLOATS,
             Features::SMALL_FLOATS,
+            Features::FLOAT_ARITHMETIC,
             Features::OVERFLOW_PREDICATES,
             Features::QUANTIFIERS,
         ]),
@@ -187,7 +188,12 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "-version",
         interface: Interface { args: &["-model_generation=true"], ..PLAIN },
         refusals: &["bool as argument", "quantifier", "forall", "exists"],
-        lacks: union(&[Features::QUANTIFIERS, Features::BOOL_ARRAYS, Features::OVERFLOW_PREDICATES]),
+        lacks: union(&[
+            Features::QUANTIFIERS,
+            Features::BOOL_ARRAYS,
+            Features::OVERFLOW_PREDICATES,
+            Features::FLOAT_ARITHMETIC,
+        ]),
         ..OTHER
     },
 ];
