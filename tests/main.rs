@@ -10,6 +10,7 @@ mod ledger;
 mod misbehaviour;
 mod nightly;
 mod real;
+mod real_floats;
 mod reduce;
 mod solve;
 mod stand_ins;

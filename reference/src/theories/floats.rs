@@ -10,11 +10,14 @@ use rustc_hash::FxHashMap;
 
 use super::{Round, Theory};
 use crate::base::{Lemma, Rule, Step, rules};
+use crate::candidate::Key;
 use crate::simplify::lower::Build;
 
 rules! {
     /// The result of a floating-point operator that has no whole circuit yet, for one list of operands.
     FloatValue,
+    /// Such an operator has equal results for equal operands.
+    FloatCong,
 }
 
 /// How often a term is refined by values before it gets its circuit.
@@ -31,10 +34,18 @@ impl Theory for Floats {
     }
 
     fn check(&mut self, round: &mut Round) -> Step<()> {
+        let mut first_at = FxHashMap::default();
         for term in
             round.with_op(|op| matches!(op, Op::FpMul | Op::FpDiv | Op::FpFma | Op::FpSqrt | Op::FpRem))
         {
             if !round.candidate.blaster.is_put_off(term) {
+                continue;
+            }
+            let args = Args::from(round.cx.terms.args(term));
+            let point: Vec<Key> = args.iter().map(|&arg| round.key(arg)).collect();
+            let first = *first_at.entry((round.cx.terms.op(term), point)).or_insert(term);
+            if round.key(first) != round.key(term) {
+                float_cong(round, first, term);
                 continue;
             }
             let right = round.candidate.blaster.exact_float(&round.cx.terms, term)?;
@@ -51,6 +62,15 @@ impl Theory for Floats {
         }
         Ok(())
     }
+}
+
+/// `FloatCong`: x1 = y1 and ... and xn = yn implies op(x1..xn) = op(y1..yn). Circuits would leave the SAT
+/// solver to find that out bit by bit.
+fn float_cong(round: &mut Round, first: Term, second: Term) {
+    let [xs, ys] = [first, second].map(|term| Args::from(round.cx.terms.args(term)));
+    let mut literals: Vec<Term> = xs.into_iter().zip(ys).filter_map(|(x, y)| round.different(x, y)).collect();
+    literals.push(round.equal(first, second));
+    round.object(Lemma::new(Rule::FloatCong, literals));
 }
 
 /// `FloatValue`: x1 = v1 and ... and xn = vn implies op(x1..xn) = `right`.

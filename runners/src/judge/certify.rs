@@ -90,6 +90,7 @@ pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Cer
                 | Rule::ArithValue
                 | Rule::ArithCircuit
                 | Rule::FloatValue
+                | Rule::FloatCong
         )
     });
     let mut world = Abstraction::new(&source, &assertions);

@@ -2,7 +2,7 @@
 //! counterexample when the model changes can rule out all of them.
 
 use caext_smtlib::{Evaluator, Model, Op, Sort, Term, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FUEL, inversion, matching, split};
 use crate::base::Step;
@@ -57,8 +57,9 @@ pub(super) fn choose(
         let rest = chooser.round.cx.terms.instantiate(body, &variables, &others);
         by_term[n] = chooser.term(rest, variables[n], &values[n])?.unwrap_or(by_value[n]);
     }
+    let joint = chooser.joint(formula, values, &by_value)?;
     let mut instances = matching::instances(round.cx, &ground.applications, model, (formula, truth))?;
-    for instance in [by_term, by_value] {
+    for instance in [Some(by_term), joint, Some(by_value)].into_iter().flatten() {
         if !instances.contains(&instance) {
             instances.push(instance);
         }
@@ -81,6 +82,19 @@ impl Chooser<'_, '_> {
     fn refutes(&mut self, body: Term, variable: Term, term: Term) -> bool {
         let instance = self.round.cx.terms.instantiate(body, &[variable], &[term]);
         self.evaluate(instance) == Some(Value::Bool(!self.truth))
+    }
+
+    /// An instance with one term for all the variables that share a value, if some do. The body may tie
+    /// them together, and then no term for one of them alone keeps it failing.
+    fn joint(&mut self, formula: Term, values: &[Value], by_value: &[Term]) -> Step<Option<Vec<Term>>> {
+        let (variables, body) = split(&self.round.cx.terms, formula);
+        let mut seen = FxHashSet::default();
+        let Some(twin) = by_value.iter().position(|&value| !seen.insert(value)) else { return Ok(None) };
+        let sharing = |term: Term| -> Vec<Term> {
+            by_value.iter().map(|&value| if value == by_value[twin] { term } else { value }).collect()
+        };
+        let rest = self.round.cx.terms.instantiate(body, &variables, &sharing(variables[twin]));
+        Ok(self.term(rest, variables[twin], &values[twin])?.map(sharing))
     }
 
     /// A term for the one open variable of `body` at which it fails, as it does at `value`.
