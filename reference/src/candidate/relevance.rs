@@ -56,7 +56,9 @@ impl Companions {
                 let is_new = seen.insert(term);
                 if is_new {
                     reasons(terms, blaster, term, needs);
-                    needs.extend(self.companions_of(terms, blaster, term));
+                    // What came with a wish that was never granted is in no clause, and has no value.
+                    let companions = self.companions_of(terms, blaster, term);
+                    needs.extend(companions.iter().filter(|&&companion| blaster.knows(companion)));
                 }
                 is_new
             }));
