@@ -37,6 +37,21 @@ impl Maker<'_, '_> {
         Some(self.apply_one_of(&[FpToUbv(width), FpToSbv(width)], &[mode, source], depth))
     }
 
+    /// One costly operator gives two results on operands that compare equal, as only zeros allow.
+    pub(super) fn twin_results(&mut self, sort: Sort) -> Term {
+        let mode = self.terms.try_sort(SortKind::RoundingMode).expect("a sort without parameters");
+        let (op, mode) = (self.dice.pick(&[FpMul, FpDiv]), self.leaf(mode));
+        let [x, twin, other] = [(); 3].map(|()| self.fresh(sort));
+        let results = [x, twin].map(|first| self.terms.make(op, &[mode, first, other]));
+        let class = self.dice.pick(&[FpIsNormal, FpIsSubnormal, FpIsPositive, FpIsZero]);
+        let parts = [
+            self.terms.make(FpEq, &[x, twin]),
+            self.terms.make(class, &[x]),
+            self.terms.make(Distinct, &results),
+        ];
+        self.terms.and(&parts)
+    }
+
     /// One of the script's scalar sorts whose kind is `wanted`.
     fn scalar(&mut self, wanted: impl Fn(SortKind) -> bool) -> Option<Sort> {
         let sorts: Vec<Sort> =

@@ -176,6 +176,9 @@ impl Maker<'_, '_> {
                 false => self.on_words(OVERFLOWS, scalar, inner),
             },
             (10..13, SortKind::BitVec(_)) => self.on_words(COMPARISONS, scalar, inner),
+            (6 | 13, SortKind::Float(..)) if self.has(Features::FLOAT_ARITHMETIC) => {
+                self.twin_results(scalar)
+            }
             (10 | 11, SortKind::Float(..)) => self.apply_one_of(FLOAT_COMPARISONS, &[scalar; 2], inner),
             (12, SortKind::Float(..)) => self.apply_one_of(FLOAT_CLASSES, &[scalar], inner),
             (_, SortKind::Bool) => self.apply_one_of(&[Eq, Distinct], &[scalar; 2], inner),
