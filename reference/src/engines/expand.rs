@@ -27,7 +27,9 @@ pub enum ExpandError {
     OpenSort(String),
     #[error("writing out the arrays takes more than {MOST_IN_ALL} terms")]
     LargeFormula,
-    #[error("arrays that a lambda gives, or that datatypes or recursive functions hold, cannot be written out")]
+    #[error(
+        "arrays that a lambda gives, or that datatypes or recursive functions hold, cannot be written out"
+    )]
     Held,
     #[error("the time ran out")]
     Timeout,
@@ -100,7 +102,8 @@ impl Expander {
         let (op, (count, cell_sort)) = (terms.op(term), self.shape(terms, terms.sort(term))?);
         let args: Vec<Rc<[Term]>> = terms.args(term).iter().map(|arg| self.cells[arg].clone()).collect();
         let touches_arrays = terms.is_array(term) || terms.args(term).iter().any(|&arg| terms.is_array(arg));
-        let is_recursive = terms.symbol(term).is_some_and(|symbol| terms.recursive_definition(symbol).is_some());
+        let is_recursive =
+            terms.symbol(term).is_some_and(|symbol| terms.recursive_definition(symbol).is_some());
         if touches_arrays && (is_recursive || matches!(op, Op::Lambda | Op::Construct(_) | Op::Field(..))) {
             return Err(ExpandError::Held);
         }

@@ -1,11 +1,13 @@
 //! From terms to simpler terms with the same value: lowering, rewriting, and replacing defined constants.
 
-pub(crate) mod linear;
 mod build;
 pub(crate) mod floats;
+pub(crate) mod linear;
 pub(crate) mod lower;
 mod pieces;
 pub(crate) mod rewrite;
 mod substitution;
+mod under_model;
 
 pub(crate) use substitution::{Mark, Substitution};
+pub(crate) use under_model::apply_model;

@@ -121,7 +121,7 @@ impl Substitution {
     }
 
     /// Gives the replaced constants their values, and so the constants that those depend on.
-    pub fn extend(&self, cx: &Context, model: &mut Model) -> Step<()> {
+    pub fn extend(&self, cx: &mut Context, model: &mut Model) -> Step<()> {
         let definitions: Vec<Term> = self.defined.iter().map(|constant| self.results[constant]).collect();
         model.complete(&cx.terms, &cx.terms.open_symbols_in(&definitions));
         let mut evaluator = Evaluator::new(&cx.terms, model).until(cx.deadline.0);
@@ -129,9 +129,13 @@ impl Substitution {
         cx.deadline.check()?;
         for ((&constant, definition), value) in self.defined.iter().zip(definitions).zip(values) {
             // An array that a lambda gives may have no value that can be listed.
-            let formula =
-                cx.terms.has_binder(definition).then(|| Interpretation::Definition(Vec::new(), definition));
-            let interpretation = value.map(Interpretation::Value).or(formula);
+            let interpretation = match value {
+                Some(value) => Some(Interpretation::Value(value)),
+                None if cx.terms.has_binder(definition) => {
+                    Some(Interpretation::Definition(Vec::new(), super::apply_model(cx, model, definition)))
+                }
+                None => None,
+            };
             let (symbol, interpretation) =
                 cx.terms.symbol(constant).zip(interpretation).ok_or(crate::base::Unknown::Incomplete)?;
             model.set(symbol, interpretation);
@@ -141,12 +145,18 @@ impl Substitution {
 }
 
 /// At most one definition for each of the `fresh` constants, a literal if there is one.
-fn definitions(terms: &mut Terms, formulas: &[Term], fresh: &rustc_hash::FxHashSet<Term>) -> Vec<(Term, Term)> {
+fn definitions(
+    terms: &mut Terms,
+    formulas: &[Term],
+    fresh: &rustc_hash::FxHashSet<Term>,
+) -> Vec<(Term, Term)> {
     let (mut found, mut universals) = (Vec::new(), Vec::new());
     for (part, truth) in rewrite::parts(terms, formulas, true) {
         match (terms.op(part), terms.args(part)) {
             (Op::Forall, _) if truth => universals.push(part),
-            (Op::Eq, &[a, b]) if (truth || Fault::SubstituteDenied.is_on()) && !has_quantifier(terms, part) => {
+            (Op::Eq, &[a, b])
+                if (truth || Fault::SubstituteDenied.is_on()) && !has_quantifier(terms, part) =>
+            {
                 found.extend([(b, a), (a, b)].into_iter().find(|pair| fresh.contains(&pair.0)));
             }
             _ => found.extend(fresh.get(&part).map(|&constant| (constant, Term::from_bool(truth)))),

@@ -15,7 +15,8 @@ use crate::base::{Context, Deadline, Engine, Lemma, Options, Stats, Unknown};
 use crate::engines;
 use crate::search::{self, Found};
 use crate::theories::{
-    Theory, arithmetic, arrays, datatypes, distinct, floats, functions, quantifiers, recursion, wide_operators,
+    Theory, arithmetic, arrays, datatypes, distinct, floats, functions, quantifiers, recursion,
+    wide_operators,
 };
 
 /// The theories, in the order in which they see each candidate. Quantifiers need all the rest of the model.

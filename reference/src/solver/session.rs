@@ -250,8 +250,13 @@ impl Session {
             return Err("there is no model: the last answer was not `sat`".into());
         };
         let store = self.solver.terms();
-        let mut symbols =
-            if terms.is_empty() { self.parser.declared(store) } else { store.symbols_in(terms) };
+        let assertions = self.assertions.iter().map(|assertion| assertion.formula);
+        let formulas: Vec<Term> = assertions.chain(assumptions.iter().map(|pair| pair.0)).collect();
+        let mut symbols = if terms.is_empty() {
+            [self.parser.declared(store), store.unspecified_in(&formulas)].concat()
+        } else {
+            store.open_symbols_in(terms)
+        };
         symbols.retain(|&symbol| !store.is_opaque(symbol));
         let mut model = model.restricted_to(&symbols);
         model.complete(store, &symbols);
@@ -261,8 +266,6 @@ impl Session {
         }
         if terms.is_empty() && !model.universe.is_empty() {
             // A sort that has been popped may share its name with one in scope.
-            let assertions = self.assertions.iter().map(|assertion| assertion.formula);
-            let formulas: Vec<Term> = assertions.chain(assumptions.iter().map(|pair| pair.0)).collect();
             let asserted = store.sorts_in(&formulas);
             model.universe.retain(|sort, _| declared.contains(sort) || asserted.contains(sort));
         }

@@ -49,11 +49,13 @@ pub(super) const QUANTIFIER: &[Rewrite] = &[
         const MOST_VARIABLES: usize = 32;
         let (&body, variables) = args.split_last().filter(|_| args.len() <= MOST_VARIABLES)?;
         let terms = &mut r.cx.terms;
-        let (variable, constructor) = variables.iter().find_map(|&variable| match terms.constructors(terms.sort(variable)) {
-            &[only] => Some((variable, only)),
-            _ => None,
-        })?;
-        let fields: Vec<Term> = terms.fields(constructor).to_vec().into_iter().map(|sort| terms.bound("field", sort)).collect();
+        let (variable, constructor) =
+            variables.iter().find_map(|&variable| match terms.constructors(terms.sort(variable)) {
+                &[only] => Some((variable, only)),
+                _ => None,
+            })?;
+        let fields: Vec<Term> =
+            terms.fields(constructor).to_vec().into_iter().map(|sort| terms.bound("field", sort)).collect();
         let record = terms.make(Op::Construct(constructor), &fields);
         let instance = terms.instantiate(body, &[variable], &[record]);
         let instance = r.simplify(instance).ok()?;

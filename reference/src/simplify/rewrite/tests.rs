@@ -184,8 +184,11 @@ const EXAMPLES: &[(&str, &[&str])] = &[
     ("access-constructed", &["(it (some g))", "((_ is none) (some g))", "(flag (record g p))"]),
     ("eq-constructed", &["(= (some g) none)", "(= (record g p) (record h q))"]),
     ("linear-sum", &["(- (* 3 (+ i j 1)) (- j) i)", "(/ (+ (to_real (* 2 i)) 0.5) (- 4.0))", "(abs j)"]),
-    ("constant-difference", &["(<= (+ i 1) i)", "(= (+ i j) (+ j i))", "(> (+ i 2) (+ 1 i))"]),
-    ("whole-part", &["(div 7 (- 2))", "(div (- 7) 2)", "(mod (- 7) (- 2))", "(to_int (- 1.5))", "(is_int 2.0)"]),
+    ("constant-difference", &["(<= (+ i 1) i)", "(= (+ i j 1) (+ j i))", "(> (+ i 2) (+ 1 i))"]),
+    (
+        "whole-part",
+        &["(div 7 (- 2))", "(div (- 7) 2)", "(mod (- 7) (- 2))", "(to_int (- 1.5))", "(is_int 2.0)"],
+    ),
     ("forall-or", &["(forall ((v W)) (or p (bvule x v) (not (and q (= y (bvmul v v))))))"]),
 ];
 

@@ -139,7 +139,8 @@ fn inverse(terms: &mut Terms, term: Term, position: usize, target: Term) -> Opti
         (Op::Construct(constructor), _) => terms.make(Op::Field(constructor, position as u32), &[target]),
         (Op::Field(constructor, field), _) => {
             let sorts = terms.fields(constructor).to_vec().into_iter().zip(0..);
-            let fields = sorts.map(|(sort, at)| if at == field { Some(target) } else { any_literal(terms, sort) });
+            let fields =
+                sorts.map(|(sort, at)| if at == field { Some(target) } else { any_literal(terms, sort) });
             let fields: Vec<Term> = fields.collect::<Option<_>>()?;
             terms.make(Op::Construct(constructor), &fields)
         }

@@ -28,7 +28,8 @@ pub(super) fn instances(
         tried.push((cx.terms.instantiate(body, &variables, &values), values));
     }
     let mut evaluator = Evaluator::new(&cx.terms, model).with_fuel(FUEL).until(cx.deadline.0);
-    let failing = tried.into_iter().filter(|(instance, _)| evaluator.value(*instance) == Some(Value::Bool(!truth)));
+    let failing =
+        tried.into_iter().filter(|(instance, _)| evaluator.value(*instance) == Some(Value::Bool(!truth)));
     Ok(failing.map(|(_, values)| values).take(MOST_KEPT).collect())
 }
 
