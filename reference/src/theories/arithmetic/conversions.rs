@@ -3,6 +3,8 @@
 
 use caext_smtlib::{BigInt, Op, RoundingMode, Sort, SortKind, Term, Terms, Value, limits};
 
+use dashu_int::ops::{BitTest, UnsignedAbs};
+
 use super::definitions::is_finite;
 use crate::base::number::{self, Rational};
 use crate::base::{Step, Unknown};
@@ -80,19 +82,39 @@ pub(super) fn sum_of_bits(terms: &mut Terms, term: Term) -> Term {
     terms.equal(term, sum)
 }
 
+/// The nearest numbers around `real` that are floats of `sort`, or midway between two. All numbers strictly
+/// between them round alike. If `real` is such a number, it is both.
+pub(super) fn cell_of(terms: &Terms, sort: Sort, real: &Rational) -> [Rational; 2] {
+    let SortKind::Float(e, s) = terms.kind(sort) else { unreachable!("the sort of a float") };
+    let least_exponent = 2 - (1i64 << (e - 1).min(62));
+    // This may be one too low, which only makes the cell narrower.
+    let exponent = real.numerator().unsigned_abs().bit_len() as i64 - real.denominator().bit_len() as i64 - 1;
+    let power = exponent.max(least_exponent) - i64::from(s);
+    let scale = number::power_of_two(power.unsigned_abs() as usize);
+    let step = if power < 0 { Rational::ONE / scale } else { scale };
+    let steps = real / &step;
+    [steps.floor(), steps.ceil()].map(|count| Rational::from(count) * &step)
+}
+
+/// What `term`, the float for a real, is when the real is within `cell`.
+pub(super) fn float_in_cell(terms: &mut Terms, term: Term, [low, high]: &[Rational; 2]) -> Term {
+    let (mode, real) = (terms.args(term)[0], terms.args(term)[1]);
+    let middle = (low + high) / Rational::from(2);
+    let [low, middle, high] = [low, &middle, high].map(|number| numeral(terms, Sort::REAL, number));
+    let float = rounded(terms, terms.sort(term), mode, middle);
+    let cases =
+        [terms.equal(term, float), terms.make(Op::Le, &[real, low]), terms.make(Op::Le, &[high, real])];
+    terms.or(&cases)
+}
+
 /// Rounding keeps order: `term`, the float for a real, compares to the float for `at` as the real does.
 pub(super) fn order_of_float(terms: &mut Terms, term: Term, at: &Rational) -> Term {
     let (mode, real) = (terms.args(term)[0], terms.args(term)[1]);
     let limit = numeral(terms, Sort::REAL, at);
     let float = rounded(terms, terms.sort(term), mode, limit);
-    let laws = [
-        (Op::Le, [real, limit], Op::FpLeq, [term, float]),
-        (Op::Le, [limit, real], Op::FpLeq, [float, term]),
-        (Op::Eq, [real, limit], Op::Eq, [term, float]),
-    ];
-    let laws = laws.map(|(on_reals, reals, on_floats, floats)| {
-        let parts = [terms.make(on_reals, &reals), terms.make(on_floats, &floats)];
-        terms.make(Op::Implies, &parts)
+    let laws = [([term, float], [limit, real]), ([float, term], [real, limit])].map(|(floats, reals)| {
+        let cases = [terms.make(Op::FpLeq, &floats), terms.make(Op::Lt, &reals)];
+        terms.or(&cases)
     });
     terms.and(&laws)
 }

@@ -29,6 +29,16 @@ pub(super) fn fractional_sum(simplex: &Simplex, equations: Vec<Sum>) -> Option<S
         if steps > MOST_STEPS {
             return None;
         }
+        if let Some(real) = row.keys().copied().find(|&variable| !simplex.is_integer(variable)) {
+            // The equation only says what this real is, so it is spent on taking the real out of the others.
+            let solved = rows.pop()?;
+            for row in &mut rows {
+                if let Some(factor) = row.get(&real).map(|factor| -factor / &solved[&real]) {
+                    add(row, &factor, &solved);
+                }
+            }
+            continue;
+        }
         let Some((&least, divisor)) = row.iter().min_by_key(|(_, factor)| magnitude(factor)) else {
             rows.pop();
             continue;

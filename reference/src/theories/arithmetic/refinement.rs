@@ -1,7 +1,7 @@
 //! Holds a solution of the linear problem against the operators that the simplex does not know. It first
 //! tries to repair the solution, and only then gives lemmas.
 
-use caext_smtlib::{Op, Term};
+use caext_smtlib::{Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::Reason;
@@ -24,8 +24,8 @@ const SPLITS_IN_A_REPAIR: usize = 10;
 #[derive(Default)]
 pub(super) struct Refinement {
     counts: FxHashMap<Term, u32>,
-    /// The floats for reals, each with a value of the real at which a lemma fixes it.
-    rounded_at: FxHashSet<(Term, Rational)>,
+    /// The floats for reals, each with a cell of the real in which lemmas fix it.
+    cells: FxHashSet<(Term, [Rational; 2])>,
 }
 
 impl Refinement {
@@ -35,7 +35,7 @@ impl Refinement {
         let mut operators =
             round.with_op(|op| matches!(op, Op::Mul | Op::UbvToInt | Op::FpToReal | Op::RealToFloat(..)));
         operators.retain(|&term| match terms.op(term) {
-            Op::RealToFloat(..) => terms.value(terms.args(term)[1]).is_none(),
+            Op::RealToFloat(..) => round.candidate.blaster.definition(term).is_none(),
             _ => problem.is_leaf(term),
         });
         operators.sort_unstable();
@@ -60,7 +60,12 @@ impl Refinement {
             let args = terms.args(term);
             let is_right = match terms.op(term) {
                 Op::Mul => products::is_right(terms, numbers, term),
-                Op::RealToFloat(..) => self.rounded_at.contains(&(term, numbers[&args[1]].clone())),
+                Op::RealToFloat(..) => {
+                    let real = &numbers[&args[1]];
+                    let is_exact = !real.is_zero() && number_of(round, term)?.as_ref() == Some(real);
+                    is_exact
+                        || self.cells.contains(&(term, conversions::cell_of(terms, terms.sort(term), real)))
+                }
                 _ => number_of(round, args[0])?.is_none_or(|number| number == numbers[&term]),
             };
             wrong.extend((!is_right).then_some(term));
@@ -79,10 +84,13 @@ impl Refinement {
             Op::Mul => laws = product_laws(round, numbers, operators, term, count)?,
             Op::RealToFloat(..) => {
                 laws.extend((count == 0).then(|| conversions::sign_of_float(&mut round.cx.terms, term)));
-                for at in number_of(round, term)?.into_iter().chain([numbers[&args[1]].clone()]) {
-                    laws.push(conversions::order_of_float(&mut round.cx.terms, term, &at));
-                    self.rounded_at.insert((term, at));
+                let cell =
+                    conversions::cell_of(&round.cx.terms, round.cx.terms.sort(term), &numbers[&args[1]]);
+                for at in number_of(round, term)?.iter().chain(&cell) {
+                    laws.push(conversions::order_of_float(&mut round.cx.terms, term, at));
                 }
+                laws.push(conversions::float_in_cell(&mut round.cx.terms, term, &cell));
+                self.cells.insert((term, cell));
             }
             Op::UbvToInt if count == VALUES_BEFORE_BITS => {
                 laws.push(conversions::sum_of_bits(&mut round.cx.terms, term))
@@ -112,9 +120,7 @@ fn product_laws(
     count: u32,
 ) -> Step<Vec<Term>> {
     let terms = &mut round.cx.terms;
-    let point = |terms: &caext_smtlib::Terms, term: Term| {
-        [0, 1].map(|position| &numbers[&terms.args(term)[position]])
-    };
+    let point = |terms: &Terms, term: Term| [0, 1].map(|position| &numbers[&terms.args(term)[position]]);
     let own = point(terms, product);
     if own.iter().any(|coordinate| number::size(coordinate) > MOST_BITS) {
         return Err(Unknown::Incomplete);

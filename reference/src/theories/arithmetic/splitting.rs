@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::bounds::{Bound, Conflict, Point, Reason, Side, Variable};
 use super::lattice;
-use super::simplex::Simplex;
+use super::simplex::{Simplex, Sum};
 use crate::base::number::Rational;
 use crate::base::{Deadline, Step};
 
@@ -122,11 +122,12 @@ impl Splitter<'_> {
         Some(Hole { variable, at, reason: Reason::Valid })
     }
 
-    /// The sums of integers that the bounds fix, and then, if wanted, those that merely sit on a bound.
-    fn equations(&self, with_tight: bool) -> Vec<super::simplex::Sum> {
+    /// The sums that the bounds fix, and then, if wanted, those that merely sit on a bound. Long ones come first,
+    /// since a single variable on a bound is what earlier splits leave behind.
+    fn equations(&self, with_tight: bool) -> Vec<Sum> {
         let simplex = &*self.simplex;
         let (mut fixed, mut tight) = (BTreeSet::new(), BTreeSet::new());
-        for bound in simplex.bounds().filter(|bound| simplex.is_integer(bound.variable)) {
+        for bound in simplex.bounds() {
             let opposite = simplex.bound(bound.variable, bound.side.opposite());
             if opposite.is_some_and(|opposite| opposite.limit == bound.limit) {
                 fixed.insert(bound.variable);
@@ -134,6 +135,8 @@ impl Splitter<'_> {
                 tight.insert(bound.variable);
             }
         }
-        fixed.into_iter().chain(tight).map(|variable| simplex.sum(variable)).collect()
+        let mut tight: Vec<Sum> = tight.into_iter().map(|variable| simplex.sum(variable)).collect();
+        tight.sort_by_key(|sum| sum.len() == 1);
+        fixed.into_iter().map(|variable| simplex.sum(variable)).chain(tight).collect()
     }
 }
