@@ -14,11 +14,7 @@ fn every_case_gets_its_status() {
     let (sandbox, mut solved) = (Sandbox::new(), 0);
     for path in std::fs::read_dir(project("tests/cases")).unwrap().map(|entry| entry.unwrap().path()) {
         let text = std::fs::read_to_string(&path).unwrap();
-        let status = if text.contains("fp.mul") {
-            "unknown"
-        } else {
-            text.split(":status ").nth(1).unwrap().split(')').next().unwrap()
-        };
+        let status = text.split(":status ").nth(1).unwrap().split(')').next().unwrap();
         for options in ["", "--plain", "--no-roc-recognition"] {
             let printed = sandbox.shell(&format!("caext solve {options}"), &text).stdout;
             assert_eq!(
@@ -27,15 +23,18 @@ fn every_case_gets_its_status() {
                 "{path:?} {options}"
             );
         }
-        solved += usize::from(status != "unknown");
+        solved += 1;
     }
-    assert_eq!(solved, 20);
+    assert_eq!(solved, 21);
 }
 
 #[test]
 fn commands_get_their_responses() {
     for (script, expected) in [
         ("(declare-const x (_ BitVec 4)) (assert (= (bvadd x #x1) #x0)) (check-sat) (get-value (x (bvnot x))) (get-model)", "sat ((x #xf) ((bvnot x) #x0)) ( (define-fun x () (_ BitVec 4) #xf) )"),
+        ("(assert (= (div 7 0) 4)) (check-sat) (get-value ((div 7 0))) (get-model)", "sat (((div 7 0) 4)) ( (define-fun div0 ((x!0 Int) (x!1 Int)) Int (ite (and (= x!0 7) (= x!1 0)) 4 0)) )"),
+        ("(declare-const a (Array Int Int)) (assert (forall ((k Int)) (=> (> k 10) (= (select a k) (* 3 k))))) (check-sat) (get-value ((select a 20)))", "sat (((select a 20) 60))"),
+        ("(declare-const i Int) (assert (distinct i 0)) (check-sat) (assert (< (- 1) i 1)) (check-sat)", "sat unsat"),
         ("(declare-const p Bool) (assert p) (push 1) (assert (not p)) (check-sat) (pop 1) (check-sat)", "unsat sat"),
         ("(declare-const p Bool) (declare-const q Bool) (assert p) (check-sat-assuming (q (not p))) (get-unsat-assumptions) (check-sat)", "unsat ((not p)) sat"),
         (

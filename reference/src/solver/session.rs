@@ -9,8 +9,8 @@ use std::time::Instant;
 
 use caext_smtlib::sexp::Sexp;
 use caext_smtlib::{
-    Command, Error, ErrorKind, Evaluator, Model, Parser, Term, Terms, Tolerance, only_prints, quote_string,
-    quote_symbol,
+    Command, Error, ErrorKind, Evaluator, Model, Parser, Symbol, Term, Terms, Tolerance, only_prints,
+    quote_string, quote_symbol,
 };
 
 use super::{Answer, Solver};
@@ -149,7 +149,7 @@ impl Session {
             }
             Command::GetModel => {
                 let terms = self.solver.terms();
-                self.model(&[])?.text(terms, &self.parser.declared(terms))
+                self.model(&[])?.text(terms, &self.model_symbols())
             }
             Command::GetUnsatCore if !self.flag(":produce-unsat-cores") => {
                 return Err("set `:produce-unsat-cores` to true before asserting".into());
@@ -246,17 +246,11 @@ impl Session {
 
     /// The latest model, with values for the symbols in `terms`; for all if there are none.
     fn model(&self, terms: &[Term]) -> Result<Model, String> {
-        let Some((Answer::Sat(model), assumptions)) = &self.last else {
+        let Some((Answer::Sat(model), _)) = &self.last else {
             return Err("there is no model: the last answer was not `sat`".into());
         };
         let store = self.solver.terms();
-        let assertions = self.assertions.iter().map(|assertion| assertion.formula);
-        let formulas: Vec<Term> = assertions.chain(assumptions.iter().map(|pair| pair.0)).collect();
-        let mut symbols = if terms.is_empty() {
-            [self.parser.declared(store), store.unspecified_in(&formulas)].concat()
-        } else {
-            store.open_symbols_in(terms)
-        };
+        let mut symbols = if terms.is_empty() { self.model_symbols() } else { store.open_symbols_in(terms) };
         symbols.retain(|&symbol| !store.is_opaque(symbol));
         let mut model = model.restricted_to(&symbols);
         model.complete(store, &symbols);
@@ -266,10 +260,22 @@ impl Session {
         }
         if terms.is_empty() && !model.universe.is_empty() {
             // A sort that has been popped may share its name with one in scope.
-            let asserted = store.sorts_in(&formulas);
+            let asserted = store.sorts_in(&self.last_formulas());
             model.universe.retain(|sort, _| declared.contains(sort) || asserted.contains(sort));
         }
         Ok(model)
+    }
+
+    /// What was asserted and assumed in the last check.
+    fn last_formulas(&self) -> Vec<Term> {
+        let assumptions = self.last.iter().flat_map(|(_, assumptions)| assumptions).map(|pair| pair.0);
+        self.assertions.iter().map(|assertion| assertion.formula).chain(assumptions).collect()
+    }
+
+    /// What `get-model` defines: the declared symbols, and the functions for unspecified values.
+    fn model_symbols(&self) -> Vec<Symbol> {
+        let store = self.solver.terms();
+        [self.parser.declared(store), store.unspecified_in(&self.last_formulas())].concat()
     }
 
     fn values(&self, asked: Vec<(Term, String)>) -> Result<String, String> {

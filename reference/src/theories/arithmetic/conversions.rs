@@ -67,6 +67,16 @@ pub(super) fn order_of_number(terms: &mut Terms, term: Term, at: &Rational) -> T
     terms.make(Op::Implies, &[is_finite, law])
 }
 
+/// The numbers of two words of one width are in the order of the words.
+pub(super) fn order_of_two(terms: &mut Terms, first: Term, second: Term) -> Term {
+    let laws = [[first, second], [second, first]].map(|numbers| {
+        let words = numbers.map(|number| terms.args(number)[0]);
+        let (left, right) = (terms.make(Op::Le, &numbers), terms.make(Op::BvUle, &words));
+        terms.equal(left, right)
+    });
+    terms.and(&laws)
+}
+
 /// The number of a word is the sum of its bits' weights.
 pub(super) fn sum_of_bits(terms: &mut Terms, term: Term) -> Term {
     let word = terms.args(term)[0];

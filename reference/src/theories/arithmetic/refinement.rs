@@ -92,12 +92,12 @@ impl Refinement {
                 laws.push(conversions::float_in_cell(&mut round.cx.terms, term, &cell));
                 self.cells.insert((term, cell));
             }
-            Op::UbvToInt if count == VALUES_BEFORE_BITS => {
-                laws.push(conversions::sum_of_bits(&mut round.cx.terms, term))
-            }
             _ => {
                 for at in number_of(round, args[0])?.iter().chain([&numbers[&term]]) {
                     laws.push(conversions::order_of_number(&mut round.cx.terms, term, at));
+                }
+                if op == Op::UbvToInt {
+                    laws.extend(word_laws(&mut round.cx.terms, operators, term, count));
                 }
             }
         }
@@ -110,6 +110,23 @@ impl Refinement {
 /// The number that a word or float stands for in this candidate.
 fn number_of(round: &Round, term: Term) -> Step<Option<Rational>> {
     conversions::number_of(&round.cx.terms, round.cx.terms.sort(term), &round.value(term))
+}
+
+/// What is said of the number of a word when lemmas on single values have not been enough.
+fn word_laws(terms: &mut Terms, operators: &[Term], term: Term, count: u32) -> Vec<Term> {
+    const MOST_COMPARED: usize = 8;
+    match count {
+        1 => {
+            let word_sort = |number: Term| terms.sort(terms.args(number)[0]);
+            let is_alike = |&other: &Term| {
+                other != term && terms.op(other) == Op::UbvToInt && word_sort(other) == word_sort(term)
+            };
+            let others: Vec<Term> = operators.iter().copied().filter(is_alike).take(MOST_COMPARED).collect();
+            others.into_iter().map(|other| conversions::order_of_two(terms, term, other)).collect()
+        }
+        VALUES_BEFORE_BITS => vec![conversions::sum_of_bits(terms, term)],
+        _ => Vec::new(),
+    }
 }
 
 fn product_laws(
