@@ -10,7 +10,7 @@ use caext_runners::judge::certify::Uncertified;
 
 use crate::common::{self, Input};
 
-/// Write a proof of `unsat` that any solver for bit-vectors and functions can refute
+/// Write a proof of `unsat` that a solver can refute without arrays or quantifiers
 ///
 /// Exits 0 if every unsatisfiable query is certified, 1 if all are satisfiable, and otherwise 2.
 #[derive(clap::Args)]

@@ -122,6 +122,38 @@ fn a_certificate_that_counts_quantifiers_by_call_still_checks() {
 }
 
 #[test]
+fn lambdas_recursion_and_datatypes_are_certified() {
+    let folder = project("tests/stored/1-theories");
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("check-certificate {folder}/formula.smt2 {folder}/certificate.smt2"));
+    sandbox.run(&format!("certify {folder}/formula.smt2 -o new.smt2"));
+    assert_eq!(sandbox.read("new.smt2").matches(":caext-query").count(), 6);
+}
+
+#[test]
+fn a_certificate_settles_a_model_that_quantifiers_leave_undecided() {
+    let formula = "(declare-const m (_ BitVec 32)) (declare-fun f ((_ BitVec 32)) (_ BitVec 32))
+        (assert (forall ((x (_ BitVec 32))) (distinct (bvadd (f x) m) (bvadd x #x5a5a1234)))) (check-sat)";
+    // The second function is wrong at one argument, which no sample finds.
+    for (body, check) in [
+        ("y", "certified"),
+        ("(ite (= (bvmul y #x01234567) #x76543210) (bvadd y #x5a5a1234) y)", "undecided"),
+    ] {
+        let sandbox = Sandbox::new();
+        let model = format!(
+            "(define-fun m () (_ BitVec 32) #x00000000) (define-fun f ((y (_ BitVec 32))) (_ BitVec 32) {body})"
+        );
+        sandbox.write("f.smt2", formula);
+        sandbox.stand_in("modeller", &format!("echo sat; echo '({model})'"));
+        sandbox.run("run f.smt2 --solver 'modeller=./modeller {}' --timeout 3 --no-assert-back --out r");
+        assert_eq!(sandbox.columns("r", "modeller", &["model"]), [check]);
+        if check == "certified" {
+            assert_eq!(sandbox.columns("r", "modeller", &["evidence"]), ["certified-model"]);
+        }
+    }
+}
+
+#[test]
 fn a_model_convicts_an_unsat_only_if_the_recursion_evidently_ends() {
     for (body, blames) in [
         ("(ite (<= n 0) 0 (f (- n 1)))", vec!["denier wrong-unsat"]),

@@ -1,5 +1,6 @@
 //! A query in the paper's empty theory: each array sort is a declared sort, `select`, `store` and
-//! `const` are plain functions, and each quantified formula is a predicate of its free variables.
+//! `const` are plain functions, and each quantified formula or lambda is a function of its free variables.
+//! A datatype stays one, with those declared sorts for the arrays in it.
 //!
 //! Any model of the query gives a model of its abstraction. Names depend only on the query.
 
@@ -27,13 +28,22 @@ pub(crate) struct Quantifier {
     pub equality: Option<Term>,
 }
 
+/// What a lambda or a recursive function stands for. A lambda's last parameter is its index.
+struct Definition {
+    parameters: Vec<Term>,
+    body: Term,
+}
+
 #[derive(Default)]
 pub struct Abstraction {
     pub terms: Terms,
     pub assertions: Vec<Term>,
     pub(crate) arrays: FxHashMap<Sort, ArraySort>,
     pub(crate) quantifiers: FxHashMap<Symbol, Quantifier>,
+    lambdas: FxHashMap<Symbol, Definition>,
+    recursive: FxHashMap<Symbol, Definition>,
     pub(crate) sort_names: FxHashMap<String, Sort>,
+    pub(crate) datatype_names: FxHashMap<String, Sort>,
     pub(crate) symbol_names: FxHashMap<String, Symbol>,
     names: FxHashSet<String>,
     suffix: usize,
@@ -48,7 +58,18 @@ impl Abstraction {
         // The query's own symbols go first, and so keep their names.
         source.symbols_in(assertions).into_iter().for_each(|symbol| _ = this.symbol(source, symbol));
         this.assertions = assertions.iter().map(|&assertion| this.image(source, assertion)).collect();
+        this.define_recursive(source, assertions);
         this
+    }
+
+    fn define_recursive(&mut self, source: &Terms, assertions: &[Term]) {
+        for symbol in source.symbols_in(&source.with_recursive_bodies(assertions)) {
+            let Some((parameters, body)) = source.recursive_definition(symbol) else { continue };
+            let function = self.symbol(source, symbol);
+            let parameters = parameters.iter().map(|&parameter| self.image(source, parameter)).collect();
+            let body = self.image(source, body);
+            self.recursive.insert(function, Definition { parameters, body });
+        }
     }
 
     /// The abstraction of a term of the source.
@@ -59,15 +80,10 @@ impl Abstraction {
             let image = match (op, source.value(term)) {
                 (_, Some(value)) => self.terms.literal(sort, value),
                 (Op::Bound(symbol), _) => self.terms.bound(source.name(symbol), sort),
+                (Op::Lambda, _) => self.lambda(source, term, sort, &args),
                 _ if op.is_binder() => self.predicate(source, term, &args),
                 _ => {
-                    let op = match op {
-                        Op::Apply(symbol) => Op::Apply(self.symbol(source, symbol)),
-                        Op::Select => Op::Apply(self.arrays[&self.terms.sort(args[0])].select),
-                        Op::Store => Op::Apply(self.arrays[&sort].store),
-                        Op::ConstArray(_) => Op::Apply(self.arrays[&sort].constant),
-                        other => other,
-                    };
+                    let op = self.operator(source, op, sort, &args);
                     self.terms.make(op, &args)
                 }
             };
@@ -76,8 +92,24 @@ impl Abstraction {
         self.images[&root]
     }
 
+    /// What stands for `op` in a term with this abstract sort and these abstract arguments.
+    fn operator(&mut self, source: &Terms, op: Op, sort: Sort, args: &[Term]) -> Op {
+        match op {
+            // Only lemmas name the function that gives an operator's unspecified values. It is free wherever
+            // the operator has a value, so the operator itself can serve as that function.
+            Op::Apply(symbol) => match source.unspecified_op(symbol) {
+                Some(partial) => self.terms.datatype_op(source, partial, sort, args),
+                None => Op::Apply(self.symbol(source, symbol)),
+            },
+            Op::Select => Op::Apply(self.arrays[&self.terms.sort(args[0])].select),
+            Op::Store => Op::Apply(self.arrays[&sort].store),
+            Op::ConstArray(_) => Op::Apply(self.arrays[&sort].constant),
+            other => self.terms.datatype_op(source, other, sort, args),
+        }
+    }
+
     /// Takes `image` for the abstraction of `term`. The writer of a certificate does so for the
-    /// quantifiers within an instance.
+    /// quantifiers and lambdas within an instance.
     pub fn identify(&mut self, term: Term, image: Term) {
         self.images.insert(term, image);
     }
@@ -92,6 +124,22 @@ impl Abstraction {
         let variables = [&quantifier.parameters[..], &quantifier.variables].concat();
         let values = [self.terms.args(atom), values].concat();
         Some(self.terms.instantiate(quantifier.body, &variables, &values))
+    }
+
+    /// The body of a lambda at an index, if `read` reads one there.
+    pub fn reduced(&mut self, read: Term) -> Option<Term> {
+        let &[array, index] = self.terms.args(read) else { return None };
+        let lambda = self.lambdas.get(&self.terms.symbol(array)?)?;
+        let is_read = self.terms.op(read) == Op::Apply(self.arrays.get(&self.terms.sort(array))?.select);
+        let values = [self.terms.args(array), &[index]].concat();
+        is_read.then(|| self.terms.instantiate(lambda.body, &lambda.parameters, &values))
+    }
+
+    /// The body of a recursive function at some arguments, if `call` applies one to them.
+    pub fn unfolded(&mut self, call: Term) -> Option<Term> {
+        let function = self.recursive.get(&self.terms.symbol(call)?)?;
+        let values = self.terms.args(call).to_vec();
+        Some(self.terms.instantiate(function.body, &function.parameters, &values))
     }
 
     fn name(&mut self, wish: &str) -> String {
@@ -147,6 +195,9 @@ impl Abstraction {
             };
             self.arrays.insert(array, parts);
             array
+        } else if source.is_datatype(sort) {
+            self.declare_family(source, sort);
+            self.sorts[&sort]
         } else if let Some(name) = source.sort_name(sort) {
             self.declare_sort(name)
         } else {
@@ -156,12 +207,42 @@ impl Abstraction {
         image
     }
 
-    fn predicate(&mut self, source: &Terms, binder: Term, args: &[Term]) -> Term {
+    /// Declares a datatype with those that it is recursive with. Their names reach the last solver, so a
+    /// prefix keeps them from being taken for that solver's own.
+    fn declare_family(&mut self, source: &Terms, sort: Sort) {
+        let outside = source.parts_outside_family(sort).into_iter();
+        let parts: FxHashMap<Sort, Sort> = outside.map(|part| (part, self.sort(source, part))).collect();
+        let mut terms = std::mem::take(&mut self.terms);
+        let rename = |name: &str| self.name(&format!("dt.{name}"));
+        for (member, image) in terms.copy_family(source, sort, |part| parts[&part], rename) {
+            self.sorts.insert(member, image);
+            if let Some((template, _)) = terms.template_of(image) {
+                self.datatype_names.insert(terms.template_name(template).to_owned(), image);
+            }
+        }
+        self.terms = terms;
+    }
+
+    /// A new function of the free variables of `binder`, and its application to them.
+    fn stand_in(&mut self, source: &Terms, binder: Term, name: &str, result: Sort) -> (Symbol, Term) {
         let parameters: Vec<Term> =
             source.free(binder).iter().map(|variable| self.images[variable]).collect();
         let sorts: Vec<Sort> = parameters.iter().map(|&parameter| self.terms.sort(parameter)).collect();
-        let symbol = self.declare(&format!("quantifier{}", self.quantifiers.len()), &sorts, Sort::BOOL);
-        let atom = self.terms.make(Op::Apply(symbol), &parameters);
+        let symbol = self.declare(name, &sorts, result);
+        (symbol, self.terms.make(Op::Apply(symbol), &parameters))
+    }
+
+    fn lambda(&mut self, source: &Terms, binder: Term, sort: Sort, args: &[Term]) -> Term {
+        let (symbol, array) = self.stand_in(source, binder, &format!("lambda{}", self.lambdas.len()), sort);
+        let parameters = [self.terms.args(array), &[args[0]]].concat();
+        self.lambdas.insert(symbol, Definition { parameters, body: args[1] });
+        array
+    }
+
+    fn predicate(&mut self, source: &Terms, binder: Term, args: &[Term]) -> Term {
+        let name = format!("quantifier{}", self.quantifiers.len());
+        let (symbol, atom) = self.stand_in(source, binder, &name, Sort::BOOL);
+        let parameters = self.terms.args(atom).to_vec();
         let equality = roc_axiom(source, binder).map(|(array, default)| {
             let (array, default) = (self.images[&array], self.image(source, default));
             let constant =

@@ -9,6 +9,7 @@
 
 mod abstraction;
 mod clause;
+mod datatypes;
 mod reader;
 mod rules;
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Abstraction;
 use crate::clause::Supposed;
+use crate::datatypes;
 use crate::rules::Lemma;
 
 /// The version of the format.
@@ -114,6 +115,9 @@ impl Section {
                     .get(name)
                     .ok_or_else(|| command.error("the abstraction has no such sort"))?;
                 self.parser.bind_sort(name, *sort);
+            }
+            ("declare-datatypes", &[_, sorts, bodies]) => {
+                datatypes::declare(&mut self.world, &mut self.parser, sorts, bodies)?
             }
             ("declare-const", &[_, _, result]) => self.declare(command, name, &[], result)?,
             ("declare-fun", &[_, _, parameters, result]) if parameters.is_list() => {

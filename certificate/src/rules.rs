@@ -47,6 +47,8 @@ impl Lemma<'_> {
             ("Inst", 1..) => self.instance(false),
             ("Skolem", 1..) => self.instance(true),
             ("RocAxiom", 1) => self.roc_axiom(),
+            ("Beta", 1) => self.beta(),
+            ("Unfold", 1) => self.unfold(),
             _ => Err("no rule has this name and this many terms in `:at`"),
         }
     }
@@ -172,7 +174,7 @@ impl Lemma<'_> {
             && !terms.has_binder(member)
             && terms.symbols_in(&[member]).is_empty();
         require(
-            is_plain && terms.sort_name(index_sort).is_none() && sort.indices <= MOST_COUNTED,
+            is_plain && terms.is_built_in(index_sort) && sort.indices <= MOST_COUNTED,
             "the set cannot be counted",
         )?;
         let set = Evaluator::new(terms, &Model::default()).with_fuel(MOST_COUNTED << 7).value(self.at[0]);
@@ -285,5 +287,17 @@ impl Lemma<'_> {
         let contradicts = (self.supposed.has(atom, true) && self.supposed.differ(a, b))
             || (self.supposed.has(atom, false) && self.supposed.same(a, b));
         require(contradicts, "the lemma does not relate the axiom to its equality")
+    }
+
+    /// `Beta`: a lambda holds at an index what its body says.
+    fn beta(&mut self) -> Checked {
+        let body = self.world.reduced(self.at[0]).ok_or("`:at` must be a read of a lambda")?;
+        require(self.supposed.differ(self.at[0], body), "the lemma does not equate the read with the body")
+    }
+
+    /// `Unfold`: a recursive definition asserts its equation for all arguments.
+    fn unfold(&mut self) -> Checked {
+        let body = self.world.unfolded(self.at[0]).ok_or("`:at` must be a call of a recursive function")?;
+        require(self.supposed.differ(self.at[0], body), "the lemma does not equate the call with the body")
     }
 }

@@ -186,7 +186,7 @@ impl Errors {
 impl Models {
     fn add(&mut self, row: &Row, names: &[&str]) {
         self.total += u64::from(row.model != ModelCheck::None);
-        self.valid += u64::from(row.model == ModelCheck::Valid);
+        self.valid += u64::from(matches!(row.model, ModelCheck::Valid | ModelCheck::Certified));
         self.invalid += u64::from(row.model == ModelCheck::Invalid);
         for (name, (rejected, answered)) in names.iter().zip(&mut self.opinions) {
             let [accepts, rejects] = [&row.accepted_by, &row.rejected_by]

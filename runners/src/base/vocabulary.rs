@@ -55,6 +55,8 @@ spelled_enum! {
     /// What the evaluator makes of a solver's model.
     ModelCheck {
         Valid "valid",
+        /// The evaluator cannot tell, but a certificate shows that it is valid.
+        Certified "certified",
         Invalid "invalid",
         Undecided "undecided",
         None "none",
@@ -67,6 +69,7 @@ spelled_enum! {
         Model "model",
         Enumeration "enumeration",
         Certificate "certificate",
+        CertifiedModel "certified-model",
         Construction "construction",
         Reference "reference",
         Encoding "encoding",
@@ -144,6 +147,7 @@ impl Evidence {
             }
             Self::Enumeration => "Every assignment was tried, and none satisfies the assertions.",
             Self::Certificate => "A certificate of unsatisfiability was checked against the formula.",
+            Self::CertifiedModel => "A checked certificate shows that no assertion is false under a model.",
             Self::Construction => "The formula was built to have this answer.",
             Self::Reference => "The reference solver refutes the formula.",
             Self::Encoding => "This is the answer on an equivalent encoding of the formula.",

@@ -10,6 +10,23 @@ use caext_smtlib::{Op, Printer, Script, Status, Term, Terms, post_order};
 /// Up to this many assertions and lemmas, each is tried for whether it is needed.
 const MOST_MINIMISED: usize = 60;
 
+/// The rules whose lemmas a certificate holds. All others hold in the theories that the last solver knows.
+const CHECKED_RULES: [Rule; 13] = [
+    Rule::CongR,
+    Rule::Roc,
+    Rule::CongC,
+    Rule::CoverCount,
+    Rule::CoverHall,
+    Rule::CoverElement,
+    Rule::CoverTree,
+    Rule::DisEq,
+    Rule::Inst,
+    Rule::Skolem,
+    Rule::RocAxiom,
+    Rule::Beta,
+    Rule::Unfold,
+];
+
 /// Why there is no certificate.
 #[derive(Debug, thiserror::Error)]
 pub enum Uncertified {
@@ -80,19 +97,7 @@ pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Cer
         Ok((Answer::Unknown(_), _)) => return Err(Uncertified::Unknown),
         Err(error) => return Err(Uncertified::Failed(error.to_string())),
     };
-    // These hold in the theories that the last solver knows.
-    lemmas.retain(|lemma| {
-        !matches!(
-            lemma.rule,
-            Rule::CongF
-                | Rule::Distinct
-                | Rule::ArithLaw
-                | Rule::ArithValue
-                | Rule::ArithCircuit
-                | Rule::FloatValue
-                | Rule::FloatCong
-        )
-    });
+    lemmas.retain(|lemma| CHECKED_RULES.contains(&lemma.rule));
     let mut world = Abstraction::new(&source, &assertions);
     let lemmas: Vec<(Term, Lemma)> =
         lemmas.into_iter().map(|lemma| abstracted(&mut world, &source, lemma)).collect();
@@ -106,35 +111,52 @@ pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Cer
 
 /// A lemma in the abstraction's terms, with its clause.
 fn abstracted(world: &mut Abstraction, source: &Terms, mut lemma: Lemma) -> (Term, Lemma) {
-    let is_quantified = matches!(lemma.rule, Rule::Inst | Rule::Skolem | Rule::RocAxiom);
-    let is_negated = source.op(lemma.literals[0]) == Op::Not;
-    if is_quantified {
-        lemma.at.insert(0, if is_negated { source.args(lemma.literals[0])[0] } else { lemma.literals[0] });
-    }
-    let at: Vec<Term> = (lemma.at.iter())
-        .map(|&term| match (source.op(term), source.args(term)) {
-            (Op::Lambda, parts) => {
-                let parts: Vec<Term> = parts.iter().map(|&part| world.image(source, part)).collect();
-                world.terms.make(Op::Lambda, &parts)
+    let first = lemma.literals[0];
+    match lemma.rule {
+        Rule::Inst | Rule::Skolem | Rule::RocAxiom => {
+            let is_negated = source.op(first) == Op::Not;
+            lemma.at.insert(0, if is_negated { source.args(first)[0] } else { first });
+            lemma.at = images(world, source, &lemma.at);
+            let instance = if is_negated { lemma.literals[1] } else { source.args(lemma.literals[1])[0] };
+            if let Some(image) = world.instance(lemma.at[0], &lemma.at[1..]) {
+                identify_binders(world, source, instance, image);
             }
-            _ => world.image(source, term),
-        })
-        .collect();
-    if let Some(image) = is_quantified.then(|| world.instance(at[0], &at[1..])).flatten() {
-        // The instance has its own copies of inner quantifiers; each is the predicate in the same place.
-        let instance = if is_negated { lemma.literals[1] } else { source.args(lemma.literals[1])[0] };
-        post_order([(instance, image)], |(term, image), inner| {
-            if source.op(term).is_binder() {
-                world.identify(term, image);
-            } else if source.has_binder(term) {
-                inner.extend(source.args(term).iter().copied().zip(world.terms.args(image).iter().copied()));
+        }
+        Rule::Beta | Rule::Unfold => {
+            let (defined, body) = (world.image(source, source.args(first)[0]), source.args(first)[1]);
+            lemma.at = vec![defined];
+            let image =
+                if lemma.rule == Rule::Beta { world.reduced(defined) } else { world.unfolded(defined) };
+            if let Some(image) = image {
+                identify_binders(world, source, body, image);
             }
-            true
-        });
+        }
+        // Its set stays a lambda, for the checker to count.
+        Rule::CoverHall => {
+            let parts = images(world, source, source.args(lemma.at[0]));
+            lemma.at = vec![world.terms.make(Op::Lambda, &parts)];
+        }
+        _ => lemma.at = images(world, source, &lemma.at),
     }
-    lemma.at = at;
-    lemma.literals.iter_mut().chain(&mut lemma.path).for_each(|term| *term = world.image(source, *term));
+    lemma.literals = images(world, source, &lemma.literals);
+    lemma.path = images(world, source, &lemma.path);
     (world.terms.or(&lemma.literals), lemma)
+}
+
+fn images(world: &mut Abstraction, source: &Terms, terms: &[Term]) -> Vec<Term> {
+    terms.iter().map(|&term| world.image(source, term)).collect()
+}
+
+/// An instance has its own copies of inner binders; each is the function in the same place of its `image`.
+fn identify_binders(world: &mut Abstraction, source: &Terms, instance: Term, image: Term) {
+    post_order([(instance, image)], |(term, image), inner| {
+        if source.op(term).is_binder() {
+            world.identify(term, image);
+        } else if source.has_binder(term) {
+            inner.extend(source.args(term).iter().copied().zip(world.terms.args(image).iter().copied()));
+        }
+        true
+    });
 }
 
 /// As few of `formulas` as can quickly be shown to be unsatisfiable together.
@@ -207,6 +229,8 @@ pub(crate) fn explanation(rule: &str) -> &'static str {
         "DisEq" => "Two arrays that differ do so at some index.",
         "Skolem" => "What holds for some value holds for a new constant.",
         "RocAxiom" => "An array that holds one element everywhere is a constant array.",
+        "Beta" => "A lambda holds at an index what its body says.",
+        "Unfold" => "A call of a recursive function equals its body.",
         _ => "What holds for all values holds for these.",
     }
 }

@@ -4,7 +4,7 @@ use caext_generators::encode;
 use caext_reference::{Engine, Options, Solver};
 use caext_smtlib::{Script, Status};
 
-use crate::base::{Answer, Evidence, Result};
+use crate::base::{Answer, Evidence, ModelCheck, Result};
 use crate::judge::{Checked, Judgement, Panel, Truth, certify};
 use crate::process::Limits;
 use crate::script::{TestCase, as_terms, without_arrays};
@@ -22,7 +22,7 @@ impl Panel {
         known: &Judgement,
         constructed: Option<Status>,
     ) -> Result<Option<Truth>> {
-        if known.models.iter().any(Checked::proves_sat) {
+        if known.models.iter().any(|model| model.proves_sat() && model.check == ModelCheck::Valid) {
             return Ok(Some(Truth { status: Status::Sat, evidence: Evidence::Model }));
         }
         let is_claimed = |status| known.status == Some(status) || known.claims().any(|claim| claim == status);
@@ -38,6 +38,9 @@ impl Panel {
         }
         if is_contested && let Some(truth) = alone().and_then(|script| enumerate(script, self.limits)) {
             return Ok(Some(truth));
+        }
+        if known.models.iter().any(Checked::proves_sat) {
+            return Ok(Some(Truth { status: Status::Sat, evidence: Evidence::CertifiedModel }));
         }
         if let Some(status) = constructed {
             return Ok(Some(Truth { status, evidence: Evidence::Construction }));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use caext_smtlib::Status;
 
-use crate::base::{Answer, Evidence, Kind, Result};
+use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
 use crate::judge::assert_back::Opinion;
 use crate::judge::{Blame, Judgement, Panel, Party, Truth};
 use crate::script::{TestCase, as_terms};
@@ -49,7 +49,8 @@ impl FollowUps {
     ) -> Result<()> {
         for (checked, opinions) in judgement.models.iter().zip(opinions) {
             // Unspecified values are not asserted back, and solvers differ in which of them they allow.
-            let is_valid = checked.proves_sat() && !checked.needs_unspecified;
+            let is_valid =
+                checked.check == ModelCheck::Valid && checked.proves_sat() && !checked.needs_unspecified;
             for (solver, opinion) in opinions.iter().enumerate() {
                 // A solver that does the same on the query itself has its finding already.
                 let own = &judgement.replies[solver];

@@ -2,6 +2,7 @@
 //! and with none, a conflict blames no one.
 
 pub mod assert_back;
+mod certified_model;
 pub mod certify;
 mod evidence;
 pub(crate) mod follow_up;

@@ -34,7 +34,7 @@ impl Checked {
 
     /// Whether the model shows that its query is satisfiable.
     pub fn proves_sat(&self) -> bool {
-        self.check == ModelCheck::Valid && !self.assumes_solvability
+        matches!(self.check, ModelCheck::Valid | ModelCheck::Certified) && !self.assumes_solvability
     }
 }
 

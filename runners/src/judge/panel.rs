@@ -58,7 +58,8 @@ impl Panel {
             let replies: Vec<Reply> = by_solver.iter_mut().filter_map(Iterator::next).collect();
             let mut models = Vec::new();
             for (reply, exemption) in replies.iter().zip(&exemptions) {
-                let checked = check_model(case, query, reply.model.as_deref(), self.limits);
+                let mut checked = check_model(case, query, reply.model.as_deref(), self.limits);
+                self.certify_model(case, query, &mut checked)?;
                 let is_excused = exemption.is_some() && checked.check == ModelCheck::Invalid;
                 models.push(if is_excused { Checked::unread(ModelCheck::Undecided, "") } else { checked });
             }

@@ -5,6 +5,7 @@ pub mod generated;
 pub mod inputs;
 pub mod manifest;
 mod test_case;
+pub(crate) mod under_model;
 pub mod without_arrays;
 
 pub use test_case::{Dialect, TestCase};
