@@ -125,8 +125,8 @@ impl Parser {
             return terms.try_sort(SortKind::Array(index, element));
         }
         if let Some((template, arguments)) = terms.template_of(sort) {
-            let arguments =
-                arguments.to_vec().into_iter().map(|argument| self.substitute(terms, argument, from, to));
+            let arguments = arguments.to_vec();
+            let arguments = arguments.into_iter().map(|argument| self.substitute(terms, argument, from, to));
             let arguments = arguments.collect::<Result<_, _>>()?;
             return terms.datatype(template, arguments);
         }

@@ -160,8 +160,8 @@ impl Terms {
             return self.try_sort(kind);
         }
         let Some((template, arguments)) = self.template_of(sort) else { return Ok(sort) };
-        let arguments =
-            arguments.to_vec().into_iter().map(|argument| self.substitute_sort(argument, from, to));
+        let arguments = arguments.to_vec();
+        let arguments = arguments.into_iter().map(|argument| self.substitute_sort(argument, from, to));
         let arguments = arguments.collect::<Result<_, _>>()?;
         self.instance(template, arguments)
     }
