@@ -15,12 +15,14 @@ use libc::pid_t;
 use super::End;
 
 /// Reads one line with the live groups at each change. When its input ends, it kills the latest ones,
-/// and the descendants that have left them.
+/// and the descendants that have left them. It lists children before it stops their parent too, since the kernel
+/// hangs up on a stopped group that has just been orphaned, and the children would then be lost from sight.
 const WATCHDOG: &str = r#"
 trap '' INT TERM HUP
 end() {
+    before=$(cat /proc/"$1"/task/*/children)
     kill -s STOP "$1"
-    for child in $(cat /proc/"$1"/task/*/children); do end "$child"; done
+    for child in $before $(cat /proc/"$1"/task/*/children); do end "$child"; done
     kill -s KILL "$1"
 }
 while read -r line; do live=$line; done
