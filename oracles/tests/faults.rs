@@ -12,6 +12,7 @@ use caext_reference::internal::FAULTS;
 use caext_reference::{Options, Solver};
 use caext_runners::judge::certify;
 use caext_smtlib::{Script, Status};
+use rayon::prelude::*;
 
 fn status(script: &Script) -> Option<Status> {
     let mut options = Options::default();
@@ -26,19 +27,51 @@ fn under(fault: &str, test: &str, folder: &Path) -> bool {
     command.output().unwrap().status.success()
 }
 
+/// The oracles on one input. Returns whether the main engine had an answer.
+fn ask_oracles(number: u64) -> oracles::Checked<bool> {
+    let bytes = entropy(8, number);
+    oracles::planted(&bytes)?;
+    oracles::incremental(&bytes)?;
+    oracles::rewrites(&bytes)?;
+    Ok(oracles::engines(&bytes)?[0].is_some())
+}
+
+/// Keeps the number of the input at hand in the folder, where it outlasts any kind of failure.
 #[test]
 #[ignore = "runs under a fault"]
 fn oracles_pass() {
-    for bytes in (0..20_000).map(|number| entropy(8, number)) {
-        oracles::engines(&bytes).and(oracles::incremental(&bytes)).and(oracles::rewrites(&bytes)).unwrap();
+    let Some(folder) = std::env::var_os("CAEXT_FAULT_FOLDER").map(std::path::PathBuf::from) else { return };
+    for number in 0..20_000 {
+        std::fs::write(folder.join("input"), number.to_string()).unwrap();
+        ask_oracles(number).unwrap();
+    }
+}
+
+/// The number of the first input on which an oracle fails under `fault`.
+fn catching_input(fault: &str) -> Option<u64> {
+    let folder = tempfile::tempdir().unwrap();
+    let is_caught = !under(fault, "oracles_pass", folder.path());
+    is_caught.then(|| std::fs::read_to_string(folder.path().join("input")).unwrap().parse().unwrap())
+}
+
+#[test]
+fn the_oracles_catch_every_fault_and_nothing_else() {
+    assert!(FAULTS.len() >= 12);
+    let inputs: Vec<_> = FAULTS.par_iter().map(|fault| (fault, catching_input(fault))).collect();
+    println!("{inputs:?}");
+    for (fault, input) in inputs {
+        let number = input.unwrap_or_else(|| panic!("{fault} is missed"));
+        // The control: this process has no fault, so only the fault can have made the input fail.
+        ask_oracles(number)
+            .unwrap_or_else(|failure| panic!("input {number} fails without {fault}: {failure}"));
     }
 }
 
 #[test]
-fn the_oracles_catch_every_fault() {
-    assert!(FAULTS.len() >= 12);
-    let missed: Vec<_> = FAULTS.iter().filter(|fault| under(fault, "oracles_pass", Path::new(""))).collect();
-    assert!(missed.is_empty(), "{missed:?}");
+fn without_a_fault_the_oracles_pass_and_the_solver_answers() {
+    const INPUTS: u64 = 300;
+    let answered = (0..INPUTS).filter(|&number| ask_oracles(number).unwrap()).count() as u64;
+    assert!(answered * 100 >= INPUTS * 95, "{answered} of {INPUTS}");
 }
 
 fn script(number: u64) -> Script {

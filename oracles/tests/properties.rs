@@ -50,6 +50,11 @@ fn rewriting_and_blasting_keep_the_evaluators_values() {
 }
 
 #[test]
+fn what_holds_in_a_model_is_not_refuted() {
+    each(10, 5000, Features::empty(), oracles::planted);
+}
+
+#[test]
 fn incremental_solving_agrees_with_solving_anew() {
     each(3, 5000, Features::INCREMENTAL, oracles::incremental);
 }

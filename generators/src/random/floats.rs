@@ -53,7 +53,7 @@ impl Maker<'_, '_> {
     }
 
     /// One of the script's scalar sorts whose kind is `wanted`.
-    fn scalar(&mut self, wanted: impl Fn(SortKind) -> bool) -> Option<Sort> {
+    pub(super) fn scalar(&mut self, wanted: impl Fn(SortKind) -> bool) -> Option<Sort> {
         let sorts: Vec<Sort> =
             self.scalars.iter().copied().filter(|&sort| wanted(self.terms.kind(sort))).collect();
         self.dice.try_pick(&sorts)

@@ -3,7 +3,10 @@
 //! Each script draws its own few features and sorts, so that no feature crowds out the others.
 
 mod boundary;
+mod datatypes;
 mod floats;
+mod lambdas;
+mod numbers;
 mod quantifiers;
 mod sorts;
 mod terms;
@@ -46,13 +49,38 @@ bitflags::bitflags! {
         const WORDS = 1 << 17;
         /// The operators on floats that round, convert, or are not specified everywhere.
         const FLOAT_ARITHMETIC = 1 << 18;
+        /// Linear arithmetic on integers, with `div`, `mod` and `abs`.
+        const ARITHMETIC = 1 << 19;
+        /// Linear arithmetic on reals.
+        const REALS = 1 << 20;
+        /// Products of unknowns, and division by unknowns and by zero.
+        const NONLINEAR = 1 << 21;
+        /// From bit-vectors to integers and back.
+        const CONVERSIONS = 1 << 22;
+        /// Enumerations, options, records and unions.
+        const DATATYPES = 1 << 23;
+        /// Lists and trees.
+        const RECURSIVE_DATATYPES = 1 << 24;
+        /// Arrays that are given by a formula.
+        const LAMBDAS = 1 << 25;
     }
 }
 
 impl Features {
+    /// Everything that computes with integers or reals.
+    pub const NUMBERS: Self =
+        Self::ARITHMETIC.union(Self::REALS).union(Self::NONLINEAR).union(Self::CONVERSIONS);
+
+    /// The theories beyond arrays, bit-vectors and floats.
+    pub const FURTHER_THEORIES: Self =
+        Self::NUMBERS.union(Self::DATATYPES).union(Self::RECURSIVE_DATATYPES).union(Self::LAMBDAS);
+
     /// Those with which every sort stays small enough for the `expand` and `enumerate` engines.
-    pub const SMALL: Self =
-        Self::all().difference(Self::INTEGERS).difference(Self::FLOATS).difference(Self::WIDE);
+    pub const SMALL: Self = Self::all()
+        .difference(Self::INTEGERS)
+        .difference(Self::FLOATS)
+        .difference(Self::WIDE)
+        .difference(Self::FURTHER_THEORIES);
 
     /// The features of one script: the theory's own nearly always, and a few others.
     pub fn draw(self, dice: &mut Dice) -> Self {
@@ -63,9 +91,26 @@ impl Features {
             Self::ROUNDING_MODES => dice.one_in(3),
             _ => dice.one_in(5),
         };
-        let drawn: Self = (self - Self::FLOAT_ARITHMETIC).iter().filter(is_drawn).collect();
+        let drawn: Self =
+            (self - Self::FLOAT_ARITHMETIC - Self::FURTHER_THEORIES).iter().filter(is_drawn).collect();
         let computes = drawn.intersects(Self::FLOATS | Self::SMALL_FLOATS) && !dice.one_in(3);
-        if computes { drawn | (self & Self::FLOAT_ARITHMETIC) } else { drawn }
+        let drawn = if computes { drawn | (self & Self::FLOAT_ARITHMETIC) } else { drawn };
+        if drawn.contains(Self::WORDS) { drawn } else { drawn | self.draw_further_theories(dice) }
+    }
+
+    /// None for half of the scripts, and otherwise a few.
+    fn draw_further_theories(self, dice: &mut Dice) -> Self {
+        if !self.intersects(Self::FURTHER_THEORIES) || !dice.one_in(2) {
+            return Self::empty();
+        }
+        let mut drawn: Self = (self & Self::FURTHER_THEORIES).iter().filter(|_| dice.one_in(3)).collect();
+        if !drawn.contains(Self::ARITHMETIC) {
+            drawn -= Self::CONVERSIONS;
+        }
+        if !drawn.intersects(Self::ARITHMETIC | Self::REALS) {
+            drawn -= Self::NONLINEAR;
+        }
+        drawn
     }
 }
 
@@ -126,7 +171,7 @@ impl<'a, 'b> Maker<'a, 'b> {
         subterms: &[Term],
         features: Features,
     ) -> Self {
-        let mut maker = Self::new(dice, terms, features - Features::QUANTIFIERS);
+        let mut maker = Self::new(dice, terms, features - Features::QUANTIFIERS - Features::LAMBDAS);
         subterms.iter().for_each(|&term| _ = maker.remember(term));
         let sorts = maker.terms.sorts_within(maker.pool.keys().copied().chain([Sort::BOOL]));
         (maker.arrays, maker.scalars) =
@@ -144,13 +189,32 @@ impl<'a, 'b> Maker<'a, 'b> {
 
     /// Most often the theory's boundary, with a few formulas of any kind.
     fn around_boundary(&mut self) -> Vec<Term> {
-        let mut formulas = if self.dice.one_in(3) { Vec::new() } else { self.boundary() };
+        let mut formulas = match self.features.intersects(Features::FURTHER_THEORIES) && self.dice.one_in(2) {
+            true => self.within_one_theory(),
+            false if self.dice.one_in(3) => Vec::new(),
+            false => self.boundary(),
+        };
         let extra = if formulas.is_empty() { 2 + self.dice.below(4) } else { self.dice.below(3) };
         for _ in 0..extra {
             let depth = 1 + self.dice.below(3);
             formulas.push(self.formula(depth));
         }
         formulas
+    }
+
+    /// Formulas that make the solver for numbers, datatypes or lambdas work.
+    fn within_one_theory(&mut self) -> Vec<Term> {
+        let mut sorts = self.scalars.clone();
+        sorts.retain(|&sort| self.computes_with(sort) || self.terms.is_datatype(sort));
+        if self.has(Features::LAMBDAS) {
+            sorts.extend(&self.arrays);
+        }
+        match self.dice.try_pick(&sorts) {
+            None => Vec::new(),
+            Some(sort) if self.computes_with(sort) => self.inequalities(sort),
+            Some(sort) if self.terms.is_datatype(sort) => self.equations(sort),
+            Some(sort) => self.lambda_in_use(sort),
+        }
     }
 
     /// The formulas, asserted among pushes, pops, checks and formulas that come and go.

@@ -30,7 +30,7 @@ impl Maker<'_, '_> {
         formula
     }
 
-    fn variable(&mut self, sort: Sort) -> Term {
+    pub(super) fn variable(&mut self, sort: Sort) -> Term {
         let name = self.name("b");
         self.terms.bound(&name, sort)
     }

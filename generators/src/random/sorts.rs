@@ -7,6 +7,8 @@ use super::{Features, Maker};
 
 /// The most values of an array sort that is an index.
 const MOST_ARRAY_INDICES: u64 = 16;
+/// The most constructors that a value has within each other, below its first.
+const DEEPEST_VALUE: usize = 3;
 
 impl Maker<'_, '_> {
     pub(super) fn draw_sorts(&mut self) {
@@ -19,6 +21,8 @@ impl Maker<'_, '_> {
             (Features::empty(), SortKind::BitVec(self.dice.pick(&[1, 2, 3, 4]))),
             (Features::WIDE, wide),
             (Features::INTEGERS, SortKind::Int),
+            (Features::ARITHMETIC, SortKind::Int),
+            (Features::REALS, SortKind::Real),
             (Features::ROUNDING_MODES, SortKind::RoundingMode),
             (Features::FLOATS, float),
             (Features::SMALL_FLOATS, SortKind::Float(2, 2)),
@@ -31,6 +35,14 @@ impl Maker<'_, '_> {
             .collect();
         if self.has(Features::DECLARED_SORTS) {
             self.scalars.push(self.terms.declare_sort("U"));
+        }
+        if self.has(Features::DATATYPES) {
+            let datatype = self.draw_datatype();
+            self.scalars.push(datatype);
+        }
+        if self.has(Features::RECURSIVE_DATATYPES) {
+            let datatype = self.draw_recursive_datatype();
+            self.scalars.push(datatype);
         }
         // A sort that was asked for should be used, so it counts twice.
         self.scalars.extend_from_within(3..);
@@ -68,7 +80,7 @@ impl Maker<'_, '_> {
         }
     }
 
-    fn add_array(&mut self, index: Sort, element: Sort) -> Sort {
+    pub(super) fn add_array(&mut self, index: Sort, element: Sort) -> Sort {
         let sort = self.terms.array_sort(index, element);
         self.arrays.push(sort);
         sort
@@ -109,6 +121,8 @@ impl Maker<'_, '_> {
         let value = match self.terms.kind(sort) {
             SortKind::Declared(_) => return None,
             SortKind::Array(..) => return self.constant_array(sort, |maker, element| maker.value(element)),
+            SortKind::Datatype(_) => return self.datatype_value(sort, DEEPEST_VALUE),
+            _ if self.computes_with(sort) => return Some(self.numeral(sort)),
             SortKind::Int => Value::Int(self.dice.pick(&[0, 1, 2, -1, 1i64 << 40]).into()),
             SortKind::BitVec(width) => Value::BitVec(self.bits(width)),
             SortKind::Float(e, s) => Value::float(

@@ -25,6 +25,7 @@ const ALIKE: &[&[Op]] = &[
     &[FpAdd, FpSub, FpMul, FpDiv],
     &[FpSqrt, FpRoundToIntegral],
     &[FpMin, FpMax, FpRem],
+    &[Lt, Le, Gt, Ge],
     &[And, Or],
     &[BvNot, BvNeg],
     &[Forall, Exists],
@@ -33,9 +34,11 @@ const ALIKE: &[&[Op]] = &[
 impl Maker<'_, '_> {
     pub(super) fn term(&mut self, sort: Sort, depth: usize) -> Term {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(sort) };
+        let has_datatypes = self.features.intersects(Features::DATATYPES | Features::RECURSIVE_DATATYPES);
         let term = match (self.dice.below(10), self.terms.kind(sort)) {
             (0, _) => None,
             (1, _) => Some(self.apply(Ite, &[Sort::BOOL, sort, sort], depth)),
+            (3, _) if has_datatypes => self.selection(sort, depth).or_else(|| self.read(sort, depth)),
             (2 | 3, _) => self.read(sort, depth),
             (4, _) if !self.functions.is_empty() => self.application(sort, depth),
             (_, SortKind::Bool) => Some(self.formula(depth + 1)),
@@ -44,6 +47,16 @@ impl Maker<'_, '_> {
             }
             (5..9, SortKind::Float(e, s)) if self.has(Features::FLOAT_ARITHMETIC) => {
                 self.computed_float(sort, e, s, depth)
+            }
+            (6, SortKind::BitVec(width)) if self.has(Features::CONVERSIONS) => {
+                self.integer_as_word(width, depth)
+            }
+            _ if self.computes_with(sort) => Some(self.number(sort, depth)),
+            (_, SortKind::Datatype(_)) if has_datatypes => Some(self.construction(sort, depth)),
+            (6 | 7, SortKind::Array(index, element))
+                if self.has(Features::LAMBDAS) && self.bound.len() < 3 =>
+            {
+                Some(self.lambda(index, element, depth))
             }
             (_, SortKind::BitVec(width)) => Some(self.bit_vector(sort, width, depth)),
             (_, SortKind::Float(e, s)) => Some(self.float(sort, e, s, depth)),
@@ -181,6 +194,8 @@ impl Maker<'_, '_> {
             }
             (10 | 11, SortKind::Float(..)) => self.apply_one_of(FLOAT_COMPARISONS, &[scalar; 2], inner),
             (12, SortKind::Float(..)) => self.apply_one_of(FLOAT_CLASSES, &[scalar], inner),
+            (10 | 11, SortKind::Datatype(_)) => self.test(scalar, depth),
+            _ if self.computes_with(scalar) => self.comparison(scalar, depth),
             (_, SortKind::Bool) => self.apply_one_of(&[Eq, Distinct], &[scalar; 2], inner),
             (_, SortKind::BitVec(_)) => self.on_words(&[Eq, Eq, Distinct], scalar, depth),
             _ => self.apply_one_of(&[Eq, Eq, Distinct], &[scalar; 2], depth),

@@ -12,6 +12,7 @@ impl Maker<'_, '_> {
         let word = self.terms.bv_sort(self.dice.pick(&[2, 3, 3, 4, 1]));
         let memory = self.terms.array_sort(word, word);
         (self.scalars, self.arrays) = (vec![Sort::BOOL, word, word, word], vec![memory]);
+        self.features -= Features::FURTHER_THEORIES;
         if self.dice.one_in(2) {
             self.features -= Features::CONSTANTS;
         }

@@ -101,6 +101,9 @@ const fn union(features: &[Features]) -> Features {
     if let [first, rest @ ..] = features { first.union(union(rest)) } else { Features::empty() }
 }
 
+const BEYOND_LINEAR_ARITHMETIC: Features =
+    Features::FURTHER_THEORIES.difference(Features::ARITHMETIC).difference(Features::REALS);
+
 pub(crate) const ADAPTERS: [&Adapter; 5] = [
     &Adapter {
         name: "z3",
@@ -137,6 +140,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::SEVERAL_DEFAULTS,
             Features::ARRAY_INDICES,
             Features::SMALL_FLOATS,
+            Features::LAMBDAS,
         ]),
         ..OTHER
     },
@@ -152,7 +156,12 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "experimental",
             "expected command at 'de",
         ],
-        lacks: union(&[Features::ARRAY_INDICES, Features::INTEGERS, Features::SMALL_FLOATS]),
+        lacks: union(&[
+            Features::ARRAY_INDICES,
+            Features::INTEGERS,
+            Features::SMALL_FLOATS,
+            Features::FURTHER_THEORIES,
+        ]),
         ..OTHER
     },
     &Adapter {
@@ -179,6 +188,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::FLOAT_ARITHMETIC,
             Features::OVERFLOW_PREDICATES,
             Features::QUANTIFIERS,
+            BEYOND_LINEAR_ARITHMETIC,
         ]),
         ..OTHER
     },
@@ -193,6 +203,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::BOOL_ARRAYS,
             Features::OVERFLOW_PREDICATES,
             Features::FLOAT_ARITHMETIC,
+            BEYOND_LINEAR_ARITHMETIC,
         ]),
         ..OTHER
     },
