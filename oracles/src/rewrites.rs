@@ -2,7 +2,7 @@
 
 use caext_generators::random::Features;
 use caext_reference::{Engine, Solver};
-use caext_smtlib::{Command, Domain, Evaluator, Interpretation, Model, Script, Status, Term, Terms};
+use caext_smtlib::{Command, Domain, Evaluator, Interpretation, Model, Script, Sort, Status, Term, Terms};
 
 use crate::input::script_of;
 use crate::outcome::{Checked, ensure, failure};
@@ -19,7 +19,8 @@ pub fn rewrites(bytes: &[u8]) -> Checked {
     for (&term, number) in
         all.iter().filter(|&&term| terms.is_constant(term) && is_written(&terms, term)).zip(1u64..)
     {
-        let value = Domain::new(&terms, terms.sort(term), &model.universe).nth(if dice.one_in(2) {
+        let is_small = dice.one_in(2) || holds_recursion(&terms, terms.sort(term));
+        let value = Domain::new(&terms, terms.sort(term), &model.universe).nth(if is_small {
             dice.below(4) as u64
         } else {
             stride.wrapping_mul(number).wrapping_pow(3) >> 7
@@ -58,4 +59,9 @@ pub fn rewrites(bytes: &[u8]) -> Checked {
         })?;
     }
     Ok(())
+}
+
+/// The n-th value of such a sort may be n constructors deep.
+fn holds_recursion(terms: &Terms, sort: Sort) -> bool {
+    terms.sorts_within([sort]).into_iter().any(|part| !terms.recursive_family(part).is_empty())
 }

@@ -134,6 +134,15 @@ impl Maker<'_, '_> {
         Some(self.terms.literal(sort, &value))
     }
 
+    /// A value that is written without operators, since some solvers take no `(- 1)` for a value.
+    fn plain_value(&mut self, sort: Sort) -> Option<Term> {
+        if self.computes_with(sort) {
+            let value = Domain::new(&self.terms, sort, &Universe::new()).nth(self.dice.below(5) as u64);
+            return Some(self.terms.literal(sort, &value));
+        }
+        self.value(sort).filter(|&value| !self.terms.is_datatype(sort) || self.terms.args(value).is_empty())
+    }
+
     /// A bit pattern, most often one at an edge.
     fn bits(&mut self, width: u32) -> BitVec {
         let power = BigUint::from(1u8) << self.dice.below(width as usize + 1);
@@ -161,8 +170,11 @@ impl Maker<'_, '_> {
         if let Some(&only) = self.only_constants.get(&sort) {
             return Some(only);
         }
-        let default =
-            if self.has(Features::SYMBOLIC_DEFAULTS) { default(self, element) } else { self.value(element) }?;
+        let default = if self.has(Features::SYMBOLIC_DEFAULTS) {
+            default(self, element)
+        } else {
+            self.plain_value(element)
+        }?;
         let constant = self.terms.const_array(sort, default);
         if !self.has(Features::SEVERAL_DEFAULTS)
             && self.terms.free(constant).is_empty()

@@ -75,6 +75,11 @@ pub(super) const QUANTIFIER: &[Rewrite] = &[
     }),
 ];
 
+pub(super) const LAMBDA: &[Rewrite] = &[("lambda-of-read", |r, _, args| {
+    let [array, index] = r.under(Op::Select, args[1])?;
+    (index == args[0] && !r.mentions(array, &[index])).then_some(array)
+})];
+
 pub(super) const SELECT: &[Rewrite] = &[("read-lambda", |r, _, args| {
     let [variable, body] = r.under(Op::Lambda, args[0])?;
     let element = r.terms().instantiate(body, &[variable], &[args[1]]);

@@ -42,6 +42,7 @@ fn rules(op: Op) -> &'static [&'static [Rewrite]] {
         Op::Select => &[arrays::SELECT, binders::SELECT],
         Op::Store => &[arrays::STORE],
         Op::Forall | Op::Exists => &[binders::QUANTIFIER],
+        Op::Lambda => &[binders::LAMBDA],
         Op::Extract(..) => &[slices::EXTRACT],
         Op::Concat => &[slices::CONCAT],
         Op::BvNot | Op::BvNeg => &[bit_vectors::NEGATION],

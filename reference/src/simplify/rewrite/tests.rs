@@ -179,6 +179,7 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         ],
     ),
     ("forall-record", &["(forall ((v R)) (or (flag v) (bvule (low v) g)))"]),
+    ("lambda-of-read", &["(lambda ((v H)) (select m v))"]),
     ("read-lambda", &["(select (lambda ((v H)) (bvadd v g)) h)"]),
     ("eq-lambda", &["(= (store m g p) (store (lambda ((v H)) (bvult v h)) h q))"]),
     ("access-constructed", &["(it (some g))", "((_ is none) (some g))", "(flag (record g p))"]),
