@@ -14,7 +14,7 @@ pub fn script_of(bytes: &[u8], required: Features) -> (Script, Dice<'_>) {
 }
 
 /// The features that the bytes draw for their script.
-pub(crate) fn features_of(bytes: &[u8]) -> Features {
+pub fn features_of(bytes: &[u8]) -> Features {
     draw_features(&mut Dice::new(&split(bytes).1))
 }
 

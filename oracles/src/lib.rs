@@ -18,7 +18,7 @@ mod solving;
 pub use certificates::certificates;
 pub use engines::engines;
 pub use incremental::incremental;
-pub use input::script_of;
+pub use input::{features_of, script_of};
 pub use models::models;
 pub use outcome::{Checked, Failure};
 pub use planted::planted;

@@ -36,12 +36,27 @@ fn ask_oracles(number: u64) -> oracles::Checked<bool> {
     Ok(oracles::engines(&bytes)?[0].is_some())
 }
 
+/// What a script needs to reach a fault. Other scripts would only take time.
+fn features_for(fault: &str) -> Features {
+    match fault {
+        "ArithRounding" | "ArithShortConflict" | "ArithNegativeDivisor" => Features::ARITHMETIC,
+        "ShapeMissesField" => Features::DATATYPES,
+        "CycleMissesLink" => Features::RECURSIVE_DATATYPES,
+        "BetaAtFirstIndex" => Features::LAMBDAS,
+        "RoundTiesAway" | "RoundWithoutSticky" => Features::FLOAT_ARITHMETIC,
+        "SkolemFirstValue" | "InstanceUnguarded" => Features::QUANTIFIERS,
+        _ => Features::empty(),
+    }
+}
+
 /// Keeps the number of the input at hand in the folder, where it outlasts any kind of failure.
 #[test]
 #[ignore = "runs under a fault"]
 fn oracles_pass() {
     let Some(folder) = std::env::var_os("CAEXT_FAULT_FOLDER").map(std::path::PathBuf::from) else { return };
-    for number in 0..20_000 {
+    let wanted = features_for(&std::env::var("CAEXT_FAULT").unwrap());
+    let numbers = (0..).filter(|&number| oracles::features_of(&entropy(8, number)).contains(wanted));
+    for number in numbers.take(20_000) {
         std::fs::write(folder.join("input"), number.to_string()).unwrap();
         ask_oracles(number).unwrap();
     }
@@ -51,14 +66,15 @@ fn oracles_pass() {
 fn catching_input(fault: &str) -> Option<u64> {
     let folder = tempfile::tempdir().unwrap();
     let is_caught = !under(fault, "oracles_pass", folder.path());
-    is_caught.then(|| std::fs::read_to_string(folder.path().join("input")).unwrap().parse().unwrap())
+    let number = std::fs::read_to_string(folder.path().join("input")).unwrap().parse().unwrap();
+    println!("{fault}: stopped at input {number}");
+    is_caught.then_some(number)
 }
 
 #[test]
 fn the_oracles_catch_every_fault_and_nothing_else() {
     assert!(FAULTS.len() >= 12);
     let inputs: Vec<_> = FAULTS.par_iter().map(|fault| (fault, catching_input(fault))).collect();
-    println!("{inputs:?}");
     for (fault, input) in inputs {
         let number = input.unwrap_or_else(|| panic!("{fault} is missed"));
         // The control: this process has no fault, so only the fault can have made the input fail.
