@@ -8,7 +8,7 @@ use caext_runners::judge::certify::Uncertified;
 use caext_runners::script::without_arrays;
 use caext_smtlib::{Script, Status};
 
-use crate::input::{features_of, script_of};
+use crate::input::script_of;
 use crate::outcome::{Checked, agree, failure};
 use crate::solving::{BRIEF, options, plain_options, solve};
 
@@ -21,7 +21,6 @@ pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
         [Engine::Caext, Engine::Expand, Engine::Enumerate].map(|engine| ask(&script, options(engine)));
     let three = [caext?, expand?, enumerate?];
     if three[0] == Some(Status::Unsat)
-        && !features_of(bytes).intersects(Features::FURTHER_THEORIES)
         && let Err(reason @ (Uncertified::Failed(_) | Uncertified::Satisfiable)) =
             certify::checked(&script, 0, BRIEF)
     {
