@@ -34,6 +34,8 @@ fn commands_get_their_responses() {
         ("(declare-const x (_ BitVec 4)) (assert (= (bvadd x #x1) #x0)) (check-sat) (get-value (x (bvnot x))) (get-model)", "sat ((x #xf) ((bvnot x) #x0)) ( (define-fun x () (_ BitVec 4) #xf) )"),
         ("(assert (= (div 7 0) 4)) (check-sat) (get-value ((div 7 0))) (get-model)", "sat (((div 7 0) 4)) ( (define-fun div0 ((x!0 Int) (x!1 Int)) Int (ite (and (= x!0 7) (= x!1 0)) 4 0)) )"),
         ("(declare-const a (Array Int Int)) (assert (forall ((k Int)) (=> (> k 10) (= (select a k) (* 3 k))))) (check-sat) (get-value ((select a 20)))", "sat (((select a 20) 60))"),
+        ("(push 1) (define-fun-rec f ((x Bool)) Bool (not (f x))) (assert (f true)) (check-sat) (pop 1) (check-sat)", "unsat sat"),
+        ("(declare-const c Int) (define-fun-rec f ((x Int)) Int (ite (<= x 0) c (f (- x 1)))) (assert (= c 5)) (assert (= (f 1) 6)) (check-sat)", "unsat"),
         ("(declare-const i Int) (assert (distinct i 0)) (check-sat) (assert (< (- 1) i 1)) (check-sat)", "sat unsat"),
         ("(declare-const p Bool) (assert p) (push 1) (assert (not p)) (check-sat) (pop 1) (check-sat)", "unsat sat"),
         ("(declare-const p Bool) (declare-const q Bool) (assert p) (check-sat-assuming (q (not p))) (get-unsat-assumptions) (check-sat)", "unsat ((not p)) sat"),

@@ -56,6 +56,10 @@ impl Search {
         }
     }
 
+    pub fn survives_pop(&self) -> bool {
+        self.theories.iter().all(|theory| theory.survives_pop())
+    }
+
     /// A new literal to assert formulas under.
     pub fn guard(&mut self) -> Lit {
         self.blaster.circuit.inputs(1, 0)[0]

@@ -75,10 +75,14 @@ impl Substitution {
     pub fn absorb(&mut self, cx: &mut Context, assertions: &[Term]) -> Step<Vec<Term>> {
         let start = self.mark();
         let mut formulas = self.apply(cx, assertions)?;
+        // A recursive body is unfolded as it was written, so its constants have to stay.
+        let bodies = cx.terms.with_recursive_bodies(assertions).split_off(assertions.len());
+        let in_bodies = rustc_hash::FxHashSet::from_iter(cx.terms.subterms(&bodies));
         for _ in 0..if cx.rewrites() { PASSES } else { 0 } {
             let fresh = self.rewritten[start.results..].iter().copied();
             let fresh = fresh
                 .filter(|&term| cx.terms.is_constant(term) && !self.definitions.contains_key(&term))
+                .filter(|term| !in_bodies.contains(term))
                 .collect();
             let found = definitions(&mut cx.terms, &formulas, &fresh);
             if found.is_empty() {

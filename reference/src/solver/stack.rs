@@ -90,6 +90,9 @@ impl Stack {
         }
         self.count -= level.assertions.len();
         self.dead_gates += level.gates;
+        if self.search.as_ref().is_some_and(|search| !search.survives_pop()) {
+            self.drop_search();
+        }
         if self.dead_gates > SPARE_GATES
             && self.dead_gates > SPARE_GATES + self.levels.iter().map(|level| level.gates).sum::<usize>()
         {

@@ -29,6 +29,11 @@ pub(crate) trait Theory {
     /// The rules whose uses are counted.
     fn rules(&self) -> &'static [Rule];
 
+    /// Whether all its lemmas so far hold whatever is in scope. If not, a `pop` starts the search anew.
+    fn survives_pop(&self) -> bool {
+        true
+    }
+
     /// Whether it is this theory that gives values to the terms of a sort without bits.
     fn owns(&self, _terms: &Terms, _sort: Sort) -> bool {
         false

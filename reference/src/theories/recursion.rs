@@ -25,6 +25,11 @@ impl Theory for Recursion {
         RULES
     }
 
+    /// A definition asserts its equation, which may be false of what stays when the definition is popped.
+    fn survives_pop(&self) -> bool {
+        self.unfolded.is_empty()
+    }
+
     fn check(&mut self, round: &mut Round) -> Step<()> {
         for call in round.with_op(|op| matches!(op, Op::Apply(_))) {
             let terms = &mut round.cx.terms;

@@ -12,6 +12,8 @@ use rustc_hash::FxHashMap;
 
 /// How deep a model's definitions may call each other. Circular ones would go on for ever.
 const MOST_ROUNDS: usize = 16;
+/// How many terms their expansion may make. Each round can multiply them.
+const MOST_TERMS: usize = 500_000;
 /// The evaluator has failed on some of the quantifiers before, so it gets little time for them.
 const FUEL: u64 = 200_000;
 
@@ -76,11 +78,18 @@ fn known_values(
 
 /// `formula` with the interpretations in place of their symbols.
 fn without_symbols(terms: &mut Terms, mut formula: Term, model: &Model) -> Option<Term> {
+    let limit = terms.count() + MOST_TERMS;
     for _ in 0..MOST_ROUNDS {
         let next = terms.rebuild(&[formula], &mut FxHashMap::default(), |terms, term, args| {
-            let Op::Apply(symbol) = terms.op(term) else { return terms.with_args(term, args) };
+            let symbol = match terms.op(term) {
+                Op::Apply(symbol) if terms.count() <= limit => symbol,
+                _ => return terms.with_args(term, args),
+            };
             applied(terms, model, symbol, args).unwrap_or_else(|| terms.with_args(term, args))
         })[0];
+        if terms.count() > limit {
+            return None;
+        }
         if next == formula {
             return Some(formula);
         }
