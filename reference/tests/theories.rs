@@ -150,6 +150,7 @@ fn lambdas() {
             "(= (select (store (lambda ((z Int)) (+ z 1)) i 0) j) 5)",
             "(= a (lambda ((z Int)) (ite (= z i) 1 0)))",
             "(distinct (lambda ((z Int)) (g z)) a)",
+            "(let ((r (lambda ((z Light)) (content u)))) (and (= r (lambda ((z Light)) (content v))) (= (select r c) (select r red))))",
         ],
     );
     expect(

@@ -68,7 +68,9 @@ pub(super) fn agreement(round: &mut Round, lambda: Term) -> Term {
     let value = round.value(lambda);
     let array = round.term_for(round.cx.terms.sort(lambda), &value);
     let terms = &mut round.cx.terms;
-    let (variable, body) = (terms.args(lambda)[0], terms.args(lambda)[1]);
+    // The array may be written with reads of this very lambda, so its variable cannot be bound again.
+    let variable = terms.bound("i", terms.sort(terms.args(lambda)[0]));
+    let body = super::body_at(terms, lambda, &[variable]);
     let read = terms.select(array, variable);
     let agrees = terms.equal(read, body);
     terms.quantify(Op::Forall, &[variable], agrees)
