@@ -1,5 +1,5 @@
 //! A solver process under limits on time, resident memory and output. The limits hold for the
-//! process with all its descendants, and dropping a [`Process`] ends them all.
+//! process with all its descendants, and dropping a `Process` ends them all.
 
 pub(crate) mod tool;
 mod tree;
