@@ -64,6 +64,18 @@ fn shards_of_a_campaign_test_the_same_formulas() {
     assert!(sandbox.run("report s1 s2 --out merged").contains("80 formulas"));
     assert!(!sandbox.rows("whole").is_empty());
     assert_eq!(sandbox.stable_rows("merged"), sandbox.stable_rows("whole"));
+
+    sandbox.run(&format!("{} --out resumed", fuzz.replace("--count 80", "--count 30")));
+    sandbox.run(&format!("{fuzz} --out resumed --resume"));
+    let totals = |folder: &str| {
+        let info: serde_json::Value =
+            serde_json::from_str(&sandbox.read(&format!("{folder}/run.json"))).unwrap();
+        let end = info["campaign"]["timeline"].as_array().unwrap().last().unwrap();
+        assert!(end["formulas"] == 80 && end["bugs"] == sandbox.findings(folder).len(), "{folder}: {end}");
+        info["campaign"]["features"].clone()
+    };
+    assert!(totals("whole")["constants"]["faulty"].as_u64() > Some(0));
+    assert_eq!([totals("merged"), totals("resumed")], [totals("whole"), totals("whole")]);
 }
 
 #[test]

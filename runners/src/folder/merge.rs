@@ -11,11 +11,11 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
     let mut info = first.info.clone();
     info.shards.present.clear();
     info.keys = parts.iter().flat_map(|part| part.info.keys.clone()).collect();
-    let mut tally = first.info.campaign.as_ref().map(|_| Tally::default());
+    let is_campaign = first.info.campaign.is_some();
     for part in parts {
         let split = (part.info.shards.count != info.shards.count
-            || part.info.campaign.is_some() != tally.is_some())
-        .then(|| "they are split differently".into());
+            || part.info.campaign.is_some() != is_campaign)
+            .then(|| "they are split differently".into());
         if let Some(difference) = first.info.setup.difference(&part.info.setup).or(split) {
             refuse!(
                 "{} and {} are not shards of one run: {difference}",
@@ -32,14 +32,12 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
             );
         }
         info.shards.present.extend(&part.info.shards.present);
-        if let (Some(all), Some(own)) = (&mut tally, &part.info.campaign) {
-            all.add(own);
-        }
     }
     info.shards.present.sort_unstable();
     info.finished = false;
     let mut writer = Writer::open(out, info, resume)?;
-    writer.folder.info.campaign = tally;
+    let tallies: Vec<&Tally> = parts.iter().filter_map(|part| part.info.campaign.as_ref()).collect();
+    writer.folder.info.campaign = is_campaign.then(|| Tally::of_shards(&tallies));
     for part in parts {
         for finding in part.findings()? {
             for fault in part.faults(&finding)? {

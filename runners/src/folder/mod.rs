@@ -5,12 +5,14 @@ mod journal;
 mod merge;
 mod records;
 mod stored_findings;
+mod tally;
 mod writer;
 
 use std::path::{Path, PathBuf};
 
 pub use merge::merge;
-pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, SolverTally, Tally, inert};
+pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, inert};
+pub use tally::{FeatureTally, Point, SolverTally, Tally};
 pub(crate) use writer::Writer;
 
 use crate::base::{At, Result, read_versioned, refuse};

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::Tally;
 use crate::base::{Answer, Evidence, ModelCheck, Verdict};
 use crate::process::Limits;
 use crate::script::generated::BuiltIn;
@@ -83,39 +84,6 @@ pub struct Machine {
 pub struct Shards {
     pub count: u64,
     pub present: Vec<u64>,
-}
-
-/// The totals of a campaign, which keeps rows only for findings.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Tally {
-    /// How many formulas of its shard the campaign has started.
-    pub started: u64,
-    pub formulas: u64,
-    pub seconds: f64,
-    /// Queries by their right answer.
-    pub sat: u64,
-    pub unsat: u64,
-    /// The `sat` and `unsat` answers of all solvers, and those of them without evidence either way.
-    #[serde(default)]
-    pub answers: u64,
-    #[serde(default)]
-    pub unjudged: u64,
-    /// Faults that were not confirmed and reduced, since that would have starved the campaign.
-    pub passed_over: u64,
-    /// Faults that did not show again in a fresh process.
-    pub unconfirmed: u64,
-    pub solvers: Vec<SolverTally>,
-}
-
-/// Counts of formulas.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub struct SolverTally {
-    pub given: u64,
-    /// Those on which it reported no error.
-    pub accepted: u64,
-    pub solved: u64,
-    pub timeouts: u64,
-    pub faulty: u64,
 }
 
 /// One line of `journal.jsonl`: all rows of one benchmark, which are stored together or not at all.
@@ -233,27 +201,5 @@ impl Machine {
 impl Shards {
     pub fn missing(&self) -> Vec<u64> {
         (1..=self.count).filter(|shard| !self.present.contains(shard)).collect()
-    }
-}
-
-impl Tally {
-    /// Adds the counts of work that went on at the same time.
-    pub(crate) fn add(&mut self, other: &Self) {
-        self.seconds = self.seconds.max(other.seconds);
-        self.formulas += other.formulas;
-        self.sat += other.sat;
-        self.unsat += other.unsat;
-        self.answers += other.answers;
-        self.unjudged += other.unjudged;
-        self.passed_over += other.passed_over;
-        self.unconfirmed += other.unconfirmed;
-        self.solvers.resize(self.solvers.len().max(other.solvers.len()), SolverTally::default());
-        for (own, other) in self.solvers.iter_mut().zip(&other.solvers) {
-            own.given += other.given;
-            own.accepted += other.accepted;
-            own.solved += other.solved;
-            own.timeouts += other.timeouts;
-            own.faulty += other.faulty;
-        }
     }
 }

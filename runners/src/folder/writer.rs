@@ -96,6 +96,10 @@ impl Writer {
         self.ranks.len()
     }
 
+    pub fn finding_ids(&self) -> impl Iterator<Item = &String> {
+        self.ranks.keys()
+    }
+
     pub fn has(&self, id: &str) -> bool {
         self.ranks.contains_key(id)
     }

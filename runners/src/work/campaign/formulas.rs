@@ -42,6 +42,14 @@ pub(super) struct Formula {
     pub needs: Features,
 }
 
+impl Formula {
+    /// The names under which it is counted: its features, or that it comes from a seed file.
+    pub fn feature_names(&self) -> Vec<String> {
+        let drawn = self.needs.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));
+        drawn.chain(self.parent.as_ref().map(|_| "seed-files".into())).collect()
+    }
+}
+
 impl Formulas {
     pub fn new(work: &Work, inputs: &[Input]) -> Result<Self> {
         let read = |input: &Input| {

@@ -57,21 +57,23 @@ pub(crate) fn conduct(work: &Work, seeds: &[Input], length: Length) -> Result<()
         }
         choose_options(work, panel, position / EPOCH);
         let formula = formulas.nth(work, panel, number)?;
-        let counts = match Trial::new(work, formula, number, length) {
+        let mut counts = match Trial::new(work, formula, number, length) {
             Some(trial) => trial.test(panel, pace)?,
             None => Tally::default(),
         };
-        add_to_totals(work, &Tally { seconds: seconds(), ..counts }, position)?;
+        counts.seconds = seconds();
+        add_to_totals(work, counts, position)?;
         Ok(true)
     })
 }
 
 /// Counts the formula at `position`. The totals reach the screen ten times a second, and the disk once.
-fn add_to_totals(work: &Work, counts: &Tally, position: u64) -> Result<()> {
+fn add_to_totals(work: &Work, mut counts: Tally, position: u64) -> Result<()> {
     let mut writer = work.writer();
+    counts.found = writer.finding_ids().map(|id| (id.clone(), counts.seconds)).collect();
     let tally = writer.folder.info.campaign.get_or_insert_default();
     let before = tally.seconds;
-    tally.add(counts);
+    tally.advance(&counts);
     tally.started = tally.started.max(position + 1);
 
     let after = tally.seconds;

@@ -8,7 +8,7 @@ use super::formulas::Formula;
 use super::pace::{FaultClass, Pace, Workload};
 use crate::base::{Answer, Error, Result, Verdict};
 use crate::findings::{Suspicion, shape};
-use crate::folder::{Entry, Row, SolverTally, Tally};
+use crate::folder::{Entry, FeatureTally, Row, SolverTally, Tally};
 use crate::judge::{Blame, Conduct, Judgement, Panel, Party, first_blames};
 use crate::script::TestCase;
 use crate::solvers::{Reply, Start};
@@ -25,6 +25,7 @@ pub(super) struct Trial<'a> {
     number: u64,
     /// The seed file that the formula was made from.
     parent: Option<String>,
+    feature_names: Vec<String>,
     /// For each solver, whether it has the features that the formula needs.
     is_asked: Vec<bool>,
     /// Whether faults may be passed over. A campaign of a given count examines all, so that it can be repeated.
@@ -34,6 +35,7 @@ pub(super) struct Trial<'a> {
 impl<'a> Trial<'a> {
     /// There is no trial of a formula that cannot be read.
     pub fn new(work: &'a Work<'a>, formula: Formula, number: u64, length: Length) -> Option<Self> {
+        let feature_names = formula.feature_names();
         let case = TestCase::new(formula.text).ok()?;
         let is_asked =
             work.solvers.iter().map(|solver| solver.adapter.profile().contains(formula.needs)).collect();
@@ -42,6 +44,7 @@ impl<'a> Trial<'a> {
             case,
             number,
             parent: formula.parent,
+            feature_names,
             is_asked,
             is_hurried: length.count.is_none(),
         })
@@ -141,6 +144,10 @@ impl<'a> Trial<'a> {
                 faulty: is_blamed.into(),
             });
         }
+        let is_refused = tally.solvers.iter().any(|own| own.accepted < own.given);
+        let counts =
+            FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!blames.is_empty()).into() };
+        tally.features = self.feature_names.iter().map(|name| (name.clone(), counts)).collect();
         tally
     }
 
