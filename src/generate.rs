@@ -5,9 +5,10 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, bail};
 use caext_generators::crafted::{self, Crafted, Reading};
+use caext_generators::random::Features;
 use caext_generators::{Benchmark, Dice, Scalar, btor2, cover, entropy, induction};
 use caext_runners::script::inputs::Input;
-use caext_runners::script::manifest::{Manifest, SetWriter};
+use caext_runners::script::manifest::{EDITION, Manifest, SetWriter};
 use caext_runners::script::{generated, inputs};
 use clap::Parser;
 
@@ -36,7 +37,7 @@ enum Family {
         #[arg(long, value_delimiter = ',', value_parser = cover::FAMILIES.map(|family| family.0))]
         family: Vec<String>,
         /// Bits of the index sort
-        #[arg(long, value_delimiter = ',', default_value = "3,4,5,6,8", value_parser = clap::value_parser!(u32).range(2..=16))]
+        #[arg(long, value_delimiter = ',', default_value = "3,4,5,6,8", value_parser = clap::value_parser!(u32).range(2..=20))]
         width: Vec<u32>,
         /// Chooses the lengths of chains and the spelling of constraints
         #[arg(long, default_value = "0")]
@@ -123,14 +124,14 @@ struct CraftedArgs {
 pub fn run(args: Args) -> Result<ExitCode> {
     let out = args.out.ok_or_else(|| anyhow!("name the folder to write with `--out`"))?;
     let Family::Again { manifest } = &args.family else {
-        return write(args.family, &out, own_arguments()).map(|_| ExitCode::SUCCESS);
+        return write(args.family, &out, own_arguments(), EDITION).map(|_| ExitCode::SUCCESS);
     };
     let original = Manifest::read(manifest)?;
     let parsed = Args::try_parse_from(["gen".to_owned()].iter().chain(&original.arguments));
     let family = parsed
         .map_err(|error| anyhow!("{}: cannot read its `arguments`: {}", manifest.display(), error.kind()))?
         .family;
-    if write(family, &out, original.arguments)?.files != original.files {
+    if write(family, &out, original.arguments, original.edition)?.files != original.files {
         bail!(
             "the files differ from the manifest's; it was written by caext {}, and its input files may have changed",
             original.caext
@@ -152,8 +153,8 @@ fn own_arguments() -> Vec<String> {
     kept
 }
 
-fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest> {
-    let mut writer = SetWriter::new(out, arguments)?;
+fn write(family: Family, out: &Path, arguments: Vec<String>, edition: u32) -> Result<Manifest> {
+    let mut writer = SetWriter::new(out, arguments, edition)?;
     match family {
         Family::Crafted(args) => args
             .formulas()?
@@ -163,6 +164,7 @@ fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest>
         Family::Cover { family, width, seed } => {
             let chosen = cover::FAMILIES
                 .iter()
+                .take(if edition == 1 { cover::FIRST_EDITION } else { cover::FAMILIES.len() })
                 .zip(0..)
                 .filter(|(entry, _)| family.is_empty() || family.iter().any(|name| name == entry.0));
             for ((name, ..), number) in chosen {
@@ -175,7 +177,8 @@ fn write(family: Family, out: &Path, arguments: Vec<String>) -> Result<Manifest>
             }
         }
         Family::Random { count, seed, profile } => {
-            let profile = caext_runners::solvers::profile(&profile)?;
+            let known = if edition == 1 { Features::FIRST_EDITION } else { Features::all() };
+            let profile = caext_runners::solvers::profile(&profile)? & known;
             (0..count).try_for_each(|number| writer.add("", &generated::random(seed, number, profile)))?;
         }
         Family::Kind { models, depth } => {

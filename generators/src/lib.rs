@@ -18,5 +18,5 @@ pub mod transform;
 
 pub use benchmark::{Benchmark, is_by_construction};
 pub use chains::Scalar;
-pub use dice::{Dice, entropy};
+pub use dice::{BLOCK, Dice, entropy};
 pub use mutate::mutate;

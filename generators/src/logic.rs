@@ -17,7 +17,7 @@ pub(crate) fn drawn(dice: &mut Dice, script: Script) -> Script {
     }
 }
 
-fn under(logic: &str, mut script: Script) -> Script {
+pub(crate) fn under(logic: &str, mut script: Script) -> Script {
     for command in &mut script.commands {
         if let Command::SetLogic(old) = command {
             *old = logic.into();

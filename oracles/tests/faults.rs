@@ -45,6 +45,7 @@ fn features_for(fault: &str) -> Features {
         "BetaAtFirstIndex" => Features::LAMBDAS,
         "RoundTiesAway" | "RoundWithoutSticky" => Features::FLOAT_ARITHMETIC,
         "SkolemFirstValue" | "InstanceUnguarded" => Features::QUANTIFIERS,
+        "GroupsMissCondition" | "ChoiceTakesShortWay" | "ImageIgnoresPlaces" => Features::PROGRAMS,
         _ => Features::empty(),
     }
 }

@@ -95,7 +95,9 @@ fn the_cover_families_are_decided() {
                     benchmark.name
                 );
             }
-            if !sat && width <= 6 {
+            // The rules for loops are not written into certificates, so only their small members get one.
+            let is_loop = cover::FAMILIES[cover::FIRST_EDITION..].iter().any(|entry| entry.0 == family);
+            if !sat && width <= if is_loop { 2 } else { 6 } {
                 certify::checked(&benchmark.script, 0, Duration::from_secs(60))
                     .unwrap_or_else(|reason| panic!("{} {number}: {reason}", benchmark.name));
             }

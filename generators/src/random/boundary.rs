@@ -69,9 +69,11 @@ impl Maker<'_, '_> {
         }
         let mut formulas = Vec::new();
         for (edge, lengths) in edges.iter().zip(lengths.chunks(2)) {
+            self.dice.next_block();
             let [left, right] = [0, 1].map(|side| self.chain(&mut parts, bases[edge[side]], lengths[side]));
             formulas.push(self.join(left, right));
         }
+        self.dice.next_block();
         parts.defaults.dedup();
         if parts.defaults.len() > 1 && !self.dice.one_in(8) {
             formulas.push(self.terms.make(Op::Distinct, &parts.defaults));

@@ -2,11 +2,11 @@
 
 use caext_smtlib::{Op, Sort, SortKind, Term};
 
-use super::Maker;
+use super::{Features, Maker};
 
 use Op::*;
 
-/// The widest significand for which `fp.rem` is drawn. Solvers take minutes on wider ones.
+/// The widest exponent and significand for which `fp.rem` is drawn. Solvers take minutes on wider ones.
 const WIDEST_REMAINDER: u32 = 11;
 
 impl Maker<'_, '_> {
@@ -17,7 +17,7 @@ impl Maker<'_, '_> {
             1 => self.apply(FpFma, &[mode, sort, sort, sort], depth / 2),
             2 | 3 => self.apply_one_of(&[FpSqrt, FpRoundToIntegral], &[mode, sort], depth),
             4 => self.apply_one_of(&[FpMin, FpMax], &[sort; 2], depth),
-            5 if s <= WIDEST_REMAINDER => self.apply(FpRem, &[sort; 2], depth),
+            5 if e.max(s) <= WIDEST_REMAINDER => self.apply(FpRem, &[sort; 2], depth),
             6 => {
                 let source = self.scalar(|kind| matches!(kind, SortKind::Float(..)))?;
                 self.apply(FloatToFloat(e, s), &[mode, source], depth)
@@ -25,6 +25,9 @@ impl Maker<'_, '_> {
             7 => {
                 let source = self.scalar(|kind| matches!(kind, SortKind::BitVec(_)))?;
                 self.apply_one_of(&[SbvToFloat(e, s), UbvToFloat(e, s)], &[mode, source], depth)
+            }
+            8 | 9 if self.has(Features::REAL_FLOATS | Features::REALS) => {
+                self.apply(RealToFloat(e, s), &[mode, Sort::REAL], depth / 2)
             }
             _ => self.apply_one_of(&[FpAdd, FpSub, FpMul, FpDiv], &[mode, sort, sort], depth),
         })
@@ -35,6 +38,12 @@ impl Maker<'_, '_> {
         let source = self.scalar(|kind| matches!(kind, SortKind::Float(..)))?;
         let mode = self.terms.try_sort(SortKind::RoundingMode).ok()?;
         Some(self.apply_one_of(&[FpToUbv(width), FpToSbv(width)], &[mode, source], depth))
+    }
+
+    /// A float as a real, if the script has floats whose values are of moderate size.
+    pub(super) fn float_as_real(&mut self, depth: usize) -> Option<Term> {
+        let source = self.scalar(|kind| matches!(kind, SortKind::Float(..=8, _)))?;
+        Some(self.apply(FpToReal, &[source], depth))
     }
 
     /// One costly operator gives two results on operands that compare equal, as only zeros allow.

@@ -6,7 +6,9 @@ mod boundary;
 mod datatypes;
 mod floats;
 mod lambdas;
+mod logics;
 mod numbers;
+mod programs;
 mod quantifiers;
 mod sorts;
 mod terms;
@@ -45,7 +47,7 @@ bitflags::bitflags! {
         const OVERFLOW_PREDICATES = 1 << 14;
         const QUANTIFIERS = 1 << 15;
         const INCREMENTAL = 1 << 16;
-        /// Deep terms over one narrow word, in place of the theory's boundary.
+        /// Deep terms over one sort of words, numbers or floats, in place of the theory's boundary.
         const WORDS = 1 << 17;
         /// The operators on floats that round, convert, or are not specified everywhere.
         const FLOAT_ARITHMETIC = 1 << 18;
@@ -63,13 +65,28 @@ bitflags::bitflags! {
         const RECURSIVE_DATATYPES = 1 << 24;
         /// Arrays that are given by a formula.
         const LAMBDAS = 1 << 25;
+        /// Float formats that no standard names, with very narrow or very wide exponents.
+        const ODD_FLOATS = 1 << 26;
+        /// From floats to reals and back.
+        const REAL_FLOATS = 1 << 27;
+        /// A memory that loops fill, in place of the theory's boundary.
+        const PROGRAMS = 1 << 28;
+        /// Many more formulas between the pushes and pops of an incremental script.
+        const LONG_SESSIONS = 1 << 29;
     }
 }
 
 impl Features {
+    /// The features of the generators' first edition. A choice that belongs to a later feature is only drawn
+    /// when that feature is on, so that stored manifests of the first edition still give the same scripts.
+    pub const FIRST_EDITION: Self = Self::from_bits_truncate(Self::FLOAT_ARITHMETIC.bits() - 1);
+
     /// Everything that computes with integers or reals.
-    pub const NUMBERS: Self =
-        Self::ARITHMETIC.union(Self::REALS).union(Self::NONLINEAR).union(Self::CONVERSIONS);
+    pub const NUMBERS: Self = Self::ARITHMETIC
+        .union(Self::REALS)
+        .union(Self::NONLINEAR)
+        .union(Self::CONVERSIONS)
+        .union(Self::REAL_FLOATS);
 
     /// The theories beyond arrays, bit-vectors and floats.
     pub const FURTHER_THEORIES: Self =
@@ -79,6 +96,7 @@ impl Features {
     pub const SMALL: Self = Self::all()
         .difference(Self::INTEGERS)
         .difference(Self::FLOATS)
+        .difference(Self::ODD_FLOATS)
         .difference(Self::WIDE)
         .difference(Self::FURTHER_THEORIES);
 
@@ -88,14 +106,16 @@ impl Features {
         let is_drawn = |&feature: &Self| match feature {
             _ if usual.contains(feature) => !dice.one_in(12),
             // It is the smallest sort whose size is no power of two.
-            Self::ROUNDING_MODES => dice.one_in(3),
+            Self::ROUNDING_MODES | Self::LONG_SESSIONS => dice.one_in(3),
+            Self::ODD_FLOATS | Self::PROGRAMS => dice.one_in(8),
             _ => dice.one_in(5),
         };
         let drawn: Self =
             (self - Self::FLOAT_ARITHMETIC - Self::FURTHER_THEORIES).iter().filter(is_drawn).collect();
-        let computes = drawn.intersects(Self::FLOATS | Self::SMALL_FLOATS) && !dice.one_in(3);
-        let drawn = if computes { drawn | (self & Self::FLOAT_ARITHMETIC) } else { drawn };
-        if drawn.contains(Self::WORDS) { drawn } else { drawn | self.draw_further_theories(dice) }
+        let has_floats = drawn.intersects(Self::FLOATS | Self::SMALL_FLOATS | Self::ODD_FLOATS);
+        let computes = has_floats && self.contains(Self::FLOAT_ARITHMETIC) && !dice.one_in(3);
+        let drawn = if computes { drawn | Self::FLOAT_ARITHMETIC } else { drawn };
+        drawn | self.draw_further_theories(dice)
     }
 
     /// None for half of the scripts, and otherwise a few.
@@ -130,12 +150,16 @@ pub struct Maker<'a, 'b> {
     /// The closed quantified formulas so far.
     quantified: Vec<Term>,
     names: usize,
+    /// Whether nearly every leaf is a value.
+    is_ground: bool,
 }
 
 /// A script that uses no more than `features`.
 pub fn script(dice: &mut Dice, features: Features) -> Script {
     let mut maker = Maker::new(dice, Terms::new(), features);
+    maker.dice.next_block();
     maker.draw_sorts();
+    maker.dice.next_block();
     let formulas = if features.contains(Features::WORDS) { maker.words() } else { maker.around_boundary() };
     let script = if features.contains(Features::INCREMENTAL) {
         let commands = maker.dialogue(formulas);
@@ -143,7 +167,12 @@ pub fn script(dice: &mut Dice, features: Features) -> Script {
     } else {
         Script::asking(maker.terms, &formulas)
     };
-    logic::drawn(dice, script)
+    dice.next_block();
+    let computes = features.intersects(Features::NUMBERS | Features::FLOAT_ARITHMETIC);
+    match logics::of(&script).filter(|_| computes && !dice.one_in(3)) {
+        Some(name) => logic::under(&name, script),
+        None => logic::drawn(dice, script),
+    }
 }
 
 impl<'a, 'b> Maker<'a, 'b> {
@@ -161,6 +190,7 @@ impl<'a, 'b> Maker<'a, 'b> {
             bound,
             quantified,
             names: 0,
+            is_ground: false,
         }
     }
 
@@ -191,11 +221,13 @@ impl<'a, 'b> Maker<'a, 'b> {
     fn around_boundary(&mut self) -> Vec<Term> {
         let mut formulas = match self.features.intersects(Features::FURTHER_THEORIES) && self.dice.one_in(2) {
             true => self.within_one_theory(),
+            false if self.has(Features::PROGRAMS) => self.program(),
             false if self.dice.one_in(3) => Vec::new(),
             false => self.boundary(),
         };
         let extra = if formulas.is_empty() { 2 + self.dice.below(4) } else { self.dice.below(3) };
         for _ in 0..extra {
+            self.dice.next_block();
             let depth = 1 + self.dice.below(3);
             formulas.push(self.formula(depth));
         }
@@ -211,6 +243,9 @@ impl<'a, 'b> Maker<'a, 'b> {
         }
         match self.dice.try_pick(&sorts) {
             None => Vec::new(),
+            Some(Sort::INT) if self.has(Features::QUANTIFIERS) && self.dice.one_in(2) => {
+                self.array_properties()
+            }
             Some(sort) if self.computes_with(sort) => self.inequalities(sort),
             Some(sort) if self.terms.is_datatype(sort) => self.equations(sort),
             Some(sort) => self.lambda_in_use(sort),
@@ -219,6 +254,14 @@ impl<'a, 'b> Maker<'a, 'b> {
 
     /// The formulas, asserted among pushes, pops, checks and formulas that come and go.
     fn dialogue(&mut self, mut formulas: Vec<Term>) -> Vec<Command> {
+        self.dice.next_block();
+        if self.has(Features::LONG_SESSIONS) {
+            // What a solver has learnt gets many chances to outlive its level.
+            for _ in 0..4 + self.dice.below(8) {
+                let formula = self.formula(2);
+                formulas.push(formula);
+            }
+        }
         self.dice.shuffle(&mut formulas);
         let (mut commands, mut depth) = (vec![Command::SetLogic("ALL".into())], 0);
         for (position, &formula) in formulas.iter().enumerate() {

@@ -58,4 +58,38 @@ impl Maker<'_, '_> {
         });
         if self.dice.one_in(2) { self.terms.not(formula) } else { formula }
     }
+
+    /// What verifiers say about arrays of integers: ranges that are filled, sorted or equal, and a few reads.
+    pub(super) fn array_properties(&mut self) -> Vec<Term> {
+        let sort = self.add_array(Sort::INT, Sort::INT);
+        let mut arrays = vec![self.fresh(sort), self.fresh(sort)];
+        let places: Vec<Term> = (0..3).map(|_| self.leaf(Sort::INT)).collect();
+        let element = self.leaf(Sort::INT);
+        arrays.push(self.terms.store(arrays[0], self.dice.pick(&places), element));
+        let mut formulas = Vec::new();
+        for _ in 0..2 + self.dice.below(3) {
+            self.dice.next_block();
+            let [i, j] = [(); 2].map(|()| self.variable(Sort::INT));
+            let [low, high] = [(); 2].map(|()| self.dice.pick(&places));
+            let [a, b] = [(); 2].map(|()| self.dice.pick(&arrays));
+            let (variables, other) = match self.dice.below(4) {
+                0 => (vec![i], self.leaf(Sort::INT)),
+                1 => (vec![i], self.terms.select(b, i)),
+                2 => (vec![i], self.terms.select(b, low)),
+                _ => (vec![i, j], self.terms.select(a, j)),
+            };
+            let rising = [&[low], &variables[..], &[high]].concat();
+            let guards: Vec<Term> = rising
+                .windows(2)
+                .map(|pair| self.terms.make(self.dice.pick(&[Op::Le, Op::Lt]), pair))
+                .collect();
+            let (guard, read) = (self.terms.and(&guards), self.terms.select(a, i));
+            let claim =
+                self.terms.make(self.dice.pick(&[Op::Eq, Op::Le, Op::Lt, Op::Distinct]), &[read, other]);
+            let body = self.terms.make(Op::Implies, &[guard, claim]);
+            let property = self.terms.quantify(Op::Forall, &variables, body);
+            formulas.push(if self.dice.one_in(3) { self.terms.not(property) } else { property });
+        }
+        formulas
+    }
 }

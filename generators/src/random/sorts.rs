@@ -33,6 +33,11 @@ impl Maker<'_, '_> {
             .filter(|kind| features.contains(kind.0))
             .filter_map(|kind| self.terms.try_sort(kind.1).ok())
             .collect();
+        if self.has(Features::ODD_FLOATS) {
+            let odd =
+                SortKind::Float(self.dice.pick(&[2, 3, 4, 6, 11, 15, 20]), self.dice.pick(&[2, 3, 4, 5, 9]));
+            self.scalars.extend(self.terms.try_sort(odd));
+        }
         if self.has(Features::DECLARED_SORTS) {
             self.scalars.push(self.terms.declare_sort("U"));
         }
@@ -192,6 +197,7 @@ impl Maker<'_, '_> {
         let known = self.pool.get(&sort).map_or(&[][..], Vec::as_slice);
         let found = match self.dice.below(10) {
             0..6 if !bound.is_empty() => self.dice.try_pick(&bound),
+            0..9 if self.is_ground => self.value(sort),
             0..7 => self.dice.try_pick(known),
             7 | 8 => self.value(sort),
             _ => None,

@@ -51,6 +51,9 @@ impl Maker<'_, '_> {
             (6, SortKind::BitVec(width)) if self.has(Features::CONVERSIONS) => {
                 self.integer_as_word(width, depth)
             }
+            (5, SortKind::Real) if self.has(Features::REAL_FLOATS | Features::FLOAT_ARITHMETIC) => {
+                self.float_as_real(depth)
+            }
             _ if self.computes_with(sort) => Some(self.number(sort, depth)),
             (_, SortKind::Datatype(_)) if has_datatypes => Some(self.construction(sort, depth)),
             (6 | 7, SortKind::Array(index, element))

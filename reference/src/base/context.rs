@@ -10,6 +10,8 @@ use super::{Deadline, Lemma, Options, Stats, Step, Unknown};
 pub(crate) struct Rewriting {
     pub runs: Runs,
     pub simplified: FxHashMap<Term, Term>,
+    /// For an array of arrays, the array over pairs with the same cells, if there is one.
+    pub flattened: FxHashMap<Term, Option<Term>>,
 }
 
 /// Stores on top of each other whose indices share a base, indexed by offset, so that a read

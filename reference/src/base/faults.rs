@@ -35,6 +35,12 @@ faults! {
     TreeBound,
     /// A Hall lemma leaves out one store.
     HallMissesStore,
+    /// The refutation of groups of indices leaves out one condition.
+    GroupsMissCondition,
+    /// An `ite` of arrays is charged the fewest stores on its ways, and not the most.
+    ChoiceTakesShortWay,
+    /// Two reads of a table are a repeat even if they are at one place.
+    ImageIgnoresPlaces,
     /// A reason leaves out a store's index.
     ReasonMissesIndex,
     /// A reason leaves out an equality or a branch.

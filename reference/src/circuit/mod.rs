@@ -6,6 +6,7 @@
 mod cnf;
 mod sat;
 mod simulate;
+mod tabulate;
 mod words;
 
 use std::cell::{Cell, RefCell};
@@ -17,6 +18,7 @@ use smallvec::SmallVec;
 
 pub(crate) use cnf::Cnf;
 pub(crate) use sat::Outcome;
+pub(crate) use tabulate::MOST_INPUTS;
 pub(crate) use words::Word;
 
 use crate::base::{Deadline, Step, Unknown};

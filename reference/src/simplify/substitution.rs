@@ -161,7 +161,8 @@ fn definitions(
             (Op::Eq, &[a, b])
                 if (truth || Fault::SubstituteDenied.is_on()) && !has_quantifier(terms, part) =>
             {
-                found.extend([(b, a), (a, b)].into_iter().find(|pair| fresh.contains(&pair.0)));
+                let direct = [(b, a), (a, b)].into_iter().find(|pair| fresh.contains(&pair.0));
+                found.extend(direct.or_else(|| solve(terms, a, b, fresh)));
             }
             _ => found.extend(fresh.get(&part).map(|&constant| (constant, Term::from_bool(truth)))),
         }
@@ -170,6 +171,26 @@ fn definitions(
     found.sort_by_key(|&(constant, definition)| (constant, terms.value(definition).is_none()));
     found.dedup_by_key(|pair| pair.0);
     found
+}
+
+/// Solves `x op y = literal` for one of two constants, where `op` can be undone.
+fn solve(
+    terms: &mut Terms,
+    left: Term,
+    literal: Term,
+    fresh: &rustc_hash::FxHashSet<Term>,
+) -> Option<(Term, Term)> {
+    let &[x, y] = terms.args(left) else { return None };
+    if terms.value(literal).is_none() || !terms.is_constant(x) || !fresh.contains(&y) {
+        return None;
+    }
+    let definition = match terms.op(left) {
+        Op::BvXor => terms.make(Op::BvXor, &[x, literal]),
+        Op::BvAdd => terms.make(Op::BvSub, &[literal, x]),
+        Op::BvSub => terms.make(Op::BvSub, &[x, literal]),
+        _ => return None,
+    };
+    Some((y, definition))
 }
 
 fn has_quantifier(terms: &Terms, root: Term) -> bool {

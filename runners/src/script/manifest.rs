@@ -10,10 +10,19 @@ use crate::base::{At, FORMAT, Result, digest, read_versioned, refuse, write_whol
 
 pub const MANIFEST: &str = "manifest.json";
 
+/// The edition of the generators. A later one writes other sets for the same arguments, so it is recorded.
+pub const EDITION: u32 = 2;
+
+fn first_edition() -> u32 {
+    1
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct Manifest {
     pub format: u32,
     pub caext: String,
+    #[serde(default = "first_edition")]
+    pub edition: u32,
     /// The arguments of `caext gen`, without `--out`.
     pub arguments: Vec<String>,
     /// The SHA-256 digest of each file.
@@ -33,7 +42,7 @@ pub struct SetWriter {
 }
 
 impl SetWriter {
-    pub fn new(out: &Path, arguments: Vec<String>) -> Result<Self> {
+    pub fn new(out: &Path, arguments: Vec<String>, edition: u32) -> Result<Self> {
         if std::fs::read_dir(out).is_ok_and(|mut entries| entries.next().is_some()) {
             refuse!("{} is not empty; choose another `--out`", out.display());
         }
@@ -42,6 +51,7 @@ impl SetWriter {
             manifest: Manifest {
                 format: FORMAT,
                 caext: env!("CARGO_PKG_VERSION").into(),
+                edition,
                 arguments,
                 files: BTreeMap::new(),
             },

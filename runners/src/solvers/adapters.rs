@@ -160,6 +160,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::ARRAY_INDICES,
             Features::INTEGERS,
             Features::SMALL_FLOATS,
+            Features::ODD_FLOATS,
             Features::FURTHER_THEORIES,
         ]),
         ..OTHER
@@ -185,6 +186,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             Features::ROUNDING_MODES,
             Features::FLOATS,
             Features::SMALL_FLOATS,
+            Features::ODD_FLOATS,
             Features::FLOAT_ARITHMETIC,
             Features::OVERFLOW_PREDICATES,
             Features::QUANTIFIERS,

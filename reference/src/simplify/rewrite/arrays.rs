@@ -87,6 +87,16 @@ pub(super) const STORE: &[Rewrite] = &[
         let [below, _, _] = r.under(op, args[0]).filter(|inner| inner[1] == args[1])?;
         Some(r.make(op, &[below, args[1], args[2]]))
     }),
+    ("store-guarded", |r, op, args| {
+        let [condition, then, otherwise] = r.under(Op::Ite, args[2])?;
+        let old = r.make(Op::Select, &args[..2]);
+        (then == old || otherwise == old).then(|| {
+            let [then, otherwise] = [then, otherwise].map(|element| {
+                if element == old { args[0] } else { r.make(op, &[args[0], args[1], element]) }
+            });
+            r.make(Op::Ite, &[condition, then, otherwise])
+        })
+    }),
     ("store-idle", |r, _, args| {
         let is_default = r.under(Op::ConstArray(r.cx.terms.sort(args[0])), args[0]) == Some([args[2]]);
         (is_default || r.under(Op::Select, args[2]) == Some([args[0], args[1]])).then_some(args[0])

@@ -9,6 +9,7 @@ pub(crate) mod fold;
 mod logic;
 mod numbers;
 mod polynomial;
+mod rows;
 mod slices;
 #[cfg(test)]
 mod tests;
@@ -32,9 +33,15 @@ fn rules(op: Op) -> &'static [&'static [Rewrite]] {
         Op::Not => &[logic::NOT],
         Op::And | Op::Or => &[logic::JUNCTION],
         Op::Ite => &[logic::ITE],
-        Op::Eq => {
-            &[logic::EQ, polynomial::EQ, bit_vectors::EQ, numbers::COMPARISON, datatypes::EQ, binders::EQ]
-        }
+        Op::Eq => &[
+            logic::EQ,
+            polynomial::EQ,
+            bit_vectors::EQ,
+            numbers::COMPARISON,
+            datatypes::EQ,
+            binders::EQ,
+            rows::EQ,
+        ],
         Op::Test(_) | Op::Field(..) => &[datatypes::ACCESS],
         Op::Le => &[numbers::COMPARISON],
         Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::ToReal => &[numbers::SUM],

@@ -166,6 +166,13 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         ],
     ),
     ("store-overwrites", &["(store (store m g p) g q)"]),
+    ("store-guarded", &["(store m g (ite p q (select m g)))", "(store m g (ite p (select m g) q))"]),
+    (
+        "eq-tables",
+        &["(let ((t ((as const (Array H M)) ((as const M) p))))
+             (let ((u (store t g (store (select t g) h q))))
+               (= (ite r u t) (store u h (store (store (select u h) g r) ((_ extract 1 0) x) p)))))"],
+    ),
     ("store-idle", &["(store m g (select m g))", "(store ((as const M) p) g p)"]),
     ("exists-as-forall", &["(exists ((v W)) (bvult x v))"]),
     ("forall-unused", &["(forall ((v W) (w H)) (bvule x v))"]),
@@ -235,6 +242,7 @@ fn every_rule_has_an_example() {
         bit_vectors::ORDER,
         arrays::SELECT,
         arrays::STORE,
+        rows::EQ,
         binders::QUANTIFIER,
         binders::SELECT,
         binders::EQ,

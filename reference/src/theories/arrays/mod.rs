@@ -61,6 +61,12 @@ rules! {
     CoverElement,
     /// Joining m different defaults takes m - 1 stores for each index.
     CoverTree,
+    /// Indices that move together have no positions in which they cover the sort.
+    CoverGroups,
+    /// Too few stores are left unless one of some conditions changes.
+    CoverGuards,
+    /// Indices that are read from a table take no more values than it holds.
+    CoverImage,
 }
 
 /// Above this many literals in a round's lemmas, guessing comes first.
@@ -70,6 +76,7 @@ const LITERALS_BEFORE_GUESSING: usize = 2000;
 pub(crate) struct Arrays {
     /// The equalities that have a witness for when they are false.
     witnessed: FxHashSet<Term>,
+    pace: cover::Pace,
 }
 
 impl Theory for Arrays {
@@ -94,7 +101,7 @@ impl Theory for Arrays {
         let mut contents = Contents::new(round, sort);
         for graph in Graph::components(round, sort, &members) {
             round.cx.deadline.check()?;
-            check_component(round, graph, &mut contents)?;
+            check_component(round, graph, &mut contents, &mut self.pace)?;
         }
         Ok(if round.objections.count() > before { None } else { Some(Box::new(contents)) })
     }
@@ -132,9 +139,14 @@ impl Arrays {
     }
 }
 
-fn check_component(round: &mut Round, graph: Graph, contents: &mut Contents) -> Step<()> {
+fn check_component(
+    round: &mut Round,
+    graph: Graph,
+    contents: &mut Contents,
+    pace: &mut cover::Pace,
+) -> Step<()> {
     let sweep = Sweep::over(&graph);
-    if !Fault::NoCongC.is_on() && cover::check(round, &graph, &sweep.uncut)? {
+    if !Fault::NoCongC.is_on() && cover::check(round, &graph, &sweep.uncut, pace)? {
         return Ok(());
     }
     if sweep.mismatches.is_empty() {

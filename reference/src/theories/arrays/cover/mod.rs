@@ -7,9 +7,13 @@
 
 mod array_indices;
 mod constraints;
+mod groups;
+mod guards;
 mod matching;
+mod packing;
 mod path;
 mod regions;
+mod tables;
 mod tree;
 
 use caext_smtlib::{Domain, SortKind, Term, Value};
@@ -21,6 +25,7 @@ use crate::theories::Round;
 use crate::theories::Wish;
 use crate::theories::arrays::graph::{Graph, Link};
 use constraints::Constraints;
+pub(crate) use groups::Pace;
 use path::Path;
 use regions::Regions;
 
@@ -69,7 +74,7 @@ fn unless_larger(round: &mut Round, graph: &Graph, count: u64) -> Option<Vec<Ter
 
 /// Objects if different defaults meet at some index, and returns whether it did. They meet at the
 /// labels in `uncut`, and at every index value that nothing mentions.
-pub(crate) fn check(round: &mut Round, graph: &Graph, uncut: &[Key]) -> Step<bool> {
+pub(crate) fn check(round: &mut Round, graph: &Graph, uncut: &[Key], pace: &mut Pace) -> Step<bool> {
     if !graph.has_different_defaults() {
         return Ok(false);
     }
@@ -88,7 +93,9 @@ pub(crate) fn check(round: &mut Round, graph: &Graph, uncut: &[Key]) -> Step<boo
     if !round.cx.options.plain {
         let constraints = Constraints::gather(round);
         let plan = match paths.first() {
-            Some(shortest) if has_two_values(graph) => shortest.plan(round, graph, size, &constraints)?,
+            Some(shortest) if has_two_values(graph) => {
+                shortest.plan(round, graph, size, &constraints, pace)?
+            }
             _ => tree::plan(round, graph, &regions, &bridges, size),
         };
         if round.objections.lemmas.len() > before {

@@ -6,9 +6,10 @@ use caext_smtlib::{Op, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraints::Constraints;
+use super::groups::{Pace, Placement};
 use super::matching::{self, Hall};
 use super::regions::Regions;
-use super::{array_indices, wish_index};
+use super::{array_indices, guards, tables, wish_index};
 use crate::base::{Fault, Lemma, Rule, Step};
 use crate::theories::Round;
 use crate::theories::Wish;
@@ -34,6 +35,11 @@ pub(super) struct Path {
 struct Useful {
     stores: Vec<Store>,
     unless: Vec<Term>,
+}
+
+/// For each formula, the literal that it lacks its truth value.
+fn denials(round: &mut Round, conditions: &[(Term, bool)]) -> Vec<Term> {
+    conditions.iter().map(|&(formula, truth)| round.cx.unless(formula, truth)).collect()
 }
 
 impl Path {
@@ -63,10 +69,26 @@ impl Path {
     pub fn count(&self, round: &mut Round, graph: &Graph, size: u64) {
         let count = self.stores.iter().map(|store| store.index).collect::<FxHashSet<_>>().len() as u64;
         if count < size {
-            self.object(round, graph, Rule::CongC, Vec::new());
+            if !self.count_choices(round, graph, size) {
+                self.object(round, graph, Rule::CongC, Vec::new());
+            }
         } else if let Some(unless) = super::unless_larger(round, graph, count) {
             self.object(round, graph, Rule::CongC, unless);
         }
+    }
+
+    /// `CoverGuards`: the same count, with few of the conditions. Returns whether it gave a lemma.
+    fn count_choices(&self, round: &mut Round, graph: &Graph, size: u64) -> bool {
+        if !round.cx.rewrites() {
+            return false;
+        }
+        let lists = guards::too_few(&round.cx.terms, graph, &self.walk, size, self.lemmas_per_round());
+        for conditions in &lists {
+            let mut literals = denials(round, conditions);
+            literals.push(round.equal(self.ends[0].default, self.ends[1].default));
+            round.object(Lemma::new(Rule::CoverGuards, literals));
+        }
+        !lists.is_empty()
     }
 
     /// Sets aside the idle stores. One that writes the default of its base's side can hide nothing:
@@ -116,6 +138,12 @@ impl Path {
         if !round.has_bits(graph.index_sort) {
             return Ok(array_indices::cover(round, graph, &indices));
         }
+        if round.cx.rewrites()
+            && let Some(literals) = tables::too_few(round, &indices, size, constraints)
+        {
+            self.object(round, graph, Rule::CoverImage, [unless, literals].concat());
+            return Ok(Vec::new());
+        }
         let Hall { set, outside } = match matching::cover(round, graph.index_sort, &indices, constraints)? {
             Ok(values) => return Ok(values),
             Err(hall) => hall,
@@ -131,6 +159,29 @@ impl Path {
         Ok(Vec::new())
     }
 
+    /// Values for indices that move together, if some are found, or none and the lemma `CoverGroups`.
+    fn place_groups(
+        &self,
+        round: &mut Round,
+        graph: &Graph,
+        constraints: &Constraints,
+        pace: &mut Pace,
+    ) -> Option<Vec<(Term, Value)>> {
+        if !round.cx.rewrites() || round.candidate.guess.is_none() {
+            return None;
+        }
+        let Useful { stores, mut unless } = self.useful(round, constraints);
+        let indices: Vec<Term> = stores.iter().map(|store| store.index).collect();
+        match pace.place(round, &indices)? {
+            Placement::Values(values) => Some(values),
+            Placement::Impossible(conditions) => {
+                unless.extend(denials(round, &conditions));
+                self.object(round, graph, Rule::CoverGroups, unless);
+                Some(Vec::new())
+            }
+        }
+    }
+
     /// Wishes that would separate two sets of defaults, given that this is a shortest path between
     /// them. A store off the path takes the index of the store on it that is as far from the start.
     pub fn plan(
@@ -139,8 +190,12 @@ impl Path {
         graph: &Graph,
         size: u64,
         constraints: &Constraints,
+        pace: &mut Pace,
     ) -> Step<Vec<Wish>> {
-        let assigned = self.assign(round, graph, size, constraints)?;
+        let mut assigned = self.assign(round, graph, size, constraints)?;
+        if !assigned.is_empty() {
+            assigned = self.place_groups(round, graph, constraints, pace).unwrap_or(assigned);
+        }
         let mut wishes: Vec<Wish> =
             assigned.iter().map(|(index, value)| Wish::Value(*index, value.clone())).collect();
         let values: FxHashMap<Term, Value> = assigned.into_iter().collect();

@@ -1,18 +1,23 @@
 //! Families that turn on whether stores can cover the index sort, under side conditions that are
 //! spelled in many ways.
 
+mod loops;
+
 use caext_smtlib::{Op, SortKind, Term};
 
 use crate::chains::Chains;
 use crate::{Benchmark, Dice, Scalar};
 
 /// The widths of index sorts that the families take.
-pub const WIDTHS: std::ops::RangeInclusive<u32> = 2..=16;
+pub const WIDTHS: std::ops::RangeInclusive<u32> = 2..=20;
+
+/// How many of the families the first edition of the generators has.
+pub const FIRST_EDITION: usize = 9;
 
 type Build = fn(&mut Formula, bool);
 
 /// Each family's name, what decides it, and its builder, which makes it satisfiable or not as asked.
-pub const FAMILIES: [(&str, &str, Build); 9] = [
+pub const FAMILIES: [(&str, &str, Build); 20] = [
     ("plain", "one store for each index, or one too few", |f, sat| drop(f.path(f.size - usize::from(!sat)))),
     ("collide", "two stores must share an index", |f, sat| f.collide(sat)),
     ("hall", "many stores are confined to a range of indices", |f, sat| f.confine(sat, Formula::bound_below)),
@@ -22,6 +27,17 @@ pub const FAMILIES: [(&str, &str, Build); 9] = [
     ("window", "each store has its own range of indices", |f, sat| f.windows(sat)),
     ("stride", "the indices step by one unknown amount", |f, sat| f.stride(sat)),
     ("star", "three to five different defaults meet in one array", |f, sat| f.star(sat)),
+    ("runs", "runs of neighbouring indices and single ones, two runs close together", |f, sat| f.runs(sat)),
+    ("pairs", "pairs of indices differ in one bit", |f, sat| f.pairs(sat)),
+    ("guarded", "each store has a guard, and some guards exclude each other", |f, sat| f.guarded(sat)),
+    ("bounded", "two loops run up to unknown bounds with a limited sum", |f, sat| f.bounded(sat)),
+    ("table", "the indices are the entries of a function or an array", |f, sat| f.table(sat)),
+    ("rows", "an array of arrays is written cell by cell", |f, sat| f.rows(sat)),
+    ("lanes", "loops with a common stride each fill one lane", |f, sat| f.lanes(sat)),
+    ("tiles", "four rectangles fill an image that wraps around", |f, sat| f.tiles(sat)),
+    ("mirror", "each index comes with its mirror image", |f, sat| f.mirror(sat)),
+    ("branches", "each turn writes one index or two neighbours", |f, sat| f.branches(sat)),
+    ("copy", "two runs are copied from another array", |f, sat| f.copy(sat)),
 ];
 
 pub struct Formula<'a, 'b> {
