@@ -38,17 +38,22 @@ impl FailOn {
 }
 
 /// Writes and prints the report, and gives the exit code that `fail_on` asks for.
-pub fn conclude(folder: &Folder, mut history: History, fail_on: &[FailOn]) -> Result<ExitCode> {
+pub fn conclude(
+    folder: &Folder,
+    baseline: Option<&Folder>,
+    mut history: History,
+    fail_on: &[FailOn],
+) -> Result<ExitCode> {
     if fail_on.contains(&FailOn::Regression) && !history.has_record {
         history.warnings.push("Without `--baseline` or `--ledger`, nothing can be a regression.".into());
     }
     if fail_on.contains(&FailOn::Slower) && !history.has_baseline {
         history.warnings.push("Without `--baseline`, nothing can be slower.".into());
     }
-    let report = Report::new(folder, &history)?;
+    let report = Report::new(folder, &history, baseline)?;
     report.write()?;
     common::print(&report.terminal())?;
-    let is_broken = !fail_on.is_empty() && report.broken_solvers().next().is_some();
+    let is_broken = !fail_on.is_empty() && report.lacks_results();
     Ok(if fail_on.iter().any(|which| which.applies_to(&history)) {
         ExitCode::FAILURE
     } else if is_broken || history.has_failed {

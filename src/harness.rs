@@ -14,10 +14,10 @@ use caext_runners::script::inputs::Source;
 use caext_runners::solvers::{Finder, Spec};
 use caext_runners::work::{RunPlan, slurm};
 
-use crate::common;
 use crate::config::Config;
 use crate::gate::{FailOn, conclude};
 use crate::progress::Progress;
+use crate::{common, live_page};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -100,7 +100,7 @@ pub struct Harness {
     pub config: Config,
     /// Whether `--timeout` was given.
     pub has_timeout: bool,
-    pub has_config: bool,
+    pub config_file: Option<PathBuf>,
     fail_on: Vec<FailOn>,
     /// The number of shards, and the options for `sbatch`.
     slurm: Option<(u64, Vec<String>)>,
@@ -162,7 +162,7 @@ impl Args {
         Ok(Harness {
             plan,
             has_timeout: self.timeout.is_some(),
-            has_config: self.config.is_some(),
+            config_file: self.config,
             fail_on: if self.fail_on.is_empty() { config.fail_on.clone() } else { self.fail_on },
             slurm,
             config,
@@ -183,26 +183,29 @@ impl Harness {
     pub fn execute(&self) -> Result<ExitCode> {
         interrupt::listen()?;
         let progress = Progress::new();
+        let program = common::own_program()?;
         let outcome = match &self.slurm {
-            Some((shards, options)) => {
-                slurm::submit(&self.plan, *shards, options, common::own_program()?, &progress)
-            }
-            None => self.plan.execute(common::own_program()?, &progress),
+            Some((shards, options)) => slurm::submit(&self.plan, *shards, options, program, &progress),
+            None => live_page::during(&self.plan.out, &progress, || self.plan.execute(program, &progress)),
         };
         progress.finish();
-        let folder = outcome?;
+        let folder = match outcome {
+            Err(error) if !progress.has_folder() => return Err(self.config.locate(error, &self.plan)),
+            outcome => outcome?,
+        };
         // A campaign often ends by Ctrl-C, and its findings must still be compared. Another one stops that.
         interrupt::clear();
+        let record = Record::open(self.plan.baseline.as_deref(), self.plan.ledger.as_deref())?;
         let comparison = Comparison {
             folder: &folder,
-            record: &Record::open(self.plan.baseline.as_deref(), self.plan.ledger.as_deref())?,
+            record: &record,
             finder: &common::finder()?,
             jobs: self.plan.jobs,
             confirms_slowdowns: self.fail_on.contains(&FailOn::Slower) && folder.info.finished,
         };
         let history = comparison.run()?;
         history.store_in(&folder)?;
-        let code = conclude(&folder, history, &self.fail_on)?;
+        let code = conclude(&folder, record.baseline.as_ref(), history, &self.fail_on)?;
         let is_whole =
             folder.info.finished && (self.slurm.is_none() || folder.info.shards.missing().is_empty());
         Ok(if is_whole { code } else { ExitCode::from(common::CANNOT) })

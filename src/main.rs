@@ -13,6 +13,7 @@ mod fuzz;
 mod gate;
 mod generate;
 mod harness;
+mod live_page;
 mod paper;
 mod progress;
 mod reduce;

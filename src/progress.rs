@@ -1,5 +1,6 @@
 //! How the work is going, on standard error: a live bar on a terminal, and otherwise a line now and then.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,6 +17,7 @@ pub struct Progress {
     bar: ProgressBar,
     /// When the next line is due, and how long the wait for it was.
     due: Mutex<(Instant, Duration)>,
+    has_folder: AtomicBool,
 }
 
 impl Progress {
@@ -23,7 +25,13 @@ impl Progress {
         Self {
             bar: ProgressBar::no_length().with_style(style("{wide_msg}")),
             due: Mutex::new((Instant::now() + BETWEEN_LINES, BETWEEN_LINES)),
+            has_folder: AtomicBool::new(false),
         }
+    }
+
+    /// Whether the run has opened its folder. Until then, the folder may be another run's.
+    pub fn has_folder(&self) -> bool {
+        self.has_folder.load(Ordering::Relaxed)
     }
 
     pub fn finish(&self) {
@@ -47,6 +55,10 @@ fn style(template: &str) -> ProgressStyle {
 impl Observer for Progress {
     fn announce(&self, message: &str) {
         self.bar.suspend(|| common::say(&message.replace(char::is_control, " ")));
+    }
+
+    fn opened(&self) {
+        self.has_folder.store(true, Ordering::Relaxed);
     }
 
     fn found(&self, finding: &Finding) {

@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if out.is_some() || record.ledger.is_some() {
         history.store_in(&folder)?;
     }
-    let code = conclude(&folder, history, &args.fail_on)?;
+    let code = conclude(&folder, record.baseline.as_ref(), history, &args.fail_on)?;
     // A gate must not pass on results that are not there.
     let is_whole = folder.info.finished && folder.info.shards.missing().is_empty();
     Ok(if !args.fail_on.is_empty() && code == ExitCode::SUCCESS && !is_whole {

@@ -30,8 +30,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if !plan.sources.is_empty() {
         return harness.execute();
     }
-    if harness.has_config {
-        bail!("the configuration has no `[[set]]`; add one, or name files or folders to run");
+    if let Some(file) = &harness.config_file {
+        bail!("{} has no `[[set]]`; add one, or name files or folders to run", file.display());
     }
     plan.built_in = Some(generated::BuiltIn::Quick);
     if !harness.has_timeout {

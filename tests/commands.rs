@@ -212,3 +212,20 @@ fn reduce_says_when_there_is_no_fault() {
             .contains("nothing to reduce")
     );
 }
+
+#[test]
+fn the_experiment_takes_sizes_and_deals_like_formulas_to_each_shard() {
+    let sandbox = Sandbox::new();
+    for shard in [1, 2] {
+        sandbox.run(&format!(
+            "paper --index bool,bv2 --middle 1 --solver caext-plain --shard {shard}/2 --out {shard}"
+        ));
+        let mut rows = sandbox.columns(&shard.to_string(), "caext", &["set", "answer"]);
+        rows.sort();
+        let kinds = ["native sat", "native unsat", "quantified sat", "quantified unsat"];
+        assert_eq!(rows, kinds.map(|kind| vec![format!("crafted-{kind}"); 2]).concat());
+    }
+    sandbox.run("report 1 2 --out whole");
+    assert_eq!(sandbox.read("whole/inputs/1.smt2"), sandbox.read("2/inputs/1.smt2"));
+    assert!(sandbox.expect(2, "paper --index bv64 --out huge").contains("bv64"));
+}

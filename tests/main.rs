@@ -9,6 +9,7 @@ mod judging;
 mod ledger;
 mod misbehaviour;
 mod nightly;
+mod page;
 mod real;
 mod real_floats;
 mod reduce;

@@ -107,7 +107,12 @@ fn mistakes_in_a_configuration_are_named() {
         ("[[solver]]", "[solver]", "double brackets"),
         ("= 30", "= -1", "number of seconds"),
         ("format = 1", "format = 2\nfuture = true", "has format 2"),
-        ("path = \"set\"", "path = \"nowhere\"", "nowhere"),
+        ("= 30", "= true", "(at the key `limits.timeout`)"),
+        ("\"mine\"", "\"mine\"\nlabel = \"my z3!\"", "c.toml:11:9: the label `my z3!` cannot name a solver"),
+        ("\"mine\"", "\"mine\"\nversion = \"1\"", "c.toml:12:11: the solver `mine` has both"),
+        ("./solver", "./absent", "(at the key `solver.command`)"),
+        ("fail-on = \"new\"", "baseline = \"nowhere\"", "c.toml:3:12: night/nowhere is not a run folder"),
+        ("path = \"set\"", "path = \"nowhere\"", "c.toml:16:8: night/nowhere"),
         ("[[set]]\nname = \"small\"\npath = \"set\"", "", "no `[[set]]`"),
     ] {
         let printed = sandbox

@@ -1,12 +1,14 @@
-//! The reports of `caext`, all made from a run folder alone.
+//! The reports of `caext`, all made from a run folder alone. Only the page also looks at a baseline's times.
 //!
 //! This crate serves the `caext` command; it is not a stable interface.
 #![doc(hidden)]
 
 mod bug_list;
+mod doubt;
 mod escape;
-mod html;
 mod junit;
+mod lives;
+mod page;
 mod plots;
 mod run_tables;
 mod summary;
@@ -28,18 +30,29 @@ pub struct Report<'a> {
     folder: &'a Folder,
     summary: Summary,
     history: &'a History,
+    baseline: Option<&'a Folder>,
+    is_running: bool,
+}
+
+/// Writes the page of a run that is still going on.
+pub fn write_page_so_far(folder: &Folder) -> Result<()> {
+    let history = History::so_far(folder)?;
+    Report { is_running: true, ..Report::new(folder, &history, None)? }.write_page()
 }
 
 impl<'a> Report<'a> {
-    pub fn new(folder: &'a Folder, history: &'a History) -> Result<Self> {
-        Ok(Self { folder, summary: Summary::of(folder)?, history })
+    pub fn new(folder: &'a Folder, history: &'a History, baseline: Option<&'a Folder>) -> Result<Self> {
+        Ok(Self { folder, summary: Summary::of(folder)?, history, baseline, is_running: false })
     }
 
     /// Writes every report into the run folder.
     pub fn write(&self) -> Result<()> {
-        let home = &self.folder.path;
+        let Folder { path: home, info } = self.folder;
         let table = self.table();
-        let plots = plots::draw(&self.summary, &self.folder.info);
+        let mut plots = plots::cacti(&self.summary, info);
+        plots.extend(plots::scatters(&self.summary, info));
+        plots.extend(info.campaign.iter().flat_map(plots::campaign));
+        plots.extend(plots::ledger(&self.history.ledger));
         std::fs::create_dir_all(home.join("plots")).at(home)?;
         plots.iter().try_for_each(|plot| write_whole(&home.join("plots").join(&plot.file), &plot.svg))?;
         let files = [
@@ -50,6 +63,10 @@ impl<'a> Report<'a> {
         ];
         files.iter().try_for_each(|(name, text)| write_whole(&home.join(name), text))?;
         write_whole(&home.join("junit.xml"), self.junit()?)?;
-        write_whole(&home.join("report.html"), self.html(&plots)?)
+        self.write_page()
+    }
+
+    fn write_page(&self) -> Result<()> {
+        write_whole(&self.folder.path.join("report.html"), self.html()?)
     }
 }

@@ -1,6 +1,7 @@
 //! What the tables of a report hold. How a table is written is left to [`Table`].
 
 use caext_runners::folder::Tally;
+use caext_runners::history::Slowdown;
 
 use crate::Report;
 use crate::summary::{Score, Set};
@@ -35,6 +36,7 @@ impl Report<'_> {
                 percent(own.accepted, own.given),
                 own.solved.to_string(),
                 own.timeouts.to_string(),
+                own.memouts.to_string(),
                 own.faulty.to_string(),
             ]
         });
@@ -49,7 +51,33 @@ impl Report<'_> {
         if tally.solvers.iter().any(|own| own.given < tally.formulas) {
             note += " A solver gets only the random formulas that keep to what it accepts.";
         }
-        table("Campaign", note, &["Solver", "Formulas", "Accepted", "Solved", "Timeouts", "Faults"], 1, rows)
+        let header = ["Solver", "Formulas", "Accepted", "Solved", "Timeouts", "Memouts", "Faults"];
+        table("Campaign", note, &header, 1, rows).with_later_columns(&["Memouts"])
+    }
+
+    pub(crate) fn features(&self) -> Table {
+        let features = self.folder.info.campaign.iter().flat_map(|tally| &tally.features);
+        let rows = features.map(|(name, own)| {
+            vec![
+                name.clone(),
+                own.tried.to_string(),
+                own.refused.to_string(),
+                percent(own.refused, own.tried),
+                own.faulty.to_string(),
+                percent(own.faulty, own.tried),
+            ]
+        });
+        let note = "How many formulas were made with each feature switched on, on how many of those some solver reported an error, and how many showed a fault. A formula has several features.";
+        table("Features", note, &["Feature", "Tried", "Refused", "Share", "Faulty", "Share"], 1, rows)
+    }
+
+    pub(crate) fn doubts(&self) -> Table {
+        let names = Vec::from_iter(self.names());
+        let rows =
+            self.summary.doubts.iter().map(|(&(doubt, solver), count)| {
+                vec![doubt.sentence(), names[solver].into(), count.to_string()]
+            });
+        table("Not judged", "", &["Why", "Solver", "Answers"], 2, rows).grouped()
     }
 
     fn results(&self) -> Table {
@@ -66,6 +94,8 @@ impl Report<'_> {
             "Sat",
             "Unsat",
             "Unsolved",
+            "Timeouts",
+            "Memouts",
             "Unsupported",
             "Wrong sat",
             "Wrong unsat",
@@ -73,9 +103,9 @@ impl Report<'_> {
         ];
         let limit = self.folder.info.setup.limits.timeout_s;
         let note = format!(
-            "Counts are of queries; * includes wrong answers. Unsolved includes unsupported. A benchmark that is not wholly solved counts as {limit} s."
+            "Counts are of queries, and * marks one that includes wrong answers. Unsolved includes timeouts, memouts, unsupported, unknown, errors and crashes. Time is the sum of wall-clock seconds, in which a benchmark with an unsolved query counts as the limit of {limit} s."
         );
-        table("Results", note, &header, 2, rows).grouped()
+        table("Results", note, &header, 2, rows).grouped().with_later_columns(&["Timeouts", "Memouts"])
     }
 
     pub(crate) fn models(&self) -> Table {
@@ -96,7 +126,7 @@ impl Report<'_> {
         );
         let header: Vec<&str> =
             ["Models of", "Given", "Valid", "Invalid", "Undecided"].into_iter().chain(self.names()).collect();
-        let note = "The evaluator's verdicts; then, under each solver, how many models it rejected of those that it answered on when they were asserted back.";
+        let note = "Valid, Invalid and Undecided are the evaluator's verdicts. Each model is also asserted back into its formula, and 1/9 under a solver means that it said unsat on 1 of the 9 that it answered.";
         table("Models", note, &header, 1, rows)
     }
 
@@ -144,9 +174,13 @@ impl Report<'_> {
         )
     }
 
+    /// The slowdowns that no second measurement has disproved.
+    pub(crate) fn standing_slowdowns(&self) -> impl Iterator<Item = &Slowdown> {
+        self.history.slowdowns.iter().filter(|slow| slow.is_confirmed != Some(false))
+    }
+
     pub(crate) fn slowdowns(&self) -> Table {
-        let all: Vec<_> =
-            self.history.slowdowns.iter().filter(|slow| slow.is_confirmed != Some(false)).collect();
+        let all: Vec<_> = self.standing_slowdowns().collect();
         let rows = all.iter().take(MOST_LISTED).map(|slow| {
             let query = if slow.query > 1 { format!(", query {}", slow.query) } else { String::new() };
             vec![
@@ -195,7 +229,7 @@ impl Report<'_> {
         let rows = self.summary.sets.iter().flat_map(|set| {
             self.names().zip(&set.scores).skip(1).filter_map(move |(name, score)| row(set, name, score))
         });
-        let note = "On the benchmarks that a solver and the reference both solve rightly. Times include start-up, which for a pinned cvc5 or Bitwuzla is Python's.";
+        let note = "Each time is the sum of wall-clock seconds over the benchmarks that the solver and the reference both solve, none wrongly. It includes start-up, which for a pinned cvc5 or Bitwuzla is Python's.";
         let header = ["Set", "Solver", "Both solve", "Solver (s)", "caext (s)", "Speed-up of caext"];
         table("Speed-ups", note, &header, 2, rows).grouped()
     }
@@ -219,6 +253,8 @@ fn result_row(set: &Set, solver: &str, score: &Score) -> Vec<String> {
         marked(score.sat, score.wrong_sat),
         marked(score.unsat, score.wrong_unsat),
         score.unsolved.to_string(),
+        score.timeouts.to_string(),
+        score.memouts.to_string(),
         score.unsupported.to_string(),
         score.wrong_sat.to_string(),
         score.wrong_unsat.to_string(),

@@ -1,13 +1,12 @@
 //! The figures of a run, gathered in one pass over its journal.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use caext_runners::base::{Answer, ModelCheck, Result, Verdict};
 use caext_runners::folder::{Folder, Row};
 use caext_runners::history::Listed;
 
-/// The most rows of each importance that the web page lists.
-pub(crate) const MOST_ROWS: usize = 20_000;
+use crate::doubt::Doubt;
 
 /// A solver's counts of queries on one set.
 #[derive(Clone, Default)]
@@ -15,6 +14,8 @@ pub(crate) struct Score {
     pub sat: u64,
     pub unsat: u64,
     pub unsolved: u64,
+    pub timeouts: u64,
+    pub memouts: u64,
     pub unsupported: u64,
     pub wrong_sat: u64,
     pub wrong_unsat: u64,
@@ -68,9 +69,10 @@ pub(crate) struct Summary {
     pub models: Vec<Models>,
     pub errors: Vec<Errors>,
     pub contradictions: Vec<Contradiction>,
-    /// The rows with a finding, and then the others, as far as there is room.
-    pub rows: [Vec<Row>; 2],
-    pub total_rows: u64,
+    /// For each file that no solver was asked about, the reason.
+    pub not_run: BTreeSet<String>,
+    /// How many answers were not judged, by the reason and the solver's position.
+    pub doubts: BTreeMap<(Doubt, usize), u64>,
     /// How many queries show each finding.
     pub occurrences: HashMap<String, u64>,
     /// The `sat` and `unsat` answers, and those of them without evidence either way.
@@ -82,6 +84,22 @@ impl Summary {
     /// How many queries of this run show the findings of a bug.
     pub fn occurrences_of(&self, bug: &Listed) -> u64 {
         bug.findings.iter().filter_map(|id| self.occurrences.get(id)).sum()
+    }
+
+    /// Counts what each solver did on one benchmark.
+    fn add_solvers(&mut self, set: &mut Set, rows: &[Row], names: &[&str], limit: f64) {
+        let rows_of = |name: &&str| Vec::from_iter(rows.iter().filter(|row| row.solver == *name));
+        let by_solver = Vec::from_iter(names.iter().map(rows_of));
+        for (solver, own) in by_solver.iter().enumerate() {
+            set.scores[solver].add(own, limit);
+            for (query, row) in own.iter().enumerate() {
+                self.models[solver].add(row, names);
+                self.errors[solver].add(row);
+                if let Some(doubt) = Doubt::about(row, by_solver[0].get(query).copied()) {
+                    *self.doubts.entry((doubt, solver)).or_default() += 1;
+                }
+            }
+        }
     }
 
     pub fn of(folder: &Folder) -> Result<Self> {
@@ -97,6 +115,10 @@ impl Summary {
         let mut sets = BTreeMap::<String, Set>::new();
         let mut halves = HashMap::new();
         folder.entries(|entry| {
+            if let Some(reason) = entry.not_run {
+                summary.not_run.insert(reason);
+                return Ok(());
+            }
             if let Some(first) = entry.rows.first().filter(|_| is_run) {
                 let blank = || Set {
                     name: first.set.clone(),
@@ -109,25 +131,15 @@ impl Summary {
                 set.first = set.first.min(entry.number);
                 set.benchmarks += 1;
                 set.queries += (entry.rows.len() / names.len().max(1)) as u64;
-                for (solver, name) in names.iter().enumerate() {
-                    let own: Vec<&Row> = entry.rows.iter().filter(|row| row.solver == *name).collect();
-                    set.scores[solver].add(&own, setup.limits.timeout_s);
-                    for row in own {
-                        summary.models[solver].add(row, &names);
-                        summary.errors[solver].add(row);
-                    }
-                }
+                summary.add_solvers(set, &entry.rows, &names, setup.limits.timeout_s);
             }
             for row in entry.rows {
                 summary.contradictions.extend(contradiction(&row, &mut halves));
-                summary.total_rows += 1;
                 for id in row.findings.split_whitespace() {
                     *summary.occurrences.entry(id.into()).or_default() += 1;
                 }
                 summary.answers += u64::from(row.verdict != Verdict::Unsolved);
                 summary.unjudged += u64::from(row.verdict.lacks_evidence());
-                let list = &mut summary.rows[usize::from(row.findings.is_empty())];
-                list.extend((list.len() < MOST_ROWS).then_some(row));
             }
             Ok(())
         })?;
@@ -137,9 +149,6 @@ impl Summary {
         summary.sets = sets.into_values().collect();
         summary.sets.sort_by_key(|set| set.first);
         summary.contradictions.sort_by(|a, b| (&a.solver, &a.benchmark).cmp(&(&b.solver, &b.benchmark)));
-        summary.rows.iter_mut().for_each(|rows| {
-            rows.sort_by(|a, b| (&a.set, &a.benchmark, a.query).cmp(&(&b.set, &b.benchmark, b.query)))
-        });
         Ok(summary)
     }
 }
@@ -154,8 +163,10 @@ impl Score {
                     (self.unsat, self.wrong_unsat) = (self.unsat + 1, self.wrong_unsat + is_wrong)
                 }
                 answer => {
-                    (self.unsolved, self.unsupported) =
-                        (self.unsolved + 1, self.unsupported + u64::from(answer == Answer::Unsupported))
+                    self.unsolved += 1;
+                    self.timeouts += u64::from(answer == Answer::Timeout);
+                    self.memouts += u64::from(answer == Answer::Memout);
+                    self.unsupported += u64::from(answer == Answer::Unsupported);
                 }
             }
         }

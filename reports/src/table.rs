@@ -15,6 +15,8 @@ pub(crate) struct Table {
     labels: usize,
     /// Whether a run of rows with one first cell shows it only once.
     is_grouped: bool,
+    /// Columns that the first release lacks. They go last in CSV, so that the others keep their positions.
+    later: &'static [&'static str],
     pub rows: Vec<Vec<String>>,
 }
 
@@ -31,6 +33,7 @@ pub(crate) fn table(
         header: header.iter().map(|&name| name.into()).collect(),
         labels,
         is_grouped: false,
+        later: &[],
         rows: rows.into_iter().collect(),
     }
 }
@@ -38,6 +41,10 @@ pub(crate) fn table(
 impl Table {
     pub fn grouped(self) -> Self {
         Self { is_grouped: true, ..self }
+    }
+
+    pub fn with_later_columns(self, later: &'static [&'static str]) -> Self {
+        Self { later, ..self }
     }
 
     /// The header, and then the rows, with each cell through `escape`.
@@ -63,7 +70,8 @@ impl Table {
         for column in table.column_iter_mut().skip(self.labels) {
             column.set_cell_alignment(CellAlignment::Right);
         }
-        format!("{}\n{}\n {}", self.title, table.trim_fmt(), self.note).trim_end().to_owned() + "\n"
+        let note = self.note.replace(". ", ".\n ");
+        format!("{}\n{}\n {note}", self.title, table.trim_fmt()).trim_end().to_owned() + "\n"
     }
 
     pub fn markdown(&self) -> String {
@@ -81,12 +89,15 @@ impl Table {
     /// Numbers are left unmarked, and every row names its set, so that programs can read them.
     pub fn csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
+        let mut columns = Vec::from_iter(0..self.header.len());
+        columns.sort_by_key(|&column| self.later.contains(&self.header[column].as_str()));
         for row in [&self.header].into_iter().chain(&self.rows) {
-            let cell = |(column, text): (usize, &String)| {
+            let cell = |&column: &usize| {
+                let text = &row[column];
                 if column < self.labels { inert(text) } else { text.trim_start_matches(['*', '-']).into() }
             };
             // Writing to memory cannot fail.
-            let _ = writer.write_record(row.iter().enumerate().map(cell));
+            let _ = writer.write_record(columns.iter().map(cell));
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }

@@ -15,3 +15,7 @@ pub(crate) fn totals(tally: &Tally) -> String {
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+pub(crate) fn queries(count: u64) -> String {
+    format!("{count} {}", if count == 1 { "query" } else { "queries" })
+}

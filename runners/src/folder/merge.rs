@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::exhibits::generated_file;
 use super::{Folder, Tally, Writer};
 use crate::base::{At, Result, refuse};
 
@@ -48,7 +49,10 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
             let files = files.map(|file| Ok((file.file_name(), std::fs::read(file.path()).at(file.path())?)));
             writer.store(&finding, &files.collect::<Result<Vec<_>>>()?)?;
         }
-        part.entries(|entry| writer.append(&entry))?;
+        part.entries(|entry| match std::fs::read(part.path.join(generated_file(entry.number))) {
+            Ok(script) => writer.append_with_script(entry, script),
+            Err(_) => writer.append(&entry),
+        })?;
     }
     writer.finish(parts.iter().all(|part| part.info.finished))
 }

@@ -1,6 +1,7 @@
 //! The run folder. `journal.jsonl` is the record: a benchmark is done once its line is whole.
 //! Every other file is replaced whole or can be made again, so a run may be killed at any moment.
 
+mod exhibits;
 mod journal;
 mod merge;
 mod records;
@@ -10,7 +11,9 @@ mod writer;
 
 use std::path::{Path, PathBuf};
 
+pub use exhibits::Exhibits;
 pub use merge::merge;
+pub(crate) use records::without_version;
 pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, inert};
 pub use tally::{FeatureTally, Point, SolverTally, Tally};
 pub(crate) use writer::Writer;

@@ -1,10 +1,12 @@
 //! What a run folder stores: `run.json`, and the rows of results.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::Tally;
+use super::exhibits::{Exhibits, excerpt};
 use crate::base::{Answer, Evidence, ModelCheck, Verdict};
 use crate::process::Limits;
 use crate::script::generated::BuiltIn;
@@ -44,10 +46,22 @@ pub struct RunInfo {
 }
 
 impl RunInfo {
+    /// The solver of this run that a later run's `line` is compared with.
+    pub fn forerunner_of(&self, line: &str) -> Option<&SolverInfo> {
+        let solvers = &self.setup.solvers;
+        let other = || solvers.iter().rfind(|solver| without_version(&solver.line) == without_version(line));
+        solvers.iter().find(|solver| solver.line == line).or_else(other)
+    }
+
     pub fn build_of(&self, solver: &SolverInfo) -> Build {
         let described = || Build::described(&solver.name, &solver.version, &solver.spec);
         self.builds.get(&solver.name).cloned().unwrap_or_else(described)
     }
+}
+
+/// When a run has two releases of a solver, each is known by its full name, such as `z3@5.5.0`.
+pub(crate) fn without_version(line: &str) -> &str {
+    line.split('@').next().unwrap_or(line)
 }
 
 /// What must be the same for results to belong to one run.
@@ -95,6 +109,11 @@ pub struct Entry {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub script: Option<String>,
     pub rows: Vec<Row>,
+    /// Why no solver was asked, as for a file without a `check-sat`. The rows then say nothing about them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub not_run: Option<String>,
+    #[serde(default, skip_serializing_if = "Exhibits::is_empty")]
+    pub exhibits: Exhibits,
 }
 
 /// One line of `results.csv`.
@@ -119,6 +138,18 @@ pub struct Row {
     /// The ids of this row's findings. Like the solvers above, they are separated by spaces.
     pub findings: String,
     pub detail: String,
+    /// All that the solver printed. The queries of a script share it, so it is stored with the entry.
+    #[serde(skip)]
+    pub(crate) transcript: Option<Arc<str>>,
+}
+
+impl Row {
+    /// Whether it shows a fault, an error, or an answer that could not be judged.
+    pub fn needs_a_look(&self) -> bool {
+        !self.findings.is_empty()
+            || self.verdict.lacks_evidence()
+            || matches!(self.answer, Answer::Error | Answer::Crash)
+    }
 }
 
 pub(super) const COLUMNS: &str = "set,benchmark,query,solver,answer,expected,evidence,verdict,model,wall_s,cpu_s,memory_mb,accepted_by,rejected_by,findings,detail\n";
@@ -131,6 +162,22 @@ pub fn inert(text: &str) -> String {
 }
 
 impl Entry {
+    /// The entry for the rows of the script `text`, with the output behind each row that needs a look.
+    pub(crate) fn new(number: u64, rows: Vec<Row>, text: Option<&str>) -> Self {
+        /// Later benchmarks keep their text only if a row needs a look, so that a large journal stays small.
+        const ALWAYS_WITH_TEXT: u64 = 1000;
+        let mut exhibits = Exhibits::default();
+        for row in rows.iter().filter(|row| row.needs_a_look()) {
+            if let Some(transcript) = &row.transcript {
+                exhibits.outputs.entry(row.solver.clone()).or_insert_with(|| excerpt(transcript));
+            }
+        }
+        if number < ALWAYS_WITH_TEXT || rows.iter().any(Row::needs_a_look) {
+            exhibits.input = text.map(excerpt);
+        }
+        Self { number, script: None, rows, not_run: None, exhibits }
+    }
+
     pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
         let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
         for mut row in self.rows.iter().cloned() {

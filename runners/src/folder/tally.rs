@@ -46,6 +46,8 @@ pub struct SolverTally {
     pub accepted: u64,
     pub solved: u64,
     pub timeouts: u64,
+    #[serde(default)]
+    pub memouts: u64,
     pub faulty: u64,
 }
 
@@ -133,6 +135,7 @@ impl Tally {
             own.accepted += other.accepted;
             own.solved += other.solved;
             own.timeouts += other.timeouts;
+            own.memouts += other.memouts;
             own.faulty += other.faulty;
         }
         for (id, &seconds) in &other.found {

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+use super::exhibits::generated_file;
 use super::{Entry, Folder, HISTORY, JOURNAL, RunInfo};
 use crate::base::{At, Result, refuse, write_whole};
 use crate::findings::{Fault, Finding};
@@ -90,6 +91,16 @@ impl Writer {
         }
         self.is_broken = false;
         Ok(())
+    }
+
+    /// Appends the entry of a script that caext generated, and keeps the script, which is in no other file.
+    pub fn append_with_script(&mut self, mut entry: Entry, text: impl AsRef<[u8]>) -> Result<()> {
+        let file = generated_file(entry.number);
+        let path = self.folder.path.join(&file);
+        std::fs::create_dir_all(path.with_file_name("")).at(&path)?;
+        write_whole(&path, text)?;
+        entry.exhibits.file = Some(file);
+        self.append(&entry)
     }
 
     pub fn findings(&self) -> usize {

@@ -1,8 +1,10 @@
 //! The outcome of a comparison, as a run folder stores it in `history.json`. The reports are made from it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Record, Slowdown};
+use super::{Moment, Record, Sighting, Slowdown};
 use crate::base::{At, FORMAT, Kind, Result, State, read_versioned, write_whole};
 use crate::findings::Witness;
 use crate::folder::{Folder, HISTORY};
@@ -15,6 +17,9 @@ pub struct History {
     pub has_baseline: bool,
     /// The worst first.
     pub bugs: Vec<Listed>,
+    /// Every bug of the ledger as this run left it, those that were fixed long ago too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ledger: Vec<Life>,
     pub slowdowns: Vec<Slowdown>,
     pub warnings: Vec<String>,
     /// Whether some of the work failed, so that no gate may pass. A warning says which.
@@ -22,6 +27,14 @@ pub struct History {
     /// How many stored witnesses were replayed, and how long the whole comparison took.
     pub replayed: usize,
     pub seconds: f64,
+}
+
+/// When each solver showed a bug of the ledger.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Life {
+    pub id: String,
+    /// By the name that a solver keeps from run to run.
+    pub sightings: BTreeMap<String, Sighting>,
 }
 
 /// A bug as this run sees it.
@@ -46,6 +59,17 @@ pub struct Listed {
     pub url: String,
 }
 
+impl Life {
+    /// Takes over each sighting that another shard left in a worse state, as the bug itself does.
+    fn add(&mut self, other: Self) {
+        for (line, theirs) in other.sightings {
+            if self.sightings.get(&line).is_none_or(|own| theirs.state < own.state) {
+                self.sightings.insert(line, theirs);
+            }
+        }
+    }
+}
+
 impl History {
     pub(super) fn new(record: &Record) -> Self {
         Self {
@@ -53,12 +77,36 @@ impl History {
             has_record: record.baseline.is_some() || record.ledger.is_some(),
             has_baseline: record.baseline.is_some(),
             bugs: Vec::new(),
+            ledger: Vec::new(),
             slowdowns: Vec::new(),
             warnings: Vec::new(),
             has_failed: false,
             replayed: 0,
             seconds: 0.0,
         }
+    }
+
+    /// The findings of a run that is still going on, each as a new bug. No solver is run to compare them.
+    pub fn so_far(folder: &Folder) -> Result<Self> {
+        let mut history = Self::new(&Record::default());
+        for finding in folder.findings()? {
+            history.bugs.push(Listed {
+                state: State::New,
+                reason: "it has not been compared yet".into(),
+                is_confirmed: true,
+                example: folder.faults(&finding)?.into_iter().next().map(|fault| fault.reduced),
+                grounds: finding.grounds(),
+                findings: vec![finding.id.clone()],
+                id: finding.id,
+                solvers: vec![finding.solver],
+                kind: finding.kind,
+                shape: finding.shape,
+                first_seen: None,
+                note: String::new(),
+                url: String::new(),
+            });
+        }
+        Ok(history)
     }
 
     pub(super) fn note_failure(&mut self, warning: Option<String>) {
@@ -101,6 +149,12 @@ impl History {
             own.findings.extend(bug.findings);
         }
         self.bugs.sort_by_key(|bug| bug.state);
+        for life in other.ledger {
+            match self.ledger.iter_mut().find(|own| own.id == life.id) {
+                Some(own) => own.add(life),
+                None => self.ledger.push(life),
+            }
+        }
         self.slowdowns.extend(other.slowdowns);
         // An id under `known` that one shard does not match may be matched by another.
         let is_about_known = |warning: &String| warning.contains("`known`");

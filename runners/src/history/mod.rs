@@ -19,7 +19,7 @@ pub use bug::{Bug, Moment, Sighting};
 pub use export::{Project, export};
 pub use ledger::{Contents, Ledger};
 pub(crate) use lineup::{Lineup, Member};
-pub use listing::{History, Listed};
+pub use listing::{History, Life, Listed};
 use queries::Changes;
 pub use record::Record;
 pub use slowdowns::Slowdown;
@@ -67,6 +67,7 @@ impl Comparison<'_> {
         history.warnings.extend(triage.unmatched_ids());
         history.bugs = triage.listing();
         if let (Some(ledger), Some(lock)) = (&record.ledger, lock) {
+            history.ledger = triage.lives();
             let mut saved = triage.changed_bugs().try_for_each(|bug| ledger.save(&lock, bug));
             // A build that answers nothing would be of no use as the next run's earlier solver.
             let answering = folder.answering_solvers()?;

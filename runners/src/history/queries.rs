@@ -105,7 +105,7 @@ impl Changes {
             for row in &entry.rows {
                 let Some(before) = earlier.get(&hasher.hash_one(RowKey::of(folder, row))) else { continue };
                 let was_edited = before.script.zip(script_of(&entry)).is_some_and(|(old, new)| old != new);
-                if was_edited {
+                if was_edited || entry.not_run.is_some() {
                     continue;
                 }
                 changes.compare(before, row);

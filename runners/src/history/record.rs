@@ -7,18 +7,13 @@ use super::ledger::{Contents, Ledger};
 use super::lineup::Lineup;
 use super::triage::{Party, moment};
 use crate::base::Result;
-use crate::folder::Folder;
+use crate::folder::{Folder, without_version};
 use crate::solvers::Build;
 
 #[derive(Default)]
 pub struct Record {
     pub baseline: Option<Folder>,
     pub ledger: Option<Ledger>,
-}
-
-/// When a run has two releases of a solver, each is known by its full name, such as `z3@5.5.0`.
-fn without_version(line: &str) -> &str {
-    line.split('@').next().unwrap_or(line)
 }
 
 impl Record {
@@ -32,14 +27,10 @@ impl Record {
     /// The solver that `tonight` is compared with: the baseline's, or else the ledger's latest other build.
     /// All runs of one night thus have the same earlier solver, in whatever order they end.
     pub(super) fn earlier_build(&self, line: &str, tonight: &Build) -> Result<Option<Build>> {
-        if let Some(baseline) = &self.baseline {
-            let solvers = &baseline.info.setup.solvers;
-            let exact = solvers.iter().find(|solver| solver.line == line);
-            let other =
-                || solvers.iter().rfind(|solver| without_version(&solver.line) == without_version(line));
-            if let Some(solver) = exact.or_else(other) {
-                return Ok(Some(baseline.info.build_of(solver)));
-            }
+        if let Some(baseline) = &self.baseline
+            && let Some(solver) = baseline.info.forerunner_of(line)
+        {
+            return Ok(Some(baseline.info.build_of(solver)));
         }
         let Some(ledger) = &self.ledger else { return Ok(None) };
         let mut builds = ledger.builds(line)?;

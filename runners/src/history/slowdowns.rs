@@ -120,8 +120,8 @@ pub(super) fn confirm(
     if slowdowns.is_empty() {
         return Ok(None);
     }
-    let inputs: Vec<Input> = match folder.info.built_in {
-        Some(set) => set.inputs(),
+    let inputs: Vec<Input> = match &folder.info.built_in {
+        Some(set) => set.inputs()?,
         None => inputs::collect(&folder.info.sources, inputs::SMT_LIB).unwrap_or_default(),
     };
     let mut confirmed = 0;

@@ -1,13 +1,16 @@
 //! The benchmarks that caext makes itself, with the reference's answers. They are the same on every machine.
 
-use caext_generators::crafted::Crafted;
+use std::collections::BTreeSet;
+
+use caext_generators::crafted::{Crafted, Reading};
 use caext_generators::random::Features;
-use caext_generators::{Benchmark, Dice, crafted, encode, entropy, random};
+use caext_generators::{Benchmark, Dice, Scalar, crafted, encode, entropy, random};
 use caext_reference::internal::solve_with_subqueries;
 use caext_reference::{Options, Solver};
 use caext_smtlib::{Script, Status, Terms};
 use serde::{Deserialize, Serialize};
 
+use crate::base::{Error, Result};
 use crate::script::inputs::{Content, Input};
 
 /// The reference's effort on each query. Unlike a time limit, it gives the same set on every machine.
@@ -23,30 +26,71 @@ pub fn encodings(crafted: &Crafted) -> [(&'static str, Benchmark); 2] {
 }
 
 /// Sets that a run makes for itself, in memory.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum BuiltIn {
     /// Small crafted formulas in both encodings, and some random ones.
     Quick,
     /// The whole crafted set in both encodings.
     Crafted,
+    /// Crafted formulas in both encodings, over these index sorts and with these numbers of middle arrays.
+    Sized { index: Vec<String>, middle: Vec<u16> },
 }
 
 impl BuiltIn {
-    pub(crate) fn inputs(self) -> Vec<Input> {
-        let mut crafted = crafted::default_set();
-        let mut randoms = 0;
-        if let Self::Quick = self {
-            (crafted, randoms) = (crafted.into_iter().take(90).step_by(4).collect(), 20);
-        }
-        let randoms = (0..randoms)
-            .map(|number| ("random", random(0, number, Features::SMALL - Features::DECLARED_SORTS)));
-        let input = |(set, benchmark): (&str, Benchmark)| Input {
-            set: set.into(),
-            name: format!("{}.smt2", benchmark.name),
-            content: Content::Text(benchmark.text()),
+    pub(crate) fn inputs(&self) -> Result<Vec<Input>> {
+        let benchmarks = match self {
+            Self::Quick => {
+                let small = crafted::default_set().into_iter().take(90).step_by(4);
+                let features = Features::SMALL - Features::DECLARED_SORTS;
+                let randoms = (0..20).map(|number| ("random", random(0, number, features)));
+                return Ok(small.flat_map(|one| encodings(&one)).chain(randoms).map(input).collect());
+            }
+            Self::Crafted => crafted::default_set(),
+            Self::Sized { index, middle } => sized(index, middle).map_err(Error::Refused)?,
         };
-        crafted.iter().flat_map(encodings).chain(randoms).map(input).collect()
+        Ok(in_order_for_shards(&benchmarks))
     }
+}
+
+fn input((set, benchmark): (&str, Benchmark)) -> Input {
+    Input {
+        set: set.into(),
+        name: format!("{}.smt2", benchmark.name),
+        content: Content::Text(benchmark.text()),
+    }
+}
+
+/// For each size and reading, the formula whose stores just cover the index sort, and the one that lacks a store.
+fn sized(indices: &[String], middles: &[u16]) -> std::result::Result<Vec<Crafted>, String> {
+    let element: Scalar = "bv8".parse()?;
+    let mut formulas = Vec::new();
+    for index in BTreeSet::from_iter(indices) {
+        for &middle in BTreeSet::from_iter(middles) {
+            for reading in [Reading::Chained, Reading::Linked] {
+                for spare in [-1, 0] {
+                    formulas.push(Crafted::near_boundary(
+                        reading,
+                        index.parse()?,
+                        element,
+                        middle.into(),
+                        spare,
+                    )?);
+                }
+            }
+        }
+    }
+    Ok(formulas)
+}
+
+/// A shard takes every N-th benchmark. Those of like cost are put side by side, so that each gets its share.
+fn in_order_for_shards(formulas: &[Crafted]) -> Vec<Input> {
+    let with_rank = |(set, benchmark): (&'static str, Benchmark)| {
+        let is_sat = benchmark.statuses == [Some(Status::Sat)];
+        ((set, is_sat, benchmark.script.terms.count()), input((set, benchmark)))
+    };
+    let mut ranked: Vec<_> = formulas.iter().flat_map(encodings).map(with_rank).collect();
+    ranked.sort_by_key(|(rank, _)| *rank);
+    ranked.into_iter().map(|(_, input)| input).collect()
 }
 
 fn options() -> Options {

@@ -136,10 +136,10 @@ impl Finder<'_> {
 }
 
 fn check_names(spec: &Spec) -> Result<()> {
-    let family = spec.family();
-    let is_plain =
-        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.+@".contains(c));
-    if !is_plain(family) || !spec.name.as_deref().is_none_or(is_plain) {
+    if let Some(label) = spec.name.as_deref().filter(|label| !Spec::is_name(label)) {
+        refuse!("`{label}` cannot be a label, which has only letters, digits and `-_.+@`");
+    }
+    if !Spec::is_name(spec.family()) {
         refuse!(
             "`{}` is not a solver: expected `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME='command {{}}'`, with letters, digits and `-_.+` in a name",
             spec.text

@@ -33,6 +33,11 @@ impl From<&str> for Spec {
 }
 
 impl Spec {
+    /// Whether a solver may go by this name, which becomes part of files' names and of lists.
+    pub fn is_name(name: &str) -> bool {
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.+@".contains(c))
+    }
+
     /// Whether it names a program of the user's, rather than a release or the reference.
     pub fn is_own_build(&self) -> bool {
         !self.is_release() && VARIANTS.iter().all(|(name, _)| *name != self.text)

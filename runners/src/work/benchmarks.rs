@@ -14,7 +14,7 @@ use crate::judge::assert_back::AssertBack;
 use crate::judge::follow_up::{FollowUp, FollowUps};
 use crate::judge::{Blame, Judgement, Panel};
 use crate::script::TestCase;
-use crate::script::inputs::Input;
+use crate::script::inputs::{Content, Input};
 use crate::solvers::{Reply, Start};
 
 pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
@@ -25,10 +25,7 @@ pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
         let number = work.plan.number(next.fetch_add(1, Ordering::Relaxed));
         let Some(input) = inputs.get(number as usize) else { return Ok(false) };
         if !work.writer().done.contains(&number) {
-            let case = read(input);
-            let script = case.as_ref().ok().map(|case| digest(case.text.as_bytes())[..16].to_owned());
-            let entry = Entry { number, script, rows: rows(work, panel, input, case)? };
-            work.writer().append(&entry)?;
+            run_and_record(work, panel, input, number)?;
         }
         let writer = work.writer();
         work.observer.benchmarks(writer.done.len() as u64, total, writer.findings());
@@ -36,25 +33,39 @@ pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
     })
 }
 
-fn rows(
-    work: &Work,
-    panel: &mut Panel,
-    input: &Input,
-    case: std::result::Result<TestCase, String>,
-) -> Result<Vec<Row>> {
-    let case = match case {
-        Ok(case) => case,
+fn run_and_record(work: &Work, panel: &mut Panel, input: &Input, number: u64) -> Result<()> {
+    let text = input.read();
+    let case = match &text {
+        Ok(text) => TestCase::new(text.clone()).map_err(|error| error.located(&input.name, text)),
+        Err(error) => Err(format!("{}: {error}", input.name)),
+    };
+    let mut entry = match case {
+        Ok(case) => Entry {
+            script: Some(digest(case.text.as_bytes())[..16].to_owned()),
+            ..Entry::new(number, rows(work, panel, input, &case)?, Some(&case.text))
+        },
         Err(reason) => {
             work.observer.announce(&format!("Cannot run {reason}"));
             let replies = vec![Reply::new(Answer::Error, &reason); work.solvers.len()];
-            return Ok(work.rows(&input.set, &input.name, 0, &Judgement::unanswered(replies)));
+            let rows = work.rows(&input.set, &input.name, 0, &Judgement::unanswered(replies));
+            Entry { not_run: Some(reason), ..Entry::new(number, rows, text.as_deref().ok()) }
         }
     };
-    let mut judgements = panel.examine(&case, Start::Fresh)?;
-    place_errors(input, &case, &mut judgements);
+    match &input.content {
+        Content::Text(text) => work.writer().append_with_script(entry, text),
+        Content::File(path) => {
+            entry.exhibits.file = std::path::absolute(path).ok().map(|path| path.to_string_lossy().into());
+            work.writer().append(&entry)
+        }
+    }
+}
+
+fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Result<Vec<Row>> {
+    let mut judgements = panel.examine(case, Start::Fresh)?;
+    place_errors(input, case, &mut judgements);
 
     let benchmark = format!("{}/{}", input.set, input.name);
-    let mut assert_back = AssertBack::new(&case, panel);
+    let mut assert_back = AssertBack::new(case, panel);
     let mut follow_ups = FollowUps::new(panel);
     // A script is reduced once for each fault, however many of its queries show it.
     let mut filed = HashMap::<Blame, String>::new();
@@ -63,13 +74,8 @@ fn rows(
         let mut rows = work.rows(&input.set, &input.name, query, judgement);
         for blame in judgement.blames() {
             if !filed.contains_key(&blame) {
-                let suspicion = Suspicion {
-                    benchmark: &benchmark,
-                    case: &case,
-                    judgements: &judgements,
-                    query,
-                    blame: &blame,
-                };
+                let suspicion =
+                    Suspicion { benchmark: &benchmark, case, judgements: &judgements, query, blame: &blame };
                 filed.insert(blame.clone(), work.file(panel, &suspicion, work.plan.reduce_time)?);
             }
             note_finding(&mut rows, &blame, &filed[&blame]);
@@ -79,7 +85,7 @@ fn rows(
             note_opinions(work, &mut rows, &opinions);
             follow_ups.of_opinions(panel, judgement, &opinions)?;
         }
-        follow_ups.of_abstraction(panel, &case, query, judgement)?;
+        follow_ups.of_abstraction(panel, case, query, judgement)?;
         for FollowUp { case, judgements, blame, origin } in follow_ups.take() {
             let benchmark = format!("{benchmark}, {origin}");
             let suspicion = Suspicion {
@@ -95,11 +101,6 @@ fn rows(
         all.extend(rows);
     }
     Ok(all)
-}
-
-fn read(input: &Input) -> std::result::Result<TestCase, String> {
-    let text = input.read().map_err(|error| format!("{}: {error}", input.name))?;
-    TestCase::new(text.clone()).map_err(|error| error.located(&input.name, &text))
 }
 
 /// The reference saw the script rewritten, so the places in its errors are not those of the file.

@@ -33,6 +33,7 @@ impl Work<'_> {
                 rejected_by: String::new(),
                 findings: String::new(),
                 detail: judgement.detail(position),
+                transcript: reply.transcript.clone(),
             }
         };
         self.solvers.iter().enumerate().map(row).collect()

@@ -75,6 +75,8 @@ pub struct Length {
 /// Hears how the work is going.
 pub trait Observer: Sync {
     fn announce(&self, message: &str);
+    /// The run folder is this run's from now on.
+    fn opened(&self);
     /// A finding that the folder did not have yet.
     fn found(&self, finding: &Finding);
     fn benchmarks(&self, done: u64, total: u64, findings: usize);
@@ -86,6 +88,7 @@ impl RunPlan {
     pub fn execute(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
         let Prepared { info, solvers, earlier, inputs } = self.prepare(reference, observer)?;
         let writer = Writer::open(&self.out, info, self.resume)?;
+        observer.opened();
         let work = Work::new(self, solvers, earlier, writer, observer);
         let outcome = match self.campaign {
             Some(length) => campaign::conduct(&work, &inputs, length),
@@ -106,14 +109,15 @@ impl RunPlan {
         let Prepared { mut info, solvers, .. } = self.prepare(reference, observer)?;
         info.shards.present = (1..=self.shard.count).collect();
         let mut writer = Writer::open(&self.out, info, self.resume)?;
+        observer.opened();
         writer.folder.info.shards.present.clear();
         writer.finish(false).map(|_| solvers)
     }
 
     /// Checks everything that can be checked beforehand.
     fn prepare(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Prepared> {
-        let inputs = match self.built_in {
-            Some(set) => set.inputs(),
+        let inputs = match &self.built_in {
+            Some(set) => set.inputs()?,
             None => inputs::collect(&self.sources, inputs::SMT_LIB)?,
         };
         let finder = Finder { reference, announce: &|message| observer.announce(message) };
@@ -170,7 +174,7 @@ impl RunPlan {
                 .map(|solver| (solver.name.clone(), Build::keep(solver, finder.announce)))
                 .collect(),
             sources: self.sources.iter().map(Source::anchored).collect(),
-            built_in: self.built_in,
+            built_in: self.built_in.clone(),
             keys: vec![format!("{:016x}", RandomState::new().hash_one(SystemTime::now()))],
         }
     }

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bug::{Bug, Change, Moment, Sighting};
 use super::ledger::Contents;
 use super::lineup::Lineup;
-use super::listing::Listed;
+use super::listing::{Life, Listed};
 use super::queries::Changes;
 use crate::base::{State, digest};
 use crate::findings::{Finding, Witness};
@@ -199,6 +199,12 @@ impl<'a> Triage<'a> {
             note: bug.note.clone(),
             url: bug.url.clone(),
         })
+    }
+
+    /// When each bug was seen, whether or not this run has something to say about it.
+    pub fn lives(&self) -> Vec<Life> {
+        let bugs = self.bugs.iter().map(|tracked| &tracked.bug).filter(|bug| !bug.witnesses.is_empty());
+        bugs.map(|bug| Life { id: bug.id.clone(), sightings: bug.sightings.clone() }).collect()
     }
 
     /// The bugs to write back. Those that were split off come before the bugs that gave up their

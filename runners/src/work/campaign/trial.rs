@@ -18,6 +18,8 @@ use crate::work::rows::note_finding;
 
 /// The most formulas that get rows. Later findings are still filed.
 const MOST_ENTRIES: usize = 10_000;
+/// The most bytes of a formula that is kept whole beside its rows.
+const LARGEST_KEPT: usize = 64 << 10;
 
 pub(super) struct Trial<'a> {
     work: &'a Work<'a>,
@@ -141,6 +143,7 @@ impl<'a> Trial<'a> {
                 accepted: (is_asked && !has_refused).into(),
                 solved: has_solved.into(),
                 timeouts: has_timed_out.into(),
+                memouts: answers().any(|answer| answer == Answer::Memout).into(),
                 faulty: is_blamed.into(),
             });
         }
@@ -211,7 +214,13 @@ impl<'a> Trial<'a> {
     fn record(&self, rows: Vec<Row>) -> Result<()> {
         let mut writer = self.work.writer();
         if !rows.is_empty() && writer.done.len() < MOST_ENTRIES {
-            writer.append(&Entry { number: self.number, script: None, rows })?;
+            let text = &self.case.text;
+            let entry = Entry::new(self.number, rows, Some(text));
+            if text.len() <= LARGEST_KEPT {
+                writer.append_with_script(entry, text)?;
+            } else {
+                writer.append(&entry)?;
+            }
         }
         Ok(())
     }

@@ -1,16 +1,21 @@
 //! The TOML file of `--config`. Paths in it are relative to the file.
 
+mod places;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use caext_runners::base::Error;
 use caext_runners::script::inputs::Source;
-use caext_runners::solvers::Spec;
+use caext_runners::solvers::{Finder, Spec};
+use caext_runners::work::RunPlan;
 use serde::{Deserialize, Deserializer, de};
 
 use crate::common::{self, Input};
 use crate::gate::FailOn;
+use places::Places;
 
 const FORMAT: u32 = 1;
 
@@ -33,6 +38,9 @@ pub struct Config {
     pub slurm: Slurm,
     #[serde(skip)]
     home: PathBuf,
+    /// There are none without a file.
+    #[serde(skip)]
+    places: Option<Places>,
 }
 
 #[derive(Default, Deserialize)]
@@ -144,24 +152,39 @@ fn with_suggestion(message: &str) -> String {
     }
 }
 
+impl Solver {
+    /// The key that is wrong whatever the machine has installed, and what is wrong with it.
+    fn mistake(&self) -> Option<(&'static str, String)> {
+        let unfit =
+            |name: &str| format!("`{name}` cannot name a solver; use only letters, digits and `-_.+@`");
+        // A name may hold all that `--solver` takes.
+        if !Spec::is_name(Spec::from(&self.name[..]).family()) {
+            return Some(("solver.name", unfit(&self.name)));
+        }
+        if let Some(label) = self.label.as_deref().filter(|label| !Spec::is_name(label)) {
+            return Some(("solver.label", format!("the label {}", unfit(label))));
+        }
+        let message = format!("the solver `{}` has both a `version` and a `command`; keep one", self.name);
+        (self.version.is_some() && self.command.is_some()).then_some(("solver.command", message))
+    }
+}
+
 impl Config {
     pub fn read(path: &Path) -> Result<Self> {
-        let input = Input::read(path)?;
+        let places = Places::of(Input::read(path)?);
         let located = |error: toml::de::Error| {
-            input.error(&caext_smtlib::Error::invalid(
-                error.span().unwrap_or(0..0),
-                with_suggestion(error.message()),
-            ))
+            places.error_at(error.span().unwrap_or(0..0), &with_suggestion(error.message()))
         };
         // A later format may have keys that this release does not know, so its number is read first.
-        let format = toml::from_str::<toml::Table>(&input.text)
+        let format = toml::from_str::<toml::Table>(places.text())
             .map_err(located)?
             .get("format")
             .and_then(toml::Value::as_integer);
         if let Some(other) = format.filter(|&format| format != i64::from(FORMAT)) {
-            bail!("{} has format {other}, and this caext reads format {FORMAT}", input.name);
+            let message = format!("the file has format {other}, and this caext reads format {FORMAT}");
+            return Err(places.error("format", 0, &message));
         }
-        let mut config: Self = toml::from_str(&input.text).map_err(located)?;
+        let mut config: Self = toml::from_str(places.text()).map_err(located)?;
         config.home = path.parent().unwrap_or(Path::new("")).into();
         for path in config
             .out
@@ -173,16 +196,58 @@ impl Config {
         {
             *path = config.home.join(&path);
         }
-        if let Some(solver) =
-            config.solver.iter().find(|solver| solver.version.is_some() && solver.command.is_some())
-        {
-            bail!(
-                "{}: the solver `{}` has both a `version` and a `command`; keep one",
-                input.name,
-                solver.name
-            );
+        for (position, solver) in config.solver.iter().enumerate() {
+            if let Some((key, message)) = solver.mistake() {
+                return Err(places.error(key, position, &message));
+            }
         }
-        Ok(config)
+        Ok(Self { places: Some(places), ..config })
+    }
+
+    /// The error that stopped `plan`, with its place in the file if a value from there is the cause.
+    pub fn locate(&self, error: Error, plan: &RunPlan) -> anyhow::Error {
+        let message = error.to_string();
+        let places = self.places.as_ref().filter(|_| !matches!(error, Error::Interrupted));
+        let located = places.and_then(|places| {
+            self.locate_path(places, &message).or_else(|| self.locate_solver(places, &message, plan))
+        });
+        located.unwrap_or_else(|| error.into())
+    }
+
+    /// An error about a file or folder starts with its path.
+    fn locate_path(&self, places: &Places, message: &str) -> Option<anyhow::Error> {
+        let is_named = |written: &str| {
+            let rest = message.strip_prefix(&*self.home.join(written).to_string_lossy());
+            rest.is_some_and(|rest| rest.starts_with([':', ' ']))
+        };
+        let keys = ["set.path", "fuzz.seeds", "baseline", "ledger", "out"];
+        keys.into_iter().find_map(|key| places.error_in(key, message, is_named))
+    }
+
+    fn locate_solver(&self, places: &Places, message: &str, plan: &RunPlan) -> Option<anyhow::Error> {
+        let is_quoted = |option: &str| message.contains(&format!("option `{option}`"));
+        if let Some(error) = places.error_in("solver.vary", message, is_quoted) {
+            return Some(error);
+        }
+        // Flags may have replaced the file's solvers.
+        let specs = self.solvers();
+        if !specs.iter().map(|spec| &spec.text).eq(plan.solvers.iter().map(|spec| &spec.text)) {
+            return None;
+        }
+        let finder = Finder { reference: common::own_program().ok()?, announce: &|_| () };
+        let fails_alike =
+            |count: &usize| finder.panel(&specs[..*count]).is_err_and(|error| error.to_string() == message);
+        let position = (1..=specs.len()).find(fails_alike)? - 1;
+        Some(match &self.solver[position] {
+            Solver { label, .. } if message.starts_with("two solvers") => {
+                let key = if label.is_some() { "solver.label" } else { "solver.name" };
+                places.error(key, position, "another solver has this name; give each its own `label`")
+            }
+            _ if message.starts_with("unknown solver") => places.error("solver.name", position, message),
+            Solver { command: Some(_), .. } => places.error("solver.command", position, message),
+            Solver { version: Some(_), .. } => places.error("solver.version", position, message),
+            _ => places.error("solver.name", position, message),
+        })
     }
 
     pub fn sets(&self) -> Vec<Source> {
