@@ -4,7 +4,7 @@ use std::fmt;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use caext_generators::random::Features;
-use caext_oracles::{Checked, script_of};
+use caext_oracles::{Checked, mutated, script_of};
 
 pub const PLAIN: u32 = 0;
 pub const INCREMENTAL: u32 = Features::INCREMENTAL.bits();
@@ -22,6 +22,14 @@ impl<const FEATURES: u32> Input<'_, FEATURES> {
             panic!("{failure}");
         }
     }
+}
+
+/// A mutator for libFuzzer that knows how bytes become a script with these features.
+pub fn mutate(features: u32, data: &mut [u8], size: usize, most: usize, seed: u32) -> usize {
+    let changed = mutated(&data[..size], Features::from_bits_truncate(features), seed.into());
+    let size = changed.len().min(most);
+    data[..size].copy_from_slice(&changed[..size]);
+    size
 }
 
 impl<'a, const FEATURES: u32> Arbitrary<'a> for Input<'a, FEATURES> {

@@ -16,9 +16,9 @@ mod rewrites;
 mod solving;
 
 pub use certificates::certificates;
-pub use engines::engines;
+pub use engines::{engines, two_engines};
 pub use incremental::incremental;
-pub use input::{features_of, script_of};
+pub use input::{features_of, mutated, script_of};
 pub use models::models;
 pub use outcome::{Checked, Failure};
 pub use planted::planted;
