@@ -41,6 +41,15 @@ jobs:
           name: reports
           path: tonight
 
+  long-tests:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo test --release --workspace
+        env:
+          CAEXT_FULL_TESTS: 1
+
   fuzz-the-reference:
     runs-on: ubuntu-latest
     timeout-minutes: 120

@@ -1,10 +1,15 @@
 //! The inputs of the fuzz targets. Each prints as SMT-LIB, so `cargo fuzz fmt` shows a crash as a script.
 
 use std::fmt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use caext_generators::random::Features;
 use caext_oracles::{Checked, mutated, script_of};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 pub const PLAIN: u32 = 0;
 pub const INCREMENTAL: u32 = Features::INCREMENTAL.bits();
@@ -21,6 +26,31 @@ impl<const FEATURES: u32> Input<'_, FEATURES> {
         if let Err(failure) = oracle(self.0) {
             panic!("{failure}");
         }
+    }
+}
+
+/// A fuzz target that gives `$oracle` the choices for a random script with these features.
+#[macro_export]
+macro_rules! guided_target {
+    ($features:expr, $oracle:expr) => {
+        libfuzzer_sys::fuzz_target!(
+            init: $crate::prefer_plain_schedule(),
+            |input: $crate::Input<{ $features }>| input.check($oracle)
+        );
+        libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
+            $crate::mutate($features, data, size, most, seed)
+        });
+    };
+}
+
+/// Starts the target again with `-entropic=0`, unless the user has chosen. Half of all scripts reach something
+/// new, and libFuzzer's entropic schedule then spends four fifths of the time on its own bookkeeping.
+pub fn prefer_plain_schedule() {
+    if let Ok(program) = std::env::current_exe()
+        && !std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"-entropic="))
+    {
+        let error = Command::new(program).arg("-entropic=0").args(std::env::args_os().skip(1)).exec();
+        eprintln!("The entropic schedule stays on, because the target cannot restart: {error}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! The fuzz oracles on seeded bytes.
+//! The fuzz oracles on seeded bytes. `CAEXT_FULL_TESTS=1` gives each test its full length.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -11,7 +11,13 @@ use caext_runners::judge::certify;
 use caext_smtlib::Status;
 use rayon::prelude::*;
 
-/// The oracle's results on `count` inputs. A failure shows its script.
+/// The part of a full-length count that applies to this run.
+fn share(full: u64) -> u64 {
+    const QUICK_IS_ONE_IN: u64 = 20;
+    if std::env::var_os("CAEXT_FULL_TESTS").is_some() { full } else { full / QUICK_IS_ONE_IN }
+}
+
+/// The oracle's results on a share of `count` inputs. A failure shows its script.
 fn each<T: Send>(
     seed: u64,
     count: u64,
@@ -26,7 +32,7 @@ fn each<T: Send>(
             format!("input {number}: {failure}\n{}", oracles::script_of(&bytes, features).0)
         })
     };
-    (0..count)
+    (0..share(count))
         .into_par_iter()
         .map(check)
         .collect::<Result<_, _>>()
@@ -34,13 +40,16 @@ fn each<T: Send>(
 }
 
 #[test]
-fn the_three_engines_agree_on_twenty_thousand_formulas() {
+fn the_three_engines_agree() {
     let answers = each(1, 45_000, Features::empty(), oracles::engines);
     let agreed = |status| answers.iter().filter(|&&three| three == [Some(status); 3]).count();
     let (sat, unsat) = (agreed(Status::Sat), agreed(Status::Unsat));
     let decided = |engine: usize| answers.iter().filter(|three| three[engine].is_some()).count();
     println!("all three: {sat} sat, {unsat} unsat; each alone: {:?}", [0, 1, 2].map(decided));
-    assert!(sat + unsat >= 20_000 && sat.min(unsat) * 4 > sat + unsat, "{sat} sat, {unsat} unsat");
+    assert!(
+        sat + unsat >= share(20_000) as usize && sat.min(unsat) * 4 > sat + unsat,
+        "{sat} sat, {unsat} unsat"
+    );
     assert!(decided(0) * 100 > answers.len() * 99);
 }
 
@@ -67,7 +76,7 @@ fn printed_scripts_read_back() {
 #[test]
 fn damaged_certificates_prove_nothing_false() {
     let tried = each(5, 4000, Features::empty(), oracles::certificates);
-    assert!(tried.iter().filter(|&&tried| tried).count() > 300);
+    assert!(tried.iter().filter(|&&tried| tried).count() as u64 > share(300));
 }
 
 #[test]
@@ -83,24 +92,32 @@ fn random_unsatisfiable_formulas_certify() {
             Err(reason) => Err(format!("input {number}: {reason}\n{script}")),
         })
     };
-    let outcomes: Result<Vec<bool>, _> = (0..25_000).into_par_iter().filter_map(certified).collect();
+    let outcomes: Result<Vec<bool>, _> = (0..share(25_000)).into_par_iter().filter_map(certified).collect();
     let outcomes = outcomes.unwrap_or_else(|failure| panic!("{failure}"));
     let failures = outcomes.iter().filter(|&&certified| !certified).count();
     println!("{failures} of {} have no certificate", outcomes.len());
-    assert!(outcomes.len() >= 10_000 && failures * 100 <= outcomes.len(), "{failures} of {}", outcomes.len());
+    assert!(
+        outcomes.len() as u64 >= share(10_000) && failures * 100 <= outcomes.len(),
+        "{failures} of {}",
+        outcomes.len()
+    );
 }
 
 #[test]
 fn random_formulas_reach_every_rule() {
-    let mut counts = BTreeMap::new();
-    for number in 0..12_000 {
+    let applied = |number| {
         let script = oracles::script_of(&entropy(7, number), Features::empty()).0;
         let (roots, mut options) = (script.roots(), Options::default());
         options.effort = Some(60);
         let mut solver = Solver::new(script.terms, options);
         roots.into_iter().for_each(|formula| solver.assert(formula).unwrap());
         solver.check(&[]).unwrap();
-        solver.stats().iter().for_each(|(name, count)| *counts.entry(name).or_insert(0) += count);
+        solver.stats().iter().collect::<Vec<_>>()
+    };
+    // Some rules are rare, so this test has one length.
+    let mut counts = BTreeMap::new();
+    for (name, count) in (0..12_000).into_par_iter().flat_map_iter(applied).collect::<Vec<_>>() {
+        *counts.entry(name).or_insert(0) += count;
     }
     println!("{counts:?}");
     // No recursive function is drawn, and the simplex hands over its splits only on harder problems.
