@@ -18,7 +18,7 @@ use crate::{common, harness};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext fuzz --solver z3@5.5.0 --time 30")]
 pub struct Args {
-    /// Your own SMT-LIB files, or folders of them, to mutate
+    /// Your own SMT-LIB files, or folders of them, to mutate and fuse
     #[arg(value_name = "SEED_PATH")]
     seeds: Vec<PathBuf>,
     /// Stop after this many seconds
@@ -33,6 +33,9 @@ pub struct Args {
     /// An option to switch on and off, such as z3:smt.relevancy=0
     #[arg(long, value_name = "SOLVER:OPTION")]
     vary: Vec<String>,
+    /// Test every formula of some grammars, smallest first; each SEED_PATH file is then a grammar
+    #[arg(long)]
+    enumerate: bool,
     #[command(flatten)]
     shared: harness::Args,
 }
@@ -47,6 +50,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     } else {
         (config.time, config.count)
     };
+    plan.enumerates = args.enumerate;
     plan.campaign = Some(Length { time, count });
     if !harness.has_timeout {
         plan.limits.timeout_s = config.timeout.map_or(2.0, |time| time.as_secs_f64());

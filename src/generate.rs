@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow, bail};
 use caext_generators::crafted::{self, Crafted, Reading};
 use caext_generators::random::Features;
-use caext_generators::{Benchmark, Dice, Scalar, btor2, cover, entropy, induction};
+use caext_generators::{Benchmark, Dice, Scalar, btor2, cover, entropy, induction, logic};
 use caext_runners::script::inputs::Input;
 use caext_runners::script::manifest::{EDITION, Manifest, SetWriter};
 use caext_runners::script::{generated, inputs};
@@ -94,7 +94,7 @@ enum ReadingName {
 
 #[derive(clap::Args)]
 struct CraftedArgs {
-    /// Index sorts: bool, rm, bvWIDTH or fpEXPONENT.SIGNIFICAND
+    /// Index sorts: bool, rm, bvWIDTH, fpEXPONENT.SIGNIFICAND, enumSIZE, optionWIDTH, recordSIZE.SIZE, int, real or list
     #[arg(long, value_name = "SORT", value_delimiter = ',')]
     index: Vec<Scalar>,
     /// Element sorts
@@ -186,6 +186,8 @@ fn write(family: Family, out: &Path, arguments: Vec<String>, edition: u32) -> Re
                 let circuit = btor2::read(&file.text).map_err(|error| anyhow!("{}:{error}", file.name))?;
                 let script = induction::unroll(&circuit, depth)
                     .map_err(|reason| anyhow!("{}: {reason}", file.name))?;
+                // The first edition states `QF_ABV` even above constant arrays.
+                let script = if edition == 1 { script } else { logic::fitting(script) };
                 let description = format!(
                     "k-induction on {stem}: for each k from 0 to {depth}, the base case and then the step."
                 );

@@ -131,6 +131,7 @@ impl Args {
                 .collect(),
             sources: Vec::new(),
             built_in: None,
+            enumerates: false,
             solvers: if self.solvers.is_empty() {
                 config.solvers()
             } else {

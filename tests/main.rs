@@ -2,6 +2,7 @@
 //! ignored unless asked for; `.ci/run` asks for them.
 
 mod bisect;
+mod campaigns;
 mod commands;
 mod common;
 mod durability;
@@ -10,6 +11,7 @@ mod ledger;
 mod misbehaviour;
 mod nightly;
 mod page;
+mod probes;
 mod real;
 mod real_floats;
 mod reduce;

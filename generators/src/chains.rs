@@ -1,56 +1,8 @@
-//! What the constructed families are made of: finite sorts, and chains of stores with new constants.
+//! What the constructed families are made of: chains of stores with new constants.
 
-use std::fmt;
-use std::str::FromStr;
+use caext_smtlib::{Op, Script, Sort, Term, Terms};
 
-use caext_smtlib::{Domain, Op, Script, Sort, SortKind, Term, Terms, Universe};
-
-/// A finite sort that is not an array, named `bool`, `rm`, `bv8` or `fp5.11`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scalar(pub(crate) SortKind);
-
-impl Scalar {
-    pub(crate) fn sort(self, terms: &mut Terms) -> Sort {
-        terms.try_sort(self.0).expect("a sort that was checked when it was named")
-    }
-
-    pub(crate) fn size(self) -> u64 {
-        let mut terms = Terms::new();
-        let sort = self.sort(&mut terms);
-        Domain::new(&terms, sort, &Universe::new()).size()
-    }
-}
-
-impl FromStr for Scalar {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let bit_vector = || Some(SortKind::BitVec(name.strip_prefix("bv")?.parse().ok()?));
-        let float = || {
-            let (exponent, significand) = name.strip_prefix("fp")?.split_once('.')?;
-            Some(SortKind::Float(exponent.parse().ok()?, significand.parse().ok()?))
-        };
-        let kind = match name {
-            "bool" => SortKind::Bool,
-            "rm" => SortKind::RoundingMode,
-            _ => bit_vector()
-                .or_else(float)
-                .ok_or("expected `bool`, `rm`, `bvWIDTH` or `fpEXPONENT.SIGNIFICAND`")?,
-        };
-        Terms::new().try_sort(kind).map(|_| Self(kind)).map_err(|error| error.to_string())
-    }
-}
-
-impl fmt::Display for Scalar {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            SortKind::BitVec(width) => write!(f, "bv{width}"),
-            SortKind::Float(exponent, significand) => write!(f, "fp{exponent}.{significand}"),
-            SortKind::RoundingMode => f.write_str("rm"),
-            _ => f.write_str("bool"),
-        }
-    }
-}
+use crate::Scalar;
 
 /// A formula under construction, over one array sort.
 pub(crate) struct Chains {

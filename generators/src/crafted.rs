@@ -50,6 +50,11 @@ impl Crafted {
         if lengths.iter().fold(lengths.len(), |sum, &length| sum.saturating_add(length)) > MOST_STORES {
             return Err(format!("the limit is {MOST_STORES} stores and chains in a formula"));
         }
+        if element.size() < 2 {
+            return Err(format!(
+                "two different defaults need an element sort with more values than `{element}`"
+            ));
+        }
         Ok(Self { reading, index, element, lengths })
     }
 
@@ -61,6 +66,9 @@ impl Crafted {
         middle: usize,
         spare: isize,
     ) -> Result<Self, String> {
+        if index.is_infinite() {
+            return Err(format!("no stores cover `{index}`; give the chains' lengths with `--lengths`"));
+        }
         if index.size().saturating_add(middle as u64) > MOST_STORES as u64 {
             return Err(format!(
                 "covering `{index}` through {middle} arrays takes more than the limit of {MOST_STORES} stores"
@@ -109,7 +117,7 @@ impl Crafted {
 pub fn default_set() -> Vec<Crafted> {
     use SortKind::{BitVec, Bool, Float, RoundingMode};
     let elements =
-        [Bool, BitVec(8), Float(5, 11), RoundingMode, BitVec(32), Float(8, 24), BitVec(1)].map(Scalar);
+        [Bool, BitVec(8), Float(5, 11), RoundingMode, BitVec(32), Float(8, 24), BitVec(1)].map(Scalar::Plain);
     let mut elements = elements.into_iter().cycle();
     let mut set = Vec::new();
     let small = [Bool, BitVec(1), BitVec(2), RoundingMode, BitVec(3), Float(2, 2), BitVec(4), BitVec(5)]
@@ -124,7 +132,7 @@ pub fn default_set() -> Vec<Crafted> {
             // Without a middle array the two readings are one formula.
             let middle = middle + usize::from(reading == Reading::Linked);
             for (spare, element) in [-1, 0, 2].into_iter().zip(&mut elements) {
-                set.extend(Crafted::near_boundary(reading, Scalar(index), element, middle, spare));
+                set.extend(Crafted::near_boundary(reading, Scalar::Plain(index), element, middle, spare));
             }
         }
     }
@@ -136,7 +144,7 @@ pub fn default_set() -> Vec<Crafted> {
     {
         let reading = if n % 2 == 0 { Reading::Linked } else { Reading::Chained };
         set.extend(elements.next().and_then(|element| {
-            Crafted::new(reading, Scalar(index), element, uneven_shares(8 << n, 4)).ok()
+            Crafted::new(reading, Scalar::Plain(index), element, uneven_shares(8 << n, 4)).ok()
         }));
     }
     set

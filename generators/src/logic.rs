@@ -9,6 +9,12 @@ pub fn any(script: Script) -> Script {
     under("ALL", script)
 }
 
+/// The script under the smallest standard logic that holds it, or else under `ALL`.
+pub fn fitting(script: Script) -> Script {
+    let logic = smallest(&script);
+    under(logic.as_deref().unwrap_or("ALL"), script)
+}
+
 /// The script most often under the smallest standard logic that holds it, and otherwise under `ALL`.
 pub(crate) fn drawn(dice: &mut Dice, script: Script) -> Script {
     match smallest(&script).filter(|_| !dice.one_in(3)) {

@@ -2,11 +2,15 @@
 
 use std::time::Duration;
 
+use caext_generators::crafted::{Crafted, Reading};
+use caext_generators::random::Features;
 use caext_generators::{
-    Benchmark, Dice, btor2, cover, crafted, encode, entropy, induction, is_by_construction,
+    Benchmark, Dice, Parent, Scalar, btor2, cover, crafted, encode, entropy, fuse, induction,
+    is_by_construction,
 };
 use caext_reference::{Engine, Options, Solver};
 use caext_runners::judge::certify;
+use caext_runners::script::generated;
 use caext_smtlib::{Script, Status};
 use rayon::prelude::*;
 
@@ -131,4 +135,64 @@ fn induction_finds_the_step_at_which_a_memory_goes_bad() {
         btor2::read(&model.replace("read 1 6 14", "read 1 6 99")).err().map(|error| error.line),
         Some(15)
     );
+}
+
+#[test]
+fn crafted_formulas_over_numbers_and_datatypes_have_their_status() {
+    let scalar = |name: &str| name.parse::<Scalar>().unwrap();
+    let mut set = Vec::new();
+    for reading in [Reading::Chained, Reading::Linked] {
+        for (index, element) in
+            [("enum1", "int"), ("enum3", "enum3"), ("option2", "real"), ("record2.3", "list")]
+        {
+            set.extend(
+                [-1, 0]
+                    .map(|spare| Crafted::near_boundary(reading, scalar(index), scalar(element), 1, spare)),
+            );
+        }
+        for index in ["int", "real", "list"] {
+            set.push(Crafted::new(reading, scalar(index), scalar("option1"), vec![2, 1, 1, 3]));
+            assert!(Crafted::near_boundary(reading, scalar(index), scalar("bool"), 1, 0).is_err());
+        }
+    }
+    let set = Vec::from_iter(set.into_iter().map(|crafted| crafted.unwrap().benchmark()));
+    assert_eq!(set.iter().filter(|benchmark| benchmark.statuses == [Some(Status::Sat)]).count(), 8);
+    for benchmark in set {
+        let script = Script::parse(&benchmark.text()).unwrap();
+        assert_eq!(answers(&script, &bounded(Engine::Caext)), benchmark.statuses, "{}", benchmark.name);
+    }
+    assert!(Crafted::new(Reading::Chained, scalar("bool"), scalar("enum1"), vec![1, 1]).is_err());
+    for name in ["enum0", "enum", "record2", "option0", "int8", "enum99999", "bv", "fp5."] {
+        assert!(name.parse::<Scalar>().is_err(), "{name}");
+    }
+}
+
+#[test]
+fn fused_formulas_have_the_status_that_they_claim() {
+    let options = bounded(Engine::Caext);
+    let profile =
+        Features::SMALL - Features::INCREMENTAL - Features::QUANTIFIERS - Features::FLOAT_ARITHMETIC;
+    let mut scripts = Vec::from_iter((0..24).map(|number| generated::random(1, number, profile).script));
+    // Their models disagree on a division by zero.
+    for value in [1, 2] {
+        let text = format!("(declare-const x Int) (assert (= (div 1 0) x {value})) (check-sat)");
+        scripts.push(Script::parse(&text).unwrap());
+    }
+    let parents =
+        scripts.iter().filter_map(|script| Some(Parent { script, status: answers(script, &options)[0]? }));
+    let parents = Vec::from_iter(parents);
+    let mut confirmed = Vec::new();
+    for (pair, number) in parents.windows(2).cycle().zip(0..100) {
+        let Some((script, status)) = fuse(&mut Dice::new(&entropy(2, number)), [pair[0], pair[1]]) else {
+            continue;
+        };
+        let text = script.to_string();
+        if let Some(answer) = answers(&Script::parse(&text).unwrap(), &options)[0] {
+            assert_eq!(answer, status, "{text}");
+            confirmed.push(status);
+        }
+    }
+    for status in [Status::Sat, Status::Unsat] {
+        assert!(confirmed.iter().filter(|&&other| other == status).count() >= 10, "{confirmed:?}");
+    }
 }

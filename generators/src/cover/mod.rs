@@ -52,7 +52,7 @@ pub struct Formula<'a, 'b> {
 pub fn benchmark(family: &str, width: u32, sat: bool, dice: &mut Dice) -> Option<Benchmark> {
     let (_, description, build) =
         FAMILIES.iter().find(|entry| entry.0 == family && WIDTHS.contains(&width))?;
-    let chains = Chains::new(Scalar(SortKind::BitVec(width)), Scalar(SortKind::BitVec(8)));
+    let chains = Chains::new(Scalar::Plain(SortKind::BitVec(width)), Scalar::Plain(SortKind::BitVec(8)));
     let mut formula = Formula { chains, dice, width, size: 1 << width };
     build(&mut formula, sat);
     let name = format!("{family}-bv{width}-{}", if sat { "sat" } else { "unsat" });

@@ -85,6 +85,8 @@ spelled_enum! {
         InvalidModel "invalid-model",
         Crash "crash",
         Disagreement "disagreement",
+        WrongValue "wrong-value",
+        WrongCore "wrong-core",
     }
 }
 
@@ -109,6 +111,8 @@ impl Kind {
             Self::WrongSat => "says sat on an unsatisfiable formula",
             Self::WrongUnsat => "says unsat on a satisfiable formula",
             Self::InvalidModel => "gives a model that does not satisfy the formula",
+            Self::WrongValue => "gives a value that contradicts its own model",
+            Self::WrongCore => "gives an unsat core that is satisfiable",
             Self::Crash => "crashes",
             Self::Disagreement => "is blamed, but one solver says sat and another unsat",
         }

@@ -52,7 +52,7 @@ impl Finding {
         match (self.kind, self.evidence) {
             (Kind::Crash, _) => "crash".into(),
             (Kind::InvalidModel, _) if self.is_admitted => "own check".into(),
-            (Kind::InvalidModel, _) => "evaluator".into(),
+            (Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore, _) => "evaluator".into(),
             (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
         }
     }

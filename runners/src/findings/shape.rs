@@ -58,24 +58,30 @@ pub(crate) fn of_crash(site: &str, options: &[String]) -> String {
     }
 }
 
-fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<String> {
+/// All that may be left as the shape once a script is reduced, as far as that can be told beforehand.
+pub(crate) fn candidates(case: &TestCase, options: &[String]) -> BTreeSet<String> {
+    let rare = case.script().map(rare_traits).unwrap_or_default();
+    rare.into_iter().map(String::from).chain(options.iter().cloned()).chain([of(case, &[])]).collect()
+}
+
+/// Those things in a script that a solver has special code for, the rarest first.
+fn rare_traits(script: &Script) -> Vec<&'static str> {
     let terms = &script.terms;
     let roots = script.roots();
     let all = terms.subterms(&roots);
     let sorts = terms.sorts_in(&roots);
-    let constants = all.iter().filter(|&&term| matches!(terms.op(term), Op::ConstArray(_))).count();
+    let has_constants = all.iter().any(|&term| matches!(terms.op(term), Op::ConstArray(_)));
     let parts: Vec<_> = sorts
         .iter()
         .filter_map(|&sort| terms.array_parts(sort))
         .map(|(index, element)| (terms.kind(index), terms.kind(element)))
         .collect();
     // Beside a constant array, a scalar sort matters only as an index.
-    let has_sort = |wanted: fn(SortKind) -> bool| match constants {
-        0 => sorts.iter().any(|&sort| wanted(terms.kind(sort))),
-        _ => parts.iter().any(|part| wanted(part.0)),
+    let has_sort = |wanted: fn(SortKind) -> bool| match has_constants {
+        false => sorts.iter().any(|&sort| wanted(terms.kind(sort))),
+        true => parts.iter().any(|part| wanted(part.0)),
     };
-    // Of the things that a solver has special code for, the rarest is the likeliest cause.
-    let rarest = [
+    let traits = [
         (all.iter().any(|&term| terms.op(term) == Op::Lambda), "lambdas"),
         (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
         (parts.iter().any(|part| matches!(part.0, SortKind::Array(..))), "arrays as indices"),
@@ -83,18 +89,27 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
         (has_sort(|kind| matches!(kind, SortKind::Float(..) | SortKind::RoundingMode)), "floating point"),
         (has_sort(|kind| matches!(kind, SortKind::Datatype(_))), "datatypes"),
         (has_sort(|kind| matches!(kind, SortKind::Declared(_))), "declared sorts"),
-        (constants > 0, "constant arrays"),
+        (has_constants, "constant arrays"),
     ];
-    if let Some((_, name)) = rarest.into_iter().find(|pair| pair.0) {
+    traits.into_iter().filter(|pair| pair.0).map(|pair| pair.1).collect()
+}
+
+fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<String> {
+    // The rarest is the likeliest cause.
+    if let Some(&name) = rare_traits(script).first() {
         return vec![name.into()];
     } else if !options.is_empty() {
         return vec![options.join(" ")];
     }
+    let terms = &script.terms;
+    let all = terms.subterms(&script.roots());
+    let sorts = terms.sorts_in(&script.roots());
+    let has_arrays = sorts.iter().any(|&sort| terms.array_parts(sort).is_some());
     let is_application =
         |&term: &Term| matches!(terms.op(term), Op::Apply(_)) && !terms.args(term).is_empty();
-    let common = [(!parts.is_empty(), "arrays"), (all.iter().any(is_application), "functions")];
+    let common = [(has_arrays, "arrays"), (all.iter().any(is_application), "functions")];
     let mut traits = Vec::from_iter(common.into_iter().find(|pair| pair.0).map(|pair| pair.1.into()));
-    if parts.is_empty() {
+    if !has_arrays {
         if sorts.contains(&Sort::REAL) || all.iter().any(|&term| is_arithmetic(terms.op(term))) {
             traits.push("arithmetic".into());
         }

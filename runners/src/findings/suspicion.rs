@@ -67,7 +67,7 @@ impl Suspicion<'_> {
             options: original_options,
             is_reduced: false,
             seconds: self.seconds(&self.judgements[..=self.query]),
-            ..draft.finding.witness(self.case.text.clone())
+            ..draft.finding.witness(self.original())
         };
         let witness = Witness {
             options: self.options(panel),
@@ -76,6 +76,15 @@ impl Suspicion<'_> {
             ..draft.finding.witness(draft.reduced.clone())
         };
         Fault::new(witness, Some(original))
+    }
+
+    /// The script that the blamed solver was given, if it takes a probe to show the fault.
+    fn probe_script(&self, judgement: &Judgement) -> Option<String> {
+        Some(judgement.replies[self.blame.party.solver()?].probed.as_ref()?.script.to_string())
+    }
+
+    fn original(&self) -> String {
+        self.probe_script(&self.judgements[self.query]).unwrap_or_else(|| self.case.text.clone())
     }
 
     /// How long the blamed solver took on these queries.
@@ -111,10 +120,10 @@ impl Suspicion<'_> {
         };
         let shows_in_model = kind == Kind::InvalidModel
             || (kind == Kind::Crash && matches!(answer, Answer::Sat | Answer::Unknown));
-        let reduced = match solver {
+        let reduced = self.probe_script(judgement).unwrap_or_else(|| match solver {
             Some(solver) => case.render(solver.adapter.dialect(), |number| shows_in_model && number == query),
             None => case.text.clone(),
-        };
+        });
         let id = id_of(line, kind, &shape);
         let mut former_ids = self.former_ids(panel, judgement, case, line, &shape, &options);
         former_ids.retain(|former| *former != id);
@@ -151,7 +160,7 @@ impl Suspicion<'_> {
         Draft {
             finding,
             fault: None,
-            original: self.case.text.clone(),
+            original: self.original(),
             reduced,
             notes: notes(panel, judgement, kind, culprit),
             provenance: solver.and_then(|solver| solver.provenance()),

@@ -134,6 +134,18 @@ pub(super) fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: O
             format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
             model(n),
         ],
+        (Kind::WrongValue | Kind::WrongCore, Some(n)) => {
+            let Some(objection) = judgement.replies[n].objection() else { return Vec::new() };
+            let mut notes = vec![
+                "By an evaluator that shares no code with any solver:".into(),
+                block("text", &objection.reason),
+                block("smt2", &objection.exhibit),
+            ];
+            if kind == Kind::WrongValue {
+                notes.push(format!("Its model:\n\n{}", model(n)));
+            }
+            notes
+        }
         (Kind::Disagreement, _) => {
             let mut answers = Vec::new();
             for (n, reply) in judgement.replies.iter().enumerate() {

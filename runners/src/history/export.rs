@@ -41,6 +41,14 @@ pub fn export(bug: &Bug, project: Project) -> Result<Vec<TestFile>> {
     let Ok(case) = TestCase::new(witness.script.clone()) else {
         refuse!("the witness of {} cannot be read", bug.id)
     };
+    if matches!(witness.kind, Kind::WrongValue | Kind::WrongCore)
+        || (witness.is_reduced && !case.probes.is_empty())
+    {
+        refuse!(
+            "{} shows only when values or cores are asked for, so a test of answers would pass; use its witness",
+            bug.id
+        )
+    }
     let mut answers = Vec::new();
     for query in 0..case.queries() {
         let recorded = witness.expected.and_then(Answer::status).filter(|_| query + 1 == witness.query);

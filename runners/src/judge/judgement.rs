@@ -89,6 +89,9 @@ impl Judgement {
     /// What explains a solver's row: its error, or why its answer or model does not pass.
     pub fn detail(&self, solver: usize) -> String {
         let reply = &self.replies[solver];
+        if let Some(objection) = reply.objection() {
+            return objection.reason.clone();
+        }
         match (&self.exemptions[solver], &reply.model_complaint) {
             (Some(option), _) if self.verdict(solver) == Verdict::Unjudged => {
                 format!("it is not judged, since `{option}` changes what formulas mean")
@@ -111,6 +114,8 @@ impl Judgement {
                 blame(party, wrong(claim), None);
             } else if self.models[solver].check == ModelCheck::Invalid || owns_up {
                 blame(party, Kind::InvalidModel, None);
+            } else if let Some(objection) = reply.objection() {
+                blame(party, objection.kind, None);
             }
             if reply.crash.is_some() {
                 blame(party, Kind::Crash, reply.crash.clone());

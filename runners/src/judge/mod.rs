@@ -9,6 +9,7 @@ pub(crate) mod follow_up;
 mod judgement;
 mod model_check;
 mod panel;
+mod probing;
 mod retest;
 pub mod standing;
 

@@ -43,7 +43,11 @@ impl Panel {
         for runner in &mut self.runners {
             replies.push(runner.ask(case, self.limits, start)?);
         }
-        self.judge(case, replies)
+        let mut judgements = self.judge(case, replies)?;
+        for solver in 0..self.runners.len() {
+            self.probe(solver, case, &mut judgements, self.limits, start)?;
+        }
+        Ok(judgements)
     }
 
     /// Judges replies that are listed by solver, and then by query.

@@ -3,7 +3,7 @@
 use caext_smtlib::Status;
 
 use crate::base::{Answer, Error, Kind, ModelCheck, Result};
-use crate::judge::{Blame, Judgement, Panel, Party, check_model};
+use crate::judge::{Blame, Judgement, Panel, Party, check_model, probing};
 use crate::process::Limits;
 use crate::script::TestCase;
 use crate::solvers::{Runner, Start};
@@ -42,7 +42,22 @@ impl Retest<'_> {
         if is_wrong || has_crashed || model == ModelCheck::Invalid || reply.model_complaint.is_some() {
             return Ok(Conduct::Wrong);
         }
+        let answers = Vec::from_iter(replies.iter().map(|reply| reply.answer.status()));
+        let mut has_passed = false;
+        for &probe in &self.case.probes {
+            let responses = probing::respond(runner, self.case, probe, &answers, limits, start)?;
+            let Some(response) = responses.get(self.query) else { continue };
+            if response.shows_fault(self.expected) {
+                return Ok(Conduct::Wrong);
+            } else if response.reply.answer == Answer::Timeout {
+                return Ok(Conduct::Unclear("it runs out of time when asked for values or cores".into()));
+            }
+            has_passed |= response.passes && probing::fault_of(probe) == self.kind;
+        }
         Ok(match (self.kind, reply.answer) {
+            (Kind::WrongValue | Kind::WrongCore, Answer::Sat | Answer::Unsat) if !has_passed => {
+                Conduct::Unclear("its values or its core cannot be checked".into())
+            }
             // To give up politely is a proper end to a crash.
             (Kind::Crash, Answer::Sat | Answer::Unsat | Answer::Unknown | Answer::Unsupported) => {
                 Conduct::Right

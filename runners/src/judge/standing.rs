@@ -4,13 +4,14 @@
 use std::fmt;
 
 use crate::base::{Answer, Kind, ModelCheck, Result, Verdict};
-use crate::judge::{Judgement, Panel, Party, Truth};
+use crate::judge::{Judgement, Panel, Party, Truth, probing};
 use crate::process::Limits;
 use crate::script::TestCase;
 use crate::solvers::{Finder, Solver, Spec, Start};
 
 /// The kinds of fault that one solver can be blamed for.
-pub const FAULTS: [Kind; 4] = [Kind::WrongSat, Kind::WrongUnsat, Kind::InvalidModel, Kind::Crash];
+pub const FAULTS: [Kind; 6] =
+    [Kind::WrongSat, Kind::WrongUnsat, Kind::InvalidModel, Kind::Crash, Kind::WrongValue, Kind::WrongCore];
 
 /// The position of the checked solver in its panel, after the reference.
 const SOLVER: usize = 1;
@@ -115,6 +116,11 @@ fn standing(judgement: &Judgement, asked: Option<Kind>) -> Standing {
         Some(Kind::Crash) => matches!(answer, Answer::Sat | Answer::Unsat | Answer::Unknown),
         Some(Kind::InvalidModel) if answer == Answer::Unsat => verdict != Verdict::Wrong,
         Some(Kind::InvalidModel) => judgement.models[SOLVER].check == ModelCheck::Valid,
+        Some(Kind::WrongValue) if answer == Answer::Unsat => verdict != Verdict::Wrong,
+        Some(Kind::WrongCore) if answer == Answer::Sat => verdict != Verdict::Wrong,
+        Some(kind @ (Kind::WrongValue | Kind::WrongCore)) => {
+            judgement.replies[SOLVER].passed.iter().any(|&probe| probing::fault_of(probe) == kind)
+        }
         _ => verdict == Verdict::Correct,
     };
     if is_clear { Standing::Clear } else { Standing::CannotTell }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::base::{Answer, Evidence, Kind, Result};
 use crate::judge::{Blame, Conduct, Judgement, Panel, Party};
 use crate::process::Limits;
-use crate::script::TestCase;
+use crate::script::{Probe, TestCase};
 use crate::solvers::{Reply, Start};
 
 /// A script, and the query of it that shows the fault.
@@ -23,6 +23,8 @@ pub(crate) struct Oracle<'a> {
     parties: Vec<Option<Limits>>,
     /// An answer that the reference must give, which is quicker to ask for than the culprit's.
     needed: Option<Answer>,
+    /// The probe that it takes to show the fault.
+    probe: Option<Probe>,
     /// How the earlier solver must do, and its limits. Without this, the reduction of a regression could
     /// slip to an old bug, and the other way round.
     earlier: Option<(Conduct, Limits)>,
@@ -58,6 +60,10 @@ impl<'a> Oracle<'a> {
             panel,
             blame: blame.clone(),
             needed,
+            probe: blame
+                .party
+                .solver()
+                .and_then(|culprit| Some(shown.replies[culprit].probed.as_ref()?.probe)),
             earlier: None,
         }
     }
@@ -85,7 +91,8 @@ impl<'a> Oracle<'a> {
 
     /// A fresh start is the confirmation, so it gets the full limits and every kind of evidence.
     pub fn shows(&mut self, text: &str, start: Start) -> Result<Option<Showing>> {
-        let Ok(case) = TestCase::new(text.to_owned()) else { return Ok(None) };
+        let Ok(mut case) = TestCase::new(text.to_owned()) else { return Ok(None) };
+        case.probes = self.probe.into_iter().collect();
         let mut replies = Vec::<Vec<Reply>>::new();
         for (runner, limits) in self.panel.runners.iter_mut().zip(&self.parties) {
             replies.push(match limits {
@@ -107,11 +114,17 @@ impl<'a> Oracle<'a> {
         );
         let judgements = self.panel.judge(&case, replies);
         (self.panel.is_thorough, self.panel.certifies) = usual;
+        let mut judgements = judgements?;
+        if let Party::Solver(culprit) = self.blame.party {
+            let limits =
+                self.parties[culprit].filter(|_| start == Start::Reused).unwrap_or(self.panel.limits);
+            self.panel.probe(culprit, &case, &mut judgements, limits, start)?;
+        }
         let is_sure = |judgement: &Judgement| {
             !matches!(self.blame.kind, Kind::WrongSat | Kind::WrongUnsat)
                 || judgement.truth.is_some_and(|truth| truth.evidence <= Evidence::Reference)
         };
-        let found = judgements?
+        let found = judgements
             .into_iter()
             .enumerate()
             .find(|(_, judgement)| is_sure(judgement) && judgement.blames().contains(&self.blame));

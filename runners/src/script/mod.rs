@@ -4,8 +4,9 @@ pub(crate) mod as_terms;
 pub mod generated;
 pub mod inputs;
 pub mod manifest;
+pub(crate) mod probe;
 mod test_case;
 pub(crate) mod under_model;
 pub mod without_arrays;
 
-pub use test_case::{Dialect, TestCase};
+pub use test_case::{Dialect, Probe, TestCase};

@@ -30,12 +30,51 @@ pub struct Dialect {
     pub has_tactics: bool,
 }
 
+/// Something more to ask a solver than its answer and its model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Probe {
+    Values,
+    Core,
+    Assumptions,
+}
+
+impl Probe {
+    pub(crate) const ALL: [Self; 3] = [Self::Values, Self::Core, Self::Assumptions];
+
+    pub(super) fn command(self) -> &'static str {
+        match self {
+            Self::Values => "get-value",
+            Self::Core => "get-unsat-core",
+            Self::Assumptions => "get-unsat-assumptions",
+        }
+    }
+
+    pub(super) fn option(self) -> Option<&'static str> {
+        match self {
+            Self::Values => None,
+            Self::Core => Some("(set-option :produce-unsat-cores true)"),
+            Self::Assumptions => Some("(set-option :produce-unsat-assumptions true)"),
+        }
+    }
+}
+
+/// What a solver is given beside the script's own commands.
+pub(super) struct Additions<'a> {
+    pub option: Option<&'static str>,
+    /// For each assertion, a name to give it.
+    pub names: &'a [Option<String>],
+    /// The commands that follow a query.
+    pub requests: &'a dyn Fn(usize) -> Vec<String>,
+}
+
 /// A command that solvers get to see.
 enum Part {
     Logic(Range<usize>),
     Check(Range<usize>),
     /// `check-sat-using`, which is a query with a tactic of Z3's.
     CheckUsing(Range<usize>),
+    /// An assertion, and its formula.
+    Assert(Range<usize>, Range<usize>),
     Reset,
     Other(Range<usize>),
 }
@@ -50,6 +89,8 @@ pub struct TestCase {
     pub text: String,
     /// For each query, what the script says that the answer is.
     pub statuses: Vec<Option<Status>>,
+    /// What solvers are asked in runs of their own. At first it is what the script has commands for.
+    pub(crate) probes: Vec<Probe>,
     pub(crate) is_incremental: bool,
     has_constants: bool,
     has_global_declarations: bool,
@@ -65,6 +106,7 @@ impl TestCase {
         let mut parts = Vec::new();
         let mut statuses = Vec::new();
         let mut status = None;
+        let mut printing = Vec::new();
         let mut has_levels = false;
         let mut has_constants = false;
         let mut has_global_declarations = false;
@@ -87,7 +129,9 @@ impl TestCase {
                 "set-info" | "echo" | "eval" | "display" | "simplify" | "apply" | "labels" | "help" => {}
                 "set-logic" => parts.push(Part::Logic(command.span())),
                 "reset" => parts.push(Part::Reset),
-                head if head.starts_with("get-") => {}
+                head if head.starts_with("get-") => {
+                    printing.extend(Probe::ALL.into_iter().filter(|probe| probe.command() == head))
+                }
                 head if head.starts_with("check-sat") => {
                     statuses.push(status.take().filter(|_| !may_be_altered));
                     if head == "check-sat-using" {
@@ -101,7 +145,10 @@ impl TestCase {
                     has_levels |= matches!(head, "push" | "pop" | "reset-assertions");
                     has_constants =
                         has_constants || command.descendants().any(|part| part.word() == Some("const"));
-                    parts.push(Part::Other(command.span()));
+                    parts.push(match command.items()[..] {
+                        [_, formula] if head == "assert" => Part::Assert(command.span(), formula.span()),
+                        _ => Part::Other(command.span()),
+                    });
                 }
             }
         }
@@ -109,9 +156,11 @@ impl TestCase {
             return Err(Error::invalid(text.len()..text.len(), "the script has no `(check-sat)`"));
         }
         let is_incremental = has_levels || statuses.len() > 1;
+        let probes = Probe::ALL.into_iter().filter(|probe| printing.contains(probe)).collect();
         Ok(Self {
             text,
             statuses,
+            probes,
             is_incremental,
             has_constants,
             has_global_declarations,
@@ -122,6 +171,16 @@ impl TestCase {
 
     pub fn queries(&self) -> usize {
         self.statuses.len()
+    }
+
+    /// How many `assert` commands it has.
+    pub(super) fn assertions(&self) -> usize {
+        self.parts.iter().filter(|part| matches!(part, Part::Assert(..))).count()
+    }
+
+    /// The text of each query's command.
+    pub(super) fn checks(&self) -> impl Iterator<Item = &str> {
+        self.parts.iter().filter(|part| part.is_query()).map(|part| self.text_of(part))
     }
 
     /// The commands that solvers see, one for each line, without the options that [`TestCase::render`] adds.
@@ -135,9 +194,11 @@ impl TestCase {
 
     fn text_of(&self, part: &Part) -> &str {
         match part {
-            Part::Logic(span) | Part::Check(span) | Part::CheckUsing(span) | Part::Other(span) => {
-                &self.text[span.clone()]
-            }
+            Part::Logic(span)
+            | Part::Check(span)
+            | Part::CheckUsing(span)
+            | Part::Assert(span, _)
+            | Part::Other(span) => &self.text[span.clone()],
             Part::Reset => "(reset)",
         }
     }
@@ -161,48 +222,60 @@ impl TestCase {
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
     /// has constant arrays, so a script with them gets the logic `ALL`.
     pub fn render(&self, dialect: Dialect, wants_model: impl Fn(usize) -> bool) -> String {
-        self.render_parts(dialect, |_| true, wants_model)
+        let requests = |query| Vec::from_iter(wants_model(query).then(|| "(get-model)".into()));
+        self.render_with(dialect, &Additions { option: None, names: &[], requests: &requests })
+    }
+
+    pub(super) fn render_with(&self, dialect: Dialect, additions: &Additions) -> String {
+        self.render_parts(dialect, |_| true, additions)
     }
 
     /// Only the options, logics and resets of what [`TestCase::render`] gives.
     pub(crate) fn render_settings(&self, dialect: Dialect) -> String {
-        self.render_parts(dialect, |part| matches!(part, Part::Logic(_)), |_| false)
+        let nothing = Additions { option: None, names: &[], requests: &|_| Vec::new() };
+        self.render_parts(dialect, |part| matches!(part, Part::Logic(_)), &nothing)
     }
 
     fn render_parts(
         &self,
         dialect: Dialect,
         is_kept: impl Fn(&Part) -> bool,
-        wants_model: impl Fn(usize) -> bool,
+        additions: &Additions,
     ) -> String {
         const ANY_LOGIC: &str = "(set-logic ALL)";
-        let mut lines = Vec::new();
+        let mut text = String::new();
+        let mut write = |line: &str| text.extend([line, "\n"]);
+        let mut names = additions.names.iter();
         let mut query = 0;
         for (number, section) in self.parts.split(|part| matches!(part, Part::Reset)).enumerate() {
             if number > 0 {
-                lines.push("(reset)");
+                write("(reset)");
             }
             if dialect.needs_preamble {
-                lines.push("(set-option :produce-models true)");
+                write("(set-option :produce-models true)");
             }
-            lines.extend(self.global_option());
+            additions.option.into_iter().chain(self.global_option()).for_each(&mut write);
             if dialect.needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
-                lines.push(ANY_LOGIC);
+                write(ANY_LOGIC);
             }
             for part in section.iter().filter(|part| is_kept(part)) {
-                lines.push(match part {
-                    Part::Logic(_) if self.has_constants => ANY_LOGIC,
-                    Part::CheckUsing(_) if !dialect.has_tactics => "(check-sat)",
-                    _ => self.text_of(part),
-                });
+                match part {
+                    Part::Logic(_) if self.has_constants => write(ANY_LOGIC),
+                    Part::CheckUsing(_) if !dialect.has_tactics => write("(check-sat)"),
+                    Part::Assert(_, formula) => match names.next() {
+                        Some(Some(name)) => {
+                            write(&format!("(assert (! {} :named {name}))", &self.text[formula.clone()]))
+                        }
+                        _ => write(self.text_of(part)),
+                    },
+                    _ => write(self.text_of(part)),
+                }
                 if part.is_query() {
-                    if wants_model(query) {
-                        lines.push("(get-model)");
-                    }
+                    (additions.requests)(query).iter().for_each(|request| write(request));
                     query += 1;
                 }
             }
         }
-        lines.into_iter().flat_map(|line| [line, "\n"]).collect()
+        text
     }
 }

@@ -28,6 +28,10 @@ pub(crate) struct Interface {
     pub incremental: &'static [&'static str],
     /// The arguments with which it reads script after script from standard input, if that is safe.
     pub session: Option<&'static [&'static str]>,
+    /// The option that limits each query to some milliseconds, and leaves the process fit for more scripts.
+    pub time_option: Option<&'static str>,
+    /// Options that outlast a `reset`, so that the scripts which set one need a process of their own.
+    pub lasting_options: &'static [&'static str],
     pub models: Models,
 }
 
@@ -68,8 +72,14 @@ impl Adapter {
     }
 }
 
-const PLAIN: Interface =
-    Interface { args: &[], incremental: &[], session: None, models: Models::AskedAfterSat };
+const PLAIN: Interface = Interface {
+    args: &[],
+    incremental: &[],
+    session: None,
+    time_option: None,
+    lasting_options: &[],
+    models: Models::AskedAfterSat,
+};
 
 /// The interface of the Python drivers.
 pub(crate) const DRIVEN: Interface = Interface { session: Some(&[]), models: Models::Unasked, ..PLAIN };
@@ -109,7 +119,14 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         name: "z3",
         program: "z3",
         version_flag: "--version",
-        interface: Interface { args: &["-smt2"], session: Some(&["-in"]), models: Models::Asked, ..PLAIN },
+        interface: Interface {
+            args: &["-smt2"],
+            session: Some(&["-in"]),
+            time_option: Some(":timeout"),
+            lasting_options: &[":produce-unsat-cores", ":produce-unsat-assumptions", ":global-declarations"],
+            models: Models::Asked,
+            ..PLAIN
+        },
         package: Some(("z3-solver", Payload::Program)),
         needs_preamble: false,
         refusals: &["unknown sort", "unknown constant bv", "minimum number of"],

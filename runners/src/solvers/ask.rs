@@ -1,11 +1,15 @@
 //! Asks one solver about scripts: each in a fresh process, or many in one, where start-up would dominate.
 
 use std::io::Write;
+use std::sync::Arc;
 use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use crate::base::{Answer, At, Result};
 use crate::process::{End, Limits, Output, Process};
 use crate::script::TestCase;
+use crate::script::probe::{Question, Questionnaire};
 use crate::solvers::adapters::Models;
 use crate::solvers::reply::{Reading, Request};
 use crate::solvers::{Reply, Solver, reply};
@@ -15,6 +19,8 @@ const MARKER: &str = "caext-ready";
 /// How many scripts one process gets, in case it leaks.
 const MOST_SCRIPTS: usize = 2000;
 const START_UP: Duration = Duration::from_secs(20);
+/// How long a solver may take to heed its own limit on time. To start it again would cost as much.
+const TIME_TO_STOP: Duration = Duration::from_millis(30);
 
 /// Whether a process may have served other scripts before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,16 +34,12 @@ pub struct Runner {
     pub solver: Solver,
     base: Solver,
     options: Vec<String>,
-    session: Option<(Process, usize)>,
+    /// By the lasting options that their scripts set: a process, and how many scripts it has served.
+    sessions: FxHashMap<Vec<&'static str>, (Process, usize)>,
     /// Set when the solver turns out not to echo, as behind some wrappers, or to prompt on its input.
     has_no_sessions: bool,
-    declined: Option<Declined>,
-}
-
-/// How many of some options and logics the solver answers with `unsupported`.
-struct Declined {
-    settings: String,
-    count: usize,
+    /// For some options and logics, how many of them the solver answers with `unsupported`.
+    declined: FxHashMap<String, usize>,
 }
 
 /// One script's way through a process.
@@ -53,9 +55,9 @@ impl Runner {
             base: solver.clone(),
             solver,
             options: Vec::new(),
-            session: None,
+            sessions: FxHashMap::default(),
             has_no_sessions: false,
-            declined: None,
+            declined: FxHashMap::default(),
         }
     }
 
@@ -67,9 +69,9 @@ impl Runner {
     pub(crate) fn set_options(&mut self, options: Vec<String>) {
         if options != self.options {
             self.solver = self.base.with_options(&options);
-            self.session = None;
+            self.sessions.clear();
             self.options = options;
-            self.declined = None;
+            self.declined.clear();
         }
     }
 
@@ -100,6 +102,23 @@ impl Runner {
         Ok(replies)
     }
 
+    /// The script with the further questions in it, and one reply for each query.
+    pub(crate) fn ask_further(
+        &mut self,
+        case: &TestCase,
+        questionnaire: &Questionnaire,
+        limits: Limits,
+        start: Start,
+    ) -> Result<(Arc<str>, Vec<Reply>)> {
+        let dialect = self.solver.adapter.dialect();
+        let needs_model = |query: usize| matches!(questionnaire.questions[query], Some(Question::Values(_)));
+        let is_asked = self.solver.interface.models != Models::Unasked;
+        let wants_model = |query| is_asked && needs_model(query);
+        let script = questionnaire.render(case, dialect, wants_model);
+        let replies = self.submit(case, &script, limits, start, &wants_model)?.replies;
+        Ok((questionnaire.render(case, dialect, needs_model).into(), replies))
+    }
+
     fn attempt(
         &mut self,
         case: &TestCase,
@@ -108,13 +127,25 @@ impl Runner {
         wants_model: &dyn Fn(usize) -> bool,
     ) -> Result<Reading> {
         let script = case.render(self.solver.adapter.dialect(), wants_model);
-        let run = self.run(&script, case.is_incremental, limits, start).at(&self.solver.name)?;
+        self.submit(case, &script, limits, start, wants_model)
+    }
+
+    /// Runs `script`, which is a rendering of `case`.
+    fn submit(
+        &mut self,
+        case: &TestCase,
+        script: &str,
+        limits: Limits,
+        start: Start,
+        wants_model: &dyn Fn(usize) -> bool,
+    ) -> Result<Reading> {
+        let run = self.run(script, case.is_incremental, limits, start).at(&self.solver.name)?;
         let declined = reply::count_declined(&run.output);
         let declines_only_settings =
             declined > 0 && declined == self.declined_settings(case, limits).at(&self.solver.name)?;
         let request = Request {
             adapter: self.solver.adapter,
-            script: &script,
+            script,
             path: run.path.as_deref(),
             queries: case.queries(),
             asks_for_model: wants_model,
@@ -128,13 +159,15 @@ impl Runner {
     /// logic, so the solver is shown those alone.
     fn declined_settings(&mut self, case: &TestCase, limits: Limits) -> std::io::Result<usize> {
         let settings = case.render_settings(self.solver.adapter.dialect());
-        if let Some(known) = self.declined.as_ref().filter(|known| known.settings == settings) {
-            return Ok(known.count);
+        if let Some(&count) = self.declined.get(&settings) {
+            return Ok(count);
         }
         let output = self.alone(&settings, case.is_incremental, limits)?.output;
         // An answer without a query shows that it does not respond to what it reads.
         let count = if reply::has_answer(&output) { 0 } else { reply::count_declined(&output) };
-        self.declined = Some(Declined { settings, count });
+        if output.end != End::Timeout {
+            self.declined.insert(settings, count);
+        }
         Ok(count)
     }
 
@@ -177,10 +210,12 @@ impl Runner {
             return Ok(None);
         };
         let echo = format!("(echo \"{MARKER}\")\n");
-        let (mut process, served) = match self.session.take() {
+        let mut lasting = self.solver.interface.lasting_options.to_vec();
+        lasting.retain(|option| text.contains(option));
+        let (mut process, served) = match self.sessions.remove(&lasting) {
             Some(session) => session,
             None => {
-                let mut process = Process::spawn(&mut self.solver.command(args, None))?;
+                let mut process = Process::spawn(&mut self.solver.session_command(args))?;
                 // Start-up must not count against the first script's time.
                 let greeting = process.exchange(
                     echo.as_bytes(),
@@ -194,9 +229,18 @@ impl Runner {
                 (process, 0)
             }
         };
-        let reset = if served > 0 { "(reset)\n" } else { "" };
-        let output = process.exchange([reset, text, &echo].concat().as_bytes(), Some(MARKER), limits)?;
-        self.session = (output.end == End::Ready && served < MOST_SCRIPTS).then_some((process, served + 1));
-        Ok(Some(output))
+        let mut opening = String::from(if served > 0 { "(reset)\n" } else { "" });
+        let mut patience = limits;
+        if let Some(option) = self.solver.time_option() {
+            let milliseconds = limits.time().as_millis().min(i32::MAX as u128) + 1;
+            opening += &format!("(set-option {option} {milliseconds})");
+            patience.timeout_s += TIME_TO_STOP.as_secs_f64();
+        }
+        let output = process.exchange([&opening, text, &echo].concat().as_bytes(), Some(MARKER), patience)?;
+        if output.end == End::Ready && served < MOST_SCRIPTS {
+            self.sessions.insert(lasting, (process, served + 1));
+        }
+        // What a solver does once it has been cut short is not held against it.
+        Ok(Some(if patience == limits { output } else { output.stopped_at(limits.time()) }))
     }
 }

@@ -68,6 +68,12 @@ impl Solver {
         self.interface.session.filter(|_| !self.has_placeholder())
     }
 
+    /// The option for its own limit on time, unless the user has set that.
+    pub(crate) fn time_option(&self) -> Option<&'static str> {
+        let is_limit = |word: &String| word.starts_with("-t:") || word.contains("timeout");
+        self.interface.time_option.filter(|_| !self.words[1..].iter().any(is_limit))
+    }
+
     /// The same solver with further options.
     pub(crate) fn with_options(&self, options: &[String]) -> Self {
         let mut solver = self.clone();
@@ -97,6 +103,18 @@ impl Solver {
         let words = self.arguments(extra, file);
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).envs(&self.spec.env);
+        command
+    }
+
+    /// The command for a process that gets many scripts. Unless the user says otherwise, the C library keeps the
+    /// memory that one script frees for the next, which saves Z3 half of its time in the kernel.
+    pub(crate) fn session_command(&self, args: &[&str]) -> Command {
+        const NAME: &str = "GLIBC_TUNABLES";
+        const KEEP_MEMORY: &str = "glibc.malloc.trim_threshold=134217728:glibc.malloc.mmap_threshold=33554432:glibc.malloc.hugetlb=1";
+        let mut command = self.command(args, None);
+        if std::env::var_os(NAME).is_none() && !self.spec.env.contains_key(NAME) {
+            command.env(NAME, KEEP_MEMORY);
+        }
         command
     }
 

@@ -19,5 +19,5 @@ pub use command::Solver;
 pub(crate) use crash::Crash;
 pub use finder::Finder;
 pub use profile::profile;
-pub use reply::Reply;
+pub use reply::{Objection, Probed, Reply};
 pub use spec::Spec;

@@ -76,7 +76,7 @@ fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Resul
             if !filed.contains_key(&blame) {
                 let suspicion =
                     Suspicion { benchmark: &benchmark, case, judgements: &judgements, query, blame: &blame };
-                filed.insert(blame.clone(), work.file(panel, &suspicion, work.plan.reduce_time)?);
+                filed.insert(blame.clone(), work.file(panel, &suspicion, work.plan.reduce_time)?.id);
             }
             note_finding(&mut rows, &blame, &filed[&blame]);
         }
@@ -95,7 +95,7 @@ fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Resul
                 query: 0,
                 blame: &blame,
             };
-            let id = work.file(panel, &suspicion, work.plan.reduce_time)?;
+            let id = work.file(panel, &suspicion, work.plan.reduce_time)?.id;
             note_finding(&mut rows, &blame, &id).detail = format!("its {} shows {origin}", blame.kind);
         }
         all.extend(rows);

@@ -18,6 +18,14 @@ pub(crate) struct EarlierSolver {
     pub solver: Solver,
 }
 
+/// The group that a fault was filed under.
+pub(crate) struct Filed {
+    pub id: String,
+    pub shape: String,
+    /// Whether the folder had no such group before.
+    pub is_new: bool,
+}
+
 pub(crate) struct Work<'a> {
     pub plan: &'a RunPlan,
     pub solvers: Vec<Solver>,
@@ -87,8 +95,8 @@ impl<'a> Work<'a> {
         }
     }
 
-    /// Reduces a fault for up to `budget`, files it under its group, and returns the group's id.
-    pub fn file(&self, panel: &mut Panel, suspicion: &Suspicion, budget: Duration) -> Result<String> {
+    /// Reduces a fault for up to `budget`, and files it under its group.
+    pub fn file(&self, panel: &mut Panel, suspicion: &Suspicion, budget: Duration) -> Result<Filed> {
         let draft = suspicion.investigate(panel, budget)?;
         // A reduction that was cut short gives a script that no fresh process has confirmed.
         if !budget.is_zero() && interrupt::is_requested() {
@@ -98,14 +106,16 @@ impl<'a> Work<'a> {
         if let Some(fault) = &draft.fault {
             self.writer().keep(&finding, fault)?;
         }
+        let mut is_new = false;
         if self.writer().wants(&finding) {
             let files = draft.files(self.plan.limits.time().max(Duration::from_secs(2)));
             let mut writer = self.writer();
-            if !writer.has(&finding.id) {
+            is_new = !writer.has(&finding.id);
+            if is_new {
                 self.observer.found(&finding);
             }
             writer.store(&finding, &files)?;
         }
-        Ok(finding.id)
+        Ok(Filed { id: finding.id, shape: finding.shape, is_new })
     }
 }

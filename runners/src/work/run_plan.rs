@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::jobs::{EarlierSolver, Work};
 use super::{benchmarks, campaign};
-use crate::base::{Error, FORMAT, Result, now};
+use crate::base::{Error, FORMAT, Result, digest, now};
 use crate::findings::Finding;
 use crate::folder::{Folder, Machine, RunInfo, Setup, Shards, SolverInfo, Tally, Writer};
 use crate::history::{Lineup, Member, Record};
@@ -42,6 +42,9 @@ pub struct RunPlan {
     pub ledger: Option<PathBuf>,
     /// When a campaign ends; `None` for a run of benchmarks.
     pub campaign: Option<Length>,
+    /// Whether a campaign tests all formulas of some grammars in turn, in place of random ones.
+    #[serde(default)]
+    pub enumerates: bool,
 }
 
 /// One part of work that is split. A plan stores it as the pair of its fields.
@@ -156,7 +159,7 @@ impl RunPlan {
                 seed,
                 limits,
                 solvers: solvers.iter().map(describe).collect(),
-                inputs: inputs::digest(inputs),
+                inputs: self.digest(inputs),
                 assert_back,
                 certify,
             },
@@ -177,6 +180,13 @@ impl RunPlan {
             built_in: self.built_in.clone(),
             keys: vec![format!("{:016x}", RandomState::new().hash_one(SystemTime::now()))],
         }
+    }
+
+    /// An enumeration makes other formulas of the same files, so it must not be resumed or merged with a
+    /// random campaign.
+    fn digest(&self, inputs: &[Input]) -> String {
+        let files = inputs::digest(inputs);
+        if self.enumerates { digest(format!("enumerate {files}").as_bytes()) } else { files }
     }
 
     /// The number, among all shards, of this shard's n-th benchmark or formula.

@@ -96,6 +96,11 @@ impl<'a> Dialogue<'a> {
             if last.model.as_deref() != Some(text) {
                 last.model.get_or_insert_default().push_str(text);
             }
+        } else if let Some(last) = self.replies.last_mut().filter(|last| last.answer == Answer::Unsat) {
+            // After an error, the list may belong to a script with a command missing.
+            if self.failure.is_none() {
+                last.reasons.get_or_insert_default().push_str(text);
+            }
         }
     }
 

@@ -14,7 +14,8 @@ mod transcript;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::base::Answer;
+use crate::base::{Answer, Kind};
+use crate::script::Probe;
 use crate::solvers::adapters::Adapter;
 use crate::solvers::crash::Crash;
 pub(crate) use dialogue::read;
@@ -40,10 +41,33 @@ pub(crate) struct Reading {
     pub crashed_before_model: Option<usize>,
 }
 
+/// The run that a reply comes from, if that asked for more than answers and models.
+#[derive(Clone, Debug)]
+pub struct Probed {
+    pub probe: Probe,
+    /// The script that the solver was given.
+    pub script: Arc<str>,
+    pub objection: Option<Objection>,
+}
+
+/// What the judge has against a value, a core or a list of assumptions.
+#[derive(Clone, Debug)]
+pub struct Objection {
+    pub kind: Kind,
+    pub reason: String,
+    /// The term whose value is wrong, or the model of the core.
+    pub exhibit: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Reply {
     pub answer: Answer,
     pub model: Option<String>,
+    /// What it listed after `unsat`.
+    pub reasons: Option<String>,
+    pub probed: Option<Probed>,
+    /// The probes that it is known to have answered rightly on this query.
+    pub passed: Vec<Probe>,
     /// The error, or whatever else explains a missing answer.
     pub detail: String,
     /// Where it crashed on this query, which may have been after its answer.
@@ -62,6 +86,9 @@ impl Reply {
         Self {
             answer,
             model: None,
+            reasons: None,
+            probed: None,
+            passed: Vec::new(),
             detail: brief(detail),
             crash: None,
             model_complaint: None,
@@ -70,6 +97,10 @@ impl Reply {
             cpu: Duration::ZERO,
             memory: 0,
         }
+    }
+
+    pub(crate) fn objection(&self) -> Option<&Objection> {
+        self.probed.as_ref()?.objection.as_ref()
     }
 
     /// Takes over what a second run of the same query has shown.

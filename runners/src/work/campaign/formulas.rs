@@ -1,142 +1,166 @@
-//! Where a campaign's formulas come from. The n-th depends only on the seed, n and the seed files.
+//! Where a campaign's formulas come from. Without steering, the n-th depends only on the seed, n, the solvers
+//! and the seed files.
 
-use std::sync::OnceLock;
-
+use caext_generators::grammar::{self, Grammar};
 use caext_generators::random::{self, Features};
-use caext_generators::{Benchmark, Dice, entropy, mutate, transform};
-use caext_smtlib::{Model, Script, Status};
+use caext_generators::{Dice, entropy, mutate, swap_operators};
 
-use crate::base::{Evidence, ModelCheck, Result, refuse};
+use super::course::Course;
+use super::seeds::{self, Seed};
+use crate::base::{Result, refuse};
 use crate::judge::Panel;
-use crate::script::TestCase;
 use crate::script::inputs::Input;
-use crate::solvers::Start;
+use crate::solvers::Solver;
 use crate::work::jobs::Work;
 
-/// Larger seeds make slow mutants, and findings that take too long to reduce.
-const LARGEST_SEED: usize = 200_000;
+/// How many recipes steering chooses among.
+const CANDIDATES: usize = 4;
 
-/// The answer of a seed.
-struct Known {
-    status: Status,
-    /// For `sat`, a valid model with the script that its terms belong to.
-    model: Option<(Script, Model)>,
+pub(super) enum Formulas {
+    /// Random scripts, and what is made of these seeds.
+    Drawn(Vec<Seed>),
+    Enumerated(Vec<Language>),
 }
 
-struct Seed {
+/// A grammar to enumerate.
+pub(super) struct Language {
     name: String,
-    script: Script,
-    /// For a script with one query, its answer if that can be established.
-    known: OnceLock<Option<Known>>,
-}
-
-pub(super) struct Formulas {
-    seeds: Vec<Seed>,
+    grammar: Grammar,
+    needs: Features,
 }
 
 pub(super) struct Formula {
     pub text: String,
-    /// The seed file that it was made from.
+    /// The seed files or the grammar that it was made from.
     pub parent: Option<String>,
     /// The features that a solver must have to be asked.
     pub needs: Features,
+    /// The names under which it is counted: its features, or how it was made.
+    pub feature_names: Vec<String>,
 }
 
-impl Formula {
-    /// The names under which it is counted: its features, or that it comes from a seed file.
-    pub fn feature_names(&self) -> Vec<String> {
-        let drawn = self.needs.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));
-        drawn.chain(self.parent.as_ref().map(|_| "seed-files".into())).collect()
+#[derive(Clone, Copy)]
+enum Way {
+    Random,
+    Variant,
+    Mutant,
+    Swap,
+    Fusion,
+}
+
+/// How to make a formula.
+struct Recipe {
+    way: Way,
+    features: Features,
+}
+
+impl Recipe {
+    /// The solvers take turns at having a formula made for their profile.
+    fn draw(dice: &mut Dice, solvers: &[Solver], has_seeds: bool) -> Self {
+        const FROM_SEEDS: [Way; 5] = [Way::Variant, Way::Mutant, Way::Mutant, Way::Swap, Way::Fusion];
+        let features = solvers[dice.below(solvers.len())].adapter.profile().draw(dice);
+        let way = if !has_seeds || dice.one_in(2) { Way::Random } else { dice.pick(&FROM_SEEDS) };
+        Self { way, features }
+    }
+
+    fn feature_names(&self) -> Vec<String> {
+        let way = match self.way {
+            Way::Random => {
+                return self
+                    .features
+                    .iter_names()
+                    .map(|(name, _)| name.to_lowercase().replace('_', "-"))
+                    .collect();
+            }
+            Way::Variant => "seed-variants",
+            Way::Mutant => "seed-mutants",
+            Way::Swap => "seed-swaps",
+            Way::Fusion => "seed-fusions",
+        };
+        vec![way.into()]
     }
 }
 
 impl Formulas {
     pub fn new(work: &Work, inputs: &[Input]) -> Result<Self> {
-        let read = |input: &Input| {
-            let case = TestCase::new(input.read().ok().filter(|text| text.len() <= LARGEST_SEED)?).ok()?;
-            let script = case.script().filter(|script| script.is_understood())?.clone();
-            Some(Seed { name: input.name.clone(), script, known: OnceLock::new() })
-        };
-        let seeds: Vec<Seed> = inputs.iter().filter_map(read).collect();
-        let reason = format!(
-            "a seed must be within the reference's theories, have a check-sat, and be at most {LARGEST_SEED} bytes"
-        );
-        match inputs.len() - seeds.len() {
-            0 => {}
-            _ if seeds.is_empty() => refuse!("no seed file can be used: {reason}"),
-            unused => work
-                .observer
-                .announce(&format!("Passing over {unused} of {} seed files: {reason}", inputs.len())),
+        let seeds = seeds::read(inputs, work.observer)?;
+        if !work.plan.enumerates {
+            return Ok(Self::Drawn(seeds));
         }
-        Ok(Self { seeds })
+        let mut languages = Vec::new();
+        for seed in seeds {
+            let Some(grammar) = Grammar::of(&seed.script) else {
+                refuse!("{} is no grammar: it asserts no formula outside quantifiers", seed.name)
+            };
+            languages.push(Language { name: seed.name, grammar, needs: Features::empty() });
+        }
+        if languages.is_empty() {
+            let is_accepted =
+                |needs| tested(work).iter().any(|solver| solver.adapter.profile().contains(needs));
+            let accepted = grammar::BUILT_IN.iter().filter(|entry| is_accepted(entry.needs));
+            languages.extend(accepted.map(|entry| Language {
+                name: entry.name.into(),
+                grammar: entry.grammar(),
+                needs: entry.needs,
+            }));
+        }
+        Ok(Self::Enumerated(languages))
     }
 
-    /// The solvers take turns at having a formula made for their profile.
-    pub fn nth(&self, work: &Work, panel: &mut Panel, number: u64) -> Result<Formula> {
+    pub fn nth(&self, work: &Work, course: &Course, panel: &mut Panel, number: u64) -> Result<Formula> {
+        let seeds = match self {
+            Self::Drawn(seeds) => seeds,
+            Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
+        };
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
-        let others = &work.solvers[usize::from(work.solvers.len() > 1)..];
-        let features = others[dice.below(others.len())].adapter.profile().draw(&mut dice);
-        if self.seeds.is_empty() || dice.one_in(2) {
-            return Ok(Formula {
-                text: random::script(&mut dice, features).to_string(),
-                parent: None,
-                needs: features,
-            });
-        }
-        let seed = &self.seeds[dice.below(self.seeds.len())];
-        let text = match dice.below(4) {
-            0 => seed.variant(&mut dice, panel, features)?,
-            _ => mutate(&mut dice, &seed.script, features).to_string(),
-        };
-        Ok(Formula { text, parent: Some(seed.name.clone()), needs: Features::empty() })
+        let count = if course.must_repeat() { 1 } else { CANDIDATES };
+        let mut recipes =
+            Vec::from_iter((0..count).map(|_| Recipe::draw(&mut dice, tested(work), !seeds.is_empty())));
+        let names = Vec::from_iter(recipes.iter().map(Recipe::feature_names));
+        let chosen = course.steering().choose(&mut dice, &names);
+        follow(recipes.swap_remove(chosen), &mut dice, seeds, panel)
     }
 }
 
-impl Seed {
-    /// A script with the same answer, which it states. That is an oracle even if no solver can prove it again.
-    fn variant(&self, dice: &mut Dice, panel: &mut Panel, features: Features) -> Result<String> {
-        if self.known.get().is_none() {
-            let _ = self.known.set(self.establish(panel)?);
-        }
-        let known = self.known.get().and_then(Option::as_ref);
-        let script = match known.and_then(|known| known.model.as_ref()).filter(|_| dice.one_in(2)) {
-            Some((script, model)) => transform::fixed_to_model(
-                dice,
-                &script.terms,
-                &script.queries().flat_map(|query| query.assertions).collect::<Vec<_>>(),
-                model,
-                features,
-            ),
-            None => self.script.clone(),
-        };
-        let script = transform::equivalent(dice, &script, features);
-        let status = known.map(|known| known.status);
-        let name = String::new();
-        let description = "A variant of a seed file, with the same answer.".into();
-        Ok(Benchmark {
-            name,
-            script,
-            description,
-            category: "industrial",
-            statuses: vec![status],
-            by_construction: status == Some(Status::Sat),
-        }
-        .text())
-    }
+/// The solvers other than the reference, unless that is the only one.
+fn tested<'a>(work: &'a Work) -> &'a [Solver] {
+    &work.solvers[usize::from(work.solvers.len() > 1)..]
+}
 
-    fn establish(&self, panel: &mut Panel) -> Result<Option<Known>> {
-        let Some(case) = TestCase::new(self.script.to_string()).ok().filter(|case| case.queries() == 1)
-        else {
-            return Ok(None);
-        };
-        let judgement = panel.examine(&case, Start::Reused)?.swap_remove(0);
-        let valid = judgement.models.into_iter().find(|checked| checked.check == ModelCheck::Valid);
-        let script = case.parsed().map(|parsed| parsed.with_models().clone());
-        let model = script.zip(valid.and_then(|checked| checked.model));
-        Ok(judgement
-            .truth
-            .filter(|truth| truth.evidence <= Evidence::Reference)
-            .map(|truth| Known { status: truth.status, model }))
+/// The grammars take turns.
+fn enumerated(languages: &[Language], number: u64) -> Formula {
+    let turns = languages.len() as u64;
+    let Language { name, grammar, needs } = &languages[(number % turns) as usize];
+    Formula {
+        text: grammar.nth(number / turns).to_string(),
+        parent: Some(name.clone()),
+        needs: *needs,
+        feature_names: vec![format!("grammar {name}")],
     }
+}
+
+fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], panel: &mut Panel) -> Result<Formula> {
+    let Recipe { way, features } = recipe;
+    let feature_names = recipe.feature_names();
+    if let Way::Random = way {
+        let text = random::script(dice, features).to_string();
+        return Ok(Formula { text, parent: None, needs: features, feature_names });
+    }
+    let seed = &seeds[dice.below(seeds.len())];
+    let mut parent = seed.name.clone();
+    let text = match way {
+        Way::Variant => seed.variant(dice, panel, features)?,
+        Way::Swap => swap_operators(dice, &seed.script, features).to_string(),
+        Way::Fusion => {
+            let other = &seeds[dice.below(seeds.len())];
+            let Some(text) = seed.fused_with(other, dice, panel)? else {
+                return follow(Recipe { way: Way::Mutant, features }, dice, seeds, panel);
+            };
+            parent += &format!(" and {}", other.name);
+            text
+        }
+        Way::Mutant | Way::Random => mutate(dice, &seed.script, features).to_string(),
+    };
+    Ok(Formula { text, parent: Some(parent), needs: Features::empty(), feature_names })
 }

@@ -1,14 +1,18 @@
 //! A fuzzing campaign. Solvers get formula after formula in one process; whatever looks like a fault is
 //! confirmed in fresh ones before it is reduced and filed. Only findings and totals are stored.
 
+mod budget;
+mod course;
 mod formulas;
 mod pace;
+mod seeds;
+mod steering;
 mod trial;
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
 
 use caext_generators::{Dice, entropy};
+use course::Course;
 use formulas::Formulas;
 use pace::Pace;
 use trial::Trial;
@@ -25,6 +29,7 @@ use crate::work::jobs::Work;
 
 /// How many formulas of a shard get the same choice of options, since a change needs a new process.
 const EPOCH: u64 = 50;
+
 /// Refuses an option that its solver does not take, which would waste the campaign.
 pub(crate) fn check_options(solvers: &[Solver], limits: Limits) -> Result<()> {
     let Ok(case) = TestCase::new("(check-sat)".into()) else { return Ok(()) };
@@ -43,11 +48,10 @@ pub(crate) fn check_options(solvers: &[Solver], limits: Limits) -> Result<()> {
 pub(crate) fn conduct(work: &Work, seeds: &[Input], length: Length) -> Result<()> {
     let earlier = work.writer().folder.info.campaign.clone().unwrap_or_default();
     let formulas = Formulas::new(work, seeds)?;
-    let start = Instant::now();
+    let course = Course::new(length, earlier.seconds, work.plan.jobs);
     let next = AtomicU64::new(earlier.started);
-    let seconds = || earlier.seconds + start.elapsed().as_secs_f64();
     work.in_parallel(|panel, pace: &mut Pace| {
-        if length.time.is_some_and(|time| seconds() >= time.as_secs_f64()) {
+        if course.is_out_of_time() {
             return Ok(false);
         }
         let position = next.fetch_add(1, Ordering::Relaxed);
@@ -56,12 +60,12 @@ pub(crate) fn conduct(work: &Work, seeds: &[Input], length: Length) -> Result<()
             return Ok(false);
         }
         choose_options(work, panel, position / EPOCH);
-        let formula = formulas.nth(work, panel, number)?;
-        let mut counts = match Trial::new(work, formula, number, length) {
+        let formula = formulas.nth(work, &course, panel, number)?;
+        let mut counts = match Trial::new(work, &course, formula, number) {
             Some(trial) => trial.test(panel, pace)?,
             None => Tally::default(),
         };
-        counts.seconds = seconds();
+        counts.seconds = course.elapsed().as_secs_f64();
         add_to_totals(work, counts, position)?;
         Ok(true)
     })

@@ -4,16 +4,18 @@ use std::time::{Duration, Instant};
 
 use caext_smtlib::Status;
 
+use super::budget::{FaultClass, Sighting};
+use super::course::Course;
 use super::formulas::Formula;
-use super::pace::{FaultClass, Pace, Workload};
+use super::pace::{Pace, Workload};
+use super::steering::Yield;
 use crate::base::{Answer, Error, Result, Verdict};
 use crate::findings::{Suspicion, shape};
 use crate::folder::{Entry, FeatureTally, Row, SolverTally, Tally};
 use crate::judge::{Blame, Conduct, Judgement, Panel, Party, first_blames};
-use crate::script::TestCase;
+use crate::script::{Probe, TestCase};
 use crate::solvers::{Reply, Start};
-use crate::work::Length;
-use crate::work::jobs::Work;
+use crate::work::jobs::{Filed, Work};
 use crate::work::rows::note_finding;
 
 /// The most formulas that get rows. Later findings are still filed.
@@ -21,34 +23,38 @@ const MOST_ENTRIES: usize = 10_000;
 /// The most bytes of a formula that is kept whole beside its rows.
 const LARGEST_KEPT: usize = 64 << 10;
 
+/// One formula in this many is also asked for values and cores, which takes a second run.
+const PROBE_ODDS: u64 = 7;
+
 pub(super) struct Trial<'a> {
     work: &'a Work<'a>,
+    course: &'a Course,
     case: TestCase,
     number: u64,
-    /// The seed file that the formula was made from.
+    /// The seed files or the grammar that the formula was made from.
     parent: Option<String>,
     feature_names: Vec<String>,
     /// For each solver, whether it has the features that the formula needs.
     is_asked: Vec<bool>,
-    /// Whether faults may be passed over. A campaign of a given count examines all, so that it can be repeated.
-    is_hurried: bool,
 }
 
 impl<'a> Trial<'a> {
     /// There is no trial of a formula that cannot be read.
-    pub fn new(work: &'a Work<'a>, formula: Formula, number: u64, length: Length) -> Option<Self> {
-        let feature_names = formula.feature_names();
-        let case = TestCase::new(formula.text).ok()?;
+    pub fn new(work: &'a Work<'a>, course: &'a Course, formula: Formula, number: u64) -> Option<Self> {
+        let mut case = TestCase::new(formula.text).ok()?;
+        // Few formulas have unsatisfiable assumptions, so all of those are asked.
+        case.probes =
+            if number.is_multiple_of(PROBE_ODDS) { Probe::ALL.into() } else { vec![Probe::Assumptions] };
         let is_asked =
             work.solvers.iter().map(|solver| solver.adapter.profile().contains(formula.needs)).collect();
         Some(Self {
             work,
+            course,
             case,
             number,
             parent: formula.parent,
-            feature_names,
+            feature_names: formula.feature_names,
             is_asked,
-            is_hurried: length.count.is_none(),
         })
     }
 
@@ -59,45 +65,62 @@ impl<'a> Trial<'a> {
         let mut tally = self.count(&judgements, &blames);
 
         let mut rows = Vec::new();
+        let mut gain = if blames.is_empty() { Yield::Nothing } else { Yield::Repeat };
         for (query, blame) in blames {
-            if self.is_hurried && !self.has_time_for(panel, pace, &blame, query, &judgements[query])? {
+            let sighting = self.sighting(panel, &blame, query, &judgements[query])?;
+            if !self.course.must_repeat() && !self.course.budget().admits(&sighting, self.course.worked()) {
                 tally.passed_over += 1;
                 continue;
             }
             let start = Instant::now();
-            match self.confirm(panel, pace, &blame)? {
-                Some(row) => rows.push(row),
+            let confirmed = self.confirm(panel, pace, &blame)?;
+            let shape = confirmed.as_ref().map(|(_, filed)| filed.shape.as_str());
+            self.course.budget().charge(sighting, start.elapsed(), shape);
+            match confirmed {
+                Some((row, filed)) => {
+                    if filed.is_new && !self.work.plan.known.contains(&filed.id) {
+                        gain = Yield::NewBug;
+                    }
+                    rows.push(row);
+                }
                 None => tally.unconfirmed += 1,
             }
-            pace.note_reduction(start.elapsed());
         }
+        self.course.steering().note(&self.feature_names, gain);
         self.record(rows)?;
         Ok(tally)
     }
 
     /// Asks in the processes that are running already, with limits that follow each solver's usual time.
     fn ask_quickly(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
-        self.judge(panel, |panel, solver| {
-            let workload = Workload { solver, is_from_seed: self.parent.is_some() };
-            let limits = pace.limits(workload, panel.limits);
+        let workload = |solver| Workload { solver, is_from_seed: self.parent.is_some() };
+        let mut judgements = self.judge(panel, |panel, solver| {
+            let limits = pace.limits(workload(solver), panel.limits);
             let replies = panel.runners[solver].ask(&self.case, limits, Start::Reused)?;
             if replies.iter().all(|reply| reply.answer.status().is_some()) {
-                pace.note_time(workload, replies.iter().map(|reply| reply.wall).sum());
+                pace.note_time(workload(solver), replies.iter().map(|reply| reply.wall).sum());
             }
             Ok(replies)
-        })
+        })?;
+        for solver in 0..panel.runners.len() {
+            let limits = pace.limits(workload(solver), panel.limits);
+            panel.probe(solver, &self.case, &mut judgements, limits, Start::Reused)?;
+        }
+        Ok(judgements)
     }
 
     /// Asks the culprit and the reference in fresh processes, with the full limits.
     fn ask_afresh(&self, panel: &mut Panel, pace: &mut Pace, culprit: usize) -> Result<Vec<Judgement>> {
-        self.judge(panel, |panel, solver| {
+        let mut judgements = self.judge(panel, |panel, solver| {
             if solver == culprit || solver == 0 {
                 return panel.runners[solver].ask(&self.case, panel.limits, Start::Fresh);
             }
             // The others were given time enough for what they have to say; one that hung would hang again.
             let limits = pace.limits(Workload { solver, is_from_seed: false }, panel.limits);
             panel.runners[solver].ask(&self.case, limits, Start::Reused)
-        })
+        })?;
+        panel.probe(culprit, &self.case, &mut judgements, panel.limits, Start::Fresh)?;
+        Ok(judgements)
     }
 
     /// Judges the replies that `ask` gets. A solver that is not asked counts as saying `unknown`.
@@ -154,37 +177,37 @@ impl<'a> Trial<'a> {
         tally
     }
 
-    fn has_time_for(
+    fn sighting(
         &self,
         panel: &mut Panel,
-        pace: &mut Pace,
         blame: &Blame,
         query: usize,
         judgement: &Judgement,
-    ) -> Result<bool> {
+    ) -> Result<Sighting> {
         // A regression must not be passed over for looking like an old bug.
         let earlier =
             panel.earlier_conduct(blame, (&self.case, query), judgement, panel.limits, Start::Reused)?;
         let class = FaultClass { blame: blame.clone(), is_regression: earlier == Some(Conduct::Right) };
-        Ok(pace.may_reduce(class, shape::of(&self.case, &[])))
+        let options = panel.runners[blame.party.solver().unwrap_or(0)].options();
+        Ok(Sighting { class, shapes: shape::candidates(&self.case, options) })
     }
 
     /// Asks again in fresh processes, with as few options as show the fault. Files it, and returns its row.
-    fn confirm(&self, panel: &mut Panel, pace: &mut Pace, blame: &Blame) -> Result<Option<Row>> {
+    fn confirm(&self, panel: &mut Panel, pace: &mut Pace, blame: &Blame) -> Result<Option<(Row, Filed)>> {
         let culprit = blame.party.solver().unwrap_or(0);
         let usual = panel.runners[culprit].options().to_vec();
-        let mut row = None;
+        let mut confirmed = None;
         for options in fewest_first(&usual) {
             panel.runners[culprit].set_options(options);
             let judgements = self.ask_afresh(panel, pace, culprit)?;
             if let Some(query) = judgements.iter().position(|judgement| judgement.blames().contains(blame)) {
-                let mut rows = self.file(panel, blame, &judgements, query)?;
-                row = Some(rows.swap_remove(culprit));
+                let (mut rows, filed) = self.file(panel, blame, &judgements, query)?;
+                confirmed = Some((rows.swap_remove(culprit), filed));
                 break;
             }
         }
         panel.runners[culprit].set_options(usual);
-        Ok(row)
+        Ok(confirmed)
     }
 
     /// Reduces and files a confirmed fault, and returns the rows of its query.
@@ -194,21 +217,22 @@ impl<'a> Trial<'a> {
         blame: &Blame,
         judgements: &[Judgement],
         query: usize,
-    ) -> Result<Vec<Row>> {
+    ) -> Result<(Vec<Row>, Filed)> {
         let name = match &self.parent {
             Some(seed) => format!("{} from {seed}", self.number),
             None => self.number.to_string(),
         };
         let benchmark = format!("fuzz/{name}");
         let suspicion = Suspicion { benchmark: &benchmark, case: &self.case, judgements, query, blame };
-        let id = match self.work.file(panel, &suspicion, self.work.plan.reduce_time) {
+        let filed = match self.work.file(panel, &suspicion, self.course.time_for(self.work.plan.reduce_time))
+        {
             // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
             Err(Error::Interrupted) => self.work.file(panel, &suspicion, Duration::ZERO)?,
             other => other?,
         };
         let mut rows = self.work.rows("fuzz", &name, query, &judgements[query]);
-        note_finding(&mut rows, blame, &id);
-        Ok(rows)
+        note_finding(&mut rows, blame, &filed.id);
+        Ok((rows, filed))
     }
 
     fn record(&self, rows: Vec<Row>) -> Result<()> {

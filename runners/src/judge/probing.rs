@@ -1,0 +1,229 @@
+//! Checks what a solver says beyond its answer: `get-value` must agree with the model of the same run, and an
+//! unsat core or a list of unsat assumptions must be unsatisfiable.
+//!
+//! A probe is a run of its own, so it can never spoil the answers of the plain run. It replaces a reply only
+//! where it shows a fault and the plain run shows none.
+
+use std::time::Instant;
+
+use caext_reference::{Answer as Outcome, Options, Solver};
+use caext_smtlib::sexp::{self, Sexp};
+use caext_smtlib::{Copier, Evaluator, Model, Parser, Status, Term, Terms, Validity};
+use rustc_hash::FxHashMap;
+
+use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
+use crate::judge::{Checked, Judgement, Panel, Party, check_model};
+use crate::process::Limits;
+use crate::script::probe::{Question, Questionnaire, spelling};
+use crate::script::{Probe, TestCase};
+use crate::solvers::{Objection, Probed, Reply, Runner, Start};
+
+/// The reference's effort in search of a model for a core.
+const EFFORT: u32 = 300;
+
+/// What is known of a response to a probe's question.
+enum Check {
+    Passes,
+    Fails(Objection),
+    Undecided,
+}
+
+/// A solver's reply to one query of a probe.
+pub(super) struct Response {
+    pub reply: Reply,
+    model: Checked,
+    /// Whether the question was answered, and the answer is known to be right.
+    pub passes: bool,
+}
+
+impl Response {
+    pub fn shows_fault(&self, expected: Option<Status>) -> bool {
+        let reply = &self.reply;
+        reply.answer.status().zip(expected).is_some_and(|(claim, expected)| claim != expected)
+            || reply.crash.is_some()
+            || reply.objection().is_some()
+            || self.model.check == ModelCheck::Invalid
+    }
+}
+
+impl Panel {
+    /// Puts the probes of `case` to one solver, unless it is at fault already.
+    pub(crate) fn probe(
+        &mut self,
+        solver: usize,
+        case: &TestCase,
+        judgements: &mut [Judgement],
+        limits: Limits,
+        start: Start,
+    ) -> Result<()> {
+        for &probe in &case.probes {
+            let mut blames = judgements.iter().flat_map(Judgement::blames);
+            if blames.any(|blame| blame.party == Party::Solver(solver)) {
+                break;
+            }
+            let answers =
+                Vec::from_iter(judgements.iter().map(|known| known.replies[solver].answer.status()));
+            let responses = respond(&mut self.runners[solver], case, probe, &answers, limits, start)?;
+            for (judgement, response) in judgements.iter_mut().zip(responses) {
+                let truth = judgement.truth.filter(|truth| truth.evidence <= Evidence::Reference);
+                if response.shows_fault(truth.map(|truth| truth.status)) {
+                    judgement.replies[solver] = response.reply;
+                    judgement.models[solver] = response.model;
+                } else if response.passes {
+                    judgement.replies[solver].passed.push(probe);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The kind of fault that only this probe can show.
+pub(super) fn fault_of(probe: Probe) -> Kind {
+    if probe == Probe::Values { Kind::WrongValue } else { Kind::WrongCore }
+}
+
+/// A response for each query, after the plain run gave `answers`; none if there is nothing to ask.
+pub(super) fn respond(
+    runner: &mut Runner,
+    case: &TestCase,
+    probe: Probe,
+    answers: &[Option<Status>],
+    limits: Limits,
+    start: Start,
+) -> Result<Vec<Response>> {
+    let is_judged = runner.solver.semantic_option().is_none();
+    let Some(questionnaire) = Questionnaire::new(case, probe, answers).filter(|_| is_judged) else {
+        return Ok(Vec::new());
+    };
+    let (script, replies) = runner.ask_further(case, &questionnaire, limits, start)?;
+    let mut responses = Vec::new();
+    let mut has_changed_answer = false;
+    for (query, mut reply) in replies.into_iter().enumerate() {
+        let question = questionnaire.questions[query].as_ref();
+        // Our requests do not fit another answer, so a crash from there on may be our doing.
+        has_changed_answer |=
+            question.is_some() && reply.answer != Answer::Crash && reply.answer.status() != answers[query];
+        if has_changed_answer {
+            reply.crash = None;
+        }
+        let values = take_values(&mut reply, question);
+        let model = check_model(case, query, reply.model.as_deref(), limits);
+        let check = match (question, &values, &reply.reasons) {
+            (Some(Question::Values(asked)), Some(values), _) if model.check == ModelCheck::Valid => {
+                check_values(case, query, asked, values, reply.model.as_deref().unwrap_or(""), limits)
+            }
+            (Some(Question::Reasons { background, candidates }), _, Some(listed)) => {
+                check_reasons(case, background, candidates, listed, limits)
+            }
+            _ => None,
+        };
+        let (passes, objection) = match check.unwrap_or(Check::Undecided) {
+            Check::Passes => (true, None),
+            Check::Fails(objection) => (false, Some(objection)),
+            Check::Undecided => (false, None),
+        };
+        reply.probed = Some(Probed { probe, script: script.clone(), objection });
+        responses.push(Response { reply, model, passes });
+    }
+    Ok(responses)
+}
+
+/// Cuts the response to `get-value` from the end of the model.
+fn take_values(reply: &mut Reply, question: Option<&Question>) -> Option<String> {
+    let Some(Question::Values(_)) = question else { return None };
+    let text = reply.model.as_mut()?;
+    match &sexp::read_all(text).ok()?[..] {
+        [_, .., last] => {
+            let start = last.root(text).span().start;
+            Some(text.split_off(start))
+        }
+        // It may be either of the two.
+        _ => reply.model.take().and(None),
+    }
+}
+
+/// Only the model as it was printed counts. A term that depends on one of its gaps may have any value.
+fn check_values(
+    case: &TestCase,
+    query: usize,
+    asked: &[Term],
+    values: &str,
+    model: &str,
+    limits: Limits,
+) -> Option<Check> {
+    let parsed = case.parsed()?;
+    let mut script = parsed.with_models();
+    let model = Model::read(model, &mut script, &parsed.query(query)?).ok()?;
+    let trees = sexp::read_all(values).ok()?;
+    let pairs = trees.first()?.root(values).items();
+    if pairs.len() != asked.len() || !pairs.iter().all(|pair| pair.items().len() == 2) {
+        return None;
+    }
+    let given = Vec::from_iter(pairs.iter().map(|pair| literal(&mut script.terms, pair.items()[1])));
+    let terms = &script.terms;
+    let mut evaluator = Evaluator::new(terms, &model).until(Instant::now().checked_add(limits.time()));
+    let mut check = Check::Undecided;
+    for (&term, given) in asked.iter().zip(given) {
+        let Some(given) = given.filter(|&given| terms.sort(given) == terms.sort(term)) else { continue };
+        let (Some(claimed), Some(actual)) = (evaluator.value(given), evaluator.value(term)) else { continue };
+        if claimed != actual {
+            let [claimed, actual] = [claimed, actual].map(|value| terms.value_text(terms.sort(term), &value));
+            return Some(Check::Fails(Objection {
+                kind: Kind::WrongValue,
+                reason: format!("`get-value` gives {claimed} for a term that is {actual} in its model"),
+                exhibit: terms.term_text(term),
+            }));
+        }
+        check = Check::Passes;
+    }
+    Some(check)
+}
+
+/// A value as a term. Solvers print some as the terms that they could not evaluate, which claims nothing.
+fn literal(terms: &mut Terms, value: Sexp) -> Option<Term> {
+    let is_literal = |part: Sexp| !part.is_list() || matches!(part.head(), Some("_" | "fp" | "-" | "/"));
+    // A long decimal may be rounded.
+    let is_rounded = |part: Sexp| {
+        part.word().and_then(|word| word.split_once('.')).is_some_and(|(_, places)| places.len() > 5)
+    };
+    let is_plain = value.descendants().all(|part| is_literal(part) && !is_rounded(part));
+    is_plain.then(|| Parser::default().term(terms, value).ok())?
+}
+
+/// The list is wrong only if the evaluator accepts a model of it.
+fn check_reasons(
+    case: &TestCase,
+    background: &[Term],
+    candidates: &FxHashMap<String, Term>,
+    listed: &str,
+    limits: Limits,
+) -> Option<Check> {
+    let trees = sexp::read_all(listed).ok()?;
+    let [list] = &trees[..] else { return None };
+    let mut formulas = background.to_vec();
+    for entry in list.root(listed).items() {
+        formulas.push(*candidates.get(&spelling(entry))?);
+    }
+    let mut copier = Copier::new(&case.script()?.terms);
+    let formulas = copier.copy(&formulas);
+    let mut terms = copier.terms;
+    if terms.symbols_in(&formulas).into_iter().any(|symbol| terms.is_opaque(symbol)) {
+        return None;
+    }
+    let mut options = Options::default();
+    (options.effort, options.timeout) = (Some(EFFORT), Some(limits.time()));
+    let model = match Solver::solve(&mut terms, &formulas, options).ok()? {
+        Outcome::Sat(model) => model,
+        outcome => return outcome.status().map(|_| Check::Passes),
+    };
+    let validity = model.check(&terms, &formulas, Instant::now().checked_add(limits.time()));
+    (validity == Validity::Valid).then(|| {
+        let listed = Vec::from_iter(listed.split_whitespace()).join(" ");
+        Check::Fails(Objection {
+            kind: Kind::WrongCore,
+            reason: format!("it gives {listed} as the reason for `unsat`, and that has a model"),
+            exhibit: model.text(&terms, &terms.open_symbols_in(&formulas)),
+        })
+    })
+}

@@ -1,0 +1,154 @@
+//! A script rewritten to ask for more than answers and models: values of terms, or the reasons for `unsat`.
+//!
+//! What is asked depends only on the queries, so the rewritten script gives the same probe again.
+
+use caext_smtlib::sexp::{self, Sexp};
+use caext_smtlib::{Command, Script, Status, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::test_case::{Additions, Dialect, Probe, TestCase};
+
+/// The most terms in one `get-value`.
+const MOST_TERMS: usize = 40;
+/// The most queries of one script that get a question, since each takes time linear in the script.
+const MOST_QUESTIONS: usize = 32;
+
+/// What is asked after one query.
+pub(crate) enum Question {
+    /// The values of these terms.
+    Values(Vec<Term>),
+    /// Which of the `candidates`, by their text, are unsatisfiable together with the `background`.
+    Reasons { background: Vec<Term>, candidates: FxHashMap<String, Term> },
+}
+
+pub(crate) struct Questionnaire {
+    pub probe: Probe,
+    /// For each query.
+    pub questions: Vec<Option<Question>>,
+    /// For each assertion, the name that it is given. Those that have one already keep it.
+    new_names: Vec<Option<String>>,
+}
+
+impl Questionnaire {
+    /// The questions that fit these answers. There are none for a script that is not understood.
+    pub fn new(case: &TestCase, probe: Probe, answers: &[Option<Status>]) -> Option<Self> {
+        let wanted = if probe == Probe::Values { Status::Sat } else { Status::Unsat };
+        if !answers.contains(&Some(wanted)) || (probe == Probe::Assumptions && !case.is_incremental) {
+            return None;
+        }
+        let parsed = case.parsed().filter(|parsed| parsed.script.is_understood())?;
+        let script = &parsed.script;
+        // A recursive definition is read as an assertion, and no core can name it.
+        if script.commands.iter().filter(|command| matches!(command, Command::Assert(..))).count()
+            != case.assertions()
+        {
+            return None;
+        }
+        let mut this = Self { probe, questions: Vec::new(), new_names: Vec::new() };
+        let mut asked = 0;
+        let mut named = FxHashMap::default();
+        let mut checks = case.checks();
+        for command in &script.commands {
+            match command {
+                Command::Assert(formula, own) if probe == Probe::Core => {
+                    let name = own.clone().unwrap_or_else(|| format!("core_{}", this.new_names.len() + 1));
+                    this.new_names.push(own.is_none().then(|| name.clone()));
+                    named.insert(name, *formula);
+                }
+                Command::CheckSat(assumptions) => {
+                    let number = this.questions.len();
+                    let check = checks.next()?;
+                    let is_full = asked >= MOST_QUESTIONS;
+                    let in_force = || Some(parsed.query(number)?.assertions);
+                    this.questions.push(match (probe, *answers.get(number)?) {
+                        _ if is_full => None,
+                        (Probe::Values, Some(Status::Sat)) => of_values(script, &in_force()?),
+                        (Probe::Core, Some(Status::Unsat)) => {
+                            // Some solvers list the assumptions too.
+                            let mut candidates = by_text(check, assumptions);
+                            candidates.extend(named.clone());
+                            Some(Question::Reasons { background: assumptions.clone(), candidates })
+                        }
+                        (Probe::Assumptions, Some(Status::Unsat)) if !assumptions.is_empty() => {
+                            let mut background = in_force()?;
+                            background.truncate(background.len() - assumptions.len());
+                            Some(Question::Reasons { background, candidates: by_text(check, assumptions) })
+                        }
+                        _ => None,
+                    });
+                    asked += usize::from(this.questions[number].is_some());
+                }
+                _ => {}
+            }
+        }
+        (asked > 0).then_some(this)
+    }
+
+    /// The text for a solver, with `get-model` after the queries that `wants_model`.
+    pub fn render(&self, case: &TestCase, dialect: Dialect, wants_model: impl Fn(usize) -> bool) -> String {
+        let request = |query: usize| {
+            let own = match (&self.questions[query], case.script()) {
+                (Some(Question::Values(asked)), Some(script)) => {
+                    let texts = Vec::from_iter(asked.iter().map(|&term| script.terms.term_text(term)));
+                    Some(format!("({} ({}))", self.probe.command(), texts.join("\n  ")))
+                }
+                (question, _) => question.as_ref().map(|_| format!("({})", self.probe.command())),
+            };
+            wants_model(query).then(|| "(get-model)".into()).into_iter().chain(own).collect()
+        };
+        let additions = Additions { option: self.probe.option(), names: &self.new_names, requests: &request };
+        case.render_with(dialect, &additions)
+    }
+}
+
+/// The text of a name or a literal, whatever its layout and quoting.
+pub(crate) fn spelling(entry: Sexp) -> String {
+    let words = entry.descendants().filter(|part| !part.is_list());
+    Vec::from_iter(words.map(|word| word.symbol().unwrap_or(word.text()))).join(" ")
+}
+
+/// The assumptions of the command `check`, by their spelling.
+fn by_text(check: &str, assumptions: &[Term]) -> FxHashMap<String, Term> {
+    let trees = sexp::read_all(check).unwrap_or_default();
+    let lists = trees.iter().filter_map(|tree| tree.root(check).items().get(1).copied());
+    lists.flat_map(Sexp::items).map(spelling).zip(assumptions.iter().copied()).collect()
+}
+
+/// Asks for subterms of every size. Their values must be plain literals, which all solvers write alike.
+fn of_values(script: &Script, assertions: &[Term]) -> Option<Question> {
+    let terms = &script.terms;
+    let mut names = FxHashSet::default();
+    if !terms.symbols_in(assertions).into_iter().all(|symbol| names.insert(terms.name(symbol))) {
+        return None;
+    }
+    let mut left_out = FxHashSet::default();
+    let mut asked = Vec::new();
+    for term in terms.subterms(assertions) {
+        if is_left_open(terms, term) || terms.args(term).iter().any(|arg| left_out.contains(arg)) {
+            left_out.insert(term);
+        } else if has_plain_value(terms, term) {
+            asked.push(term);
+        }
+    }
+    let step = asked.len().div_ceil(MOST_TERMS).max(1);
+    let asked = Vec::from_iter(asked.into_iter().step_by(step));
+    (!asked.is_empty()).then_some(Question::Values(asked))
+}
+
+fn has_plain_value(terms: &Terms, term: Term) -> bool {
+    let sort = terms.sort(term);
+    terms.value(term).is_none()
+        && !terms.is_array(term)
+        && !terms.is_datatype(sort)
+        && terms.is_built_in(sort)
+}
+
+/// Whether a printed model may leave the value of what stands above `term` open. It need not say how many
+/// elements a declared sort has, and solvers do not evaluate quantifiers.
+fn is_left_open(terms: &Terms, term: Term) -> bool {
+    let has_declared_index =
+        |sort| terms.array_parts(sort).is_some_and(|(index, _)| !terms.is_built_in(index));
+    terms.has_binder(term)
+        || !terms.free(term).is_empty()
+        || terms.sorts_within([terms.sort(term)]).into_iter().any(has_declared_index)
+}

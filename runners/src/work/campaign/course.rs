@@ -1,0 +1,76 @@
+//! What the jobs of one campaign share: its clock, its budget for reductions, and its steering.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::budget::Budget;
+use super::steering::Steering;
+use crate::work::Length;
+
+/// The share of `--time` by which the last reductions may run over.
+const OVERTIME: f64 = 0.04;
+
+/// One reduction may take this share of `--time`, or [`BRIEF_REDUCTION`] if that is longer.
+const REDUCTION_SHARE: f64 = 0.04;
+const BRIEF_REDUCTION: Duration = Duration::from_secs(2);
+
+pub(super) struct Course {
+    length: Length,
+    start: Instant,
+    /// How long the campaign had run before it was resumed.
+    earlier: Duration,
+    jobs: usize,
+    budget: Mutex<Budget>,
+    steering: Mutex<Steering>,
+}
+
+impl Course {
+    pub fn new(length: Length, earlier_seconds: f64, jobs: usize) -> Self {
+        let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
+        Self {
+            length,
+            start: Instant::now(),
+            earlier,
+            jobs,
+            budget: Mutex::default(),
+            steering: Mutex::default(),
+        }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.earlier.saturating_add(self.start.elapsed())
+    }
+
+    /// The time of all jobs together, since the campaign was last started.
+    pub fn worked(&self) -> Duration {
+        self.start.elapsed().mul_f64(self.jobs as f64)
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.length.time.is_some_and(|time| self.elapsed() >= time)
+    }
+
+    /// Whether it must do the same whenever it is run, and so may not act on what happens to be found first.
+    pub fn must_repeat(&self) -> bool {
+        self.length.count.is_some()
+    }
+
+    /// `wanted`, or as much of it as is left for a reduction.
+    pub fn time_for(&self, wanted: Duration) -> Duration {
+        let Some(time) = self.length.time else { return wanted };
+        let wanted = if self.must_repeat() {
+            wanted
+        } else {
+            wanted.min(BRIEF_REDUCTION.max(time.mul_f64(REDUCTION_SHARE)))
+        };
+        wanted.min(time.saturating_add(time.mul_f64(OVERTIME)).saturating_sub(self.elapsed()))
+    }
+
+    pub fn steering(&self) -> MutexGuard<'_, Steering> {
+        self.steering.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn budget(&self) -> MutexGuard<'_, Budget> {
+        self.budget.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,39 @@
+//! The ways in which a campaign makes formulas.
+
+use crate::common::*;
+use crate::misbehaviour::LIAR;
+
+fn totals(sandbox: &Sandbox, folder: &str) -> serde_json::Value {
+    let info: serde_json::Value = serde_json::from_str(&sandbox.read(&format!("{folder}/run.json"))).unwrap();
+    info["campaign"].clone()
+}
+
+#[test]
+fn an_enumeration_reaches_the_smallest_formula_that_shows_a_lie() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .stand_in("liar", LIAR)
+        .write("g.smt2", "(declare-const x (_ BitVec 2)) (assert (= (bvmul x x) x)) (check-sat)");
+    let fuzz =
+        "fuzz g.smt2 --solver 'liar=./liar {}' --seed 0 --count 10 --timeout 20 --reduce-time 0 --out r";
+    sandbox.run(&format!("{fuzz} --enumerate"));
+    assert_eq!(sandbox.blames("r"), ["liar wrong-sat"]);
+    assert_eq!(totals(&sandbox, "r")["features"]["grammar g.smt2"]["tried"], 10);
+    assert!(sandbox.expect(2, &format!("{fuzz} --resume")).contains("inputs differ"));
+
+    sandbox.write("g.smt2", "(check-sat)");
+    assert!(
+        sandbox.expect(2, "fuzz g.smt2 --enumerate --count 1 --out none").contains("g.smt2 is no grammar")
+    );
+}
+
+#[test]
+fn seed_files_are_used_in_every_way_and_no_right_solver_is_blamed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("seeds/sat.smt2", SAT).write("seeds/unsat.smt2", UNSAT);
+    sandbox.run("fuzz seeds --solver caext --seed 1 --count 80 --fail-on any --out r");
+    for way in ["seed-variants", "seed-mutants", "seed-swaps", "seed-fusions"] {
+        let counts = &totals(&sandbox, "r")["features"][way];
+        assert!(counts["tried"].as_u64() > Some(0) && counts["refused"] == 0, "{way}: {counts}");
+    }
+}

@@ -1,0 +1,69 @@
+//! Values and unsat cores, from solvers that are right in their answers and models.
+
+use crate::common::*;
+
+const VALUES: &str = "(declare-const x (_ BitVec 4)) (declare-const y (_ BitVec 4)) (assert (= x #x3))
+    (assert (distinct (bvmul x x) y)) (check-sat) (get-value (x))";
+const CORE: &str = "(declare-const p Bool) (declare-const q Bool) (assert (! p :named |my own|)) (assert q)
+    (push 1) (assert (not p)) (check-sat) (get-unsat-core) (pop 1) (check-sat)";
+const ASSUMPTIONS: &str = "(declare-const p Bool) (declare-const q Bool) (assert (=> p q))
+    (check-sat-assuming (p ( not |q| ))) (get-unsat-assumptions)";
+
+/// Runs the reference on `script`, with what it prints edited by `sed`.
+fn edited(script: &str, edit: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.smt2", script).stand_in("s", &format!("caext solve \"$1\" | sed -E '{edit}'"));
+    sandbox.run("run f.smt2 --solver 's=./s {}' --out r");
+    sandbox
+}
+
+#[test]
+fn a_wrong_value_or_core_is_a_finding_whose_reduced_script_shows_it_again() {
+    for (script, edit, kind) in [
+        (VALUES, r"s/(\(bvmul [^()]*\)) #[xb][0-9a-f]+/\1 #x7/", "wrong-value"),
+        (CORE, r"s/^\(.*(core_[0-9]+)\)$/(\1)/", "wrong-core"),
+        (ASSUMPTIONS, r"s/^\([a-z(].*/()/", "wrong-core"),
+    ] {
+        let sandbox = edited(script, edit);
+        assert_eq!(sandbox.blames("r"), [format!("s {kind}")], "{script}");
+        let reduced = format!("r/findings/{}/reduced.smt2", sandbox.findings("r")[0]["id"].as_str().unwrap());
+        sandbox.expect(1, &format!("check {reduced} --solver 's=./s {{}}' --kind {kind}"));
+        sandbox.expect(0, &format!("check {reduced} --solver 'right=caext solve {{}}' --kind {kind}"));
+    }
+}
+
+#[test]
+fn a_response_that_cannot_be_read_blames_no_one_and_clears_no_one() {
+    for (script, edit, kind) in [
+        (VALUES, r"s/^\(\(/((surplus true) (/", "wrong-value"),
+        (CORE, r"s/^\(.*core_.*/(stranger)/", "wrong-core"),
+        (CORE, r"s/^\(.*core_.*/unsupported/", "wrong-core"),
+    ] {
+        let sandbox = edited(script, edit);
+        assert!(sandbox.blames("r").is_empty(), "{edit}");
+        assert!(sandbox.columns("r", "s", &["verdict"]).iter().all(|verdict| verdict == "correct"));
+        sandbox.expect(125, &format!("check f.smt2 --solver 's=./s {{}}' --kind {kind}"));
+    }
+}
+
+#[test]
+fn an_answer_that_is_wrong_only_with_cores_switched_on_is_a_finding() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f.smt2", format!("{UNSAT} (get-unsat-core)"));
+    sandbox.stand_in("s", r#"if grep -q produce-unsat-cores "$1"; then echo sat; else caext solve "$1"; fi"#);
+    sandbox.run("run f.smt2 --solver 's=./s {}' --out r");
+    assert_eq!(sandbox.blames("r"), ["s wrong-sat"]);
+}
+
+#[test]
+fn a_campaign_asks_for_cores_and_a_ledger_sees_them_mended() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("s", r#"caext solve "$1" | sed 's/^(core_.*/()/'"#);
+    sandbox.run(
+        "fuzz --solver 's=./s {}' --seed 1 --count 50 --timeout 20 --reduce-time 1 --ledger l --out one",
+    );
+    assert_eq!(sandbox.blames("one"), ["s wrong-core"]);
+    sandbox.write("f.smt2", SAT).stand_in("s", r#"caext solve "$1""#);
+    let printed = sandbox.run("run f.smt2 --solver 's=./s {}' --ledger l --out two");
+    assert!(printed.contains(&format!("0 known, {} fixed", sandbox.findings("one").len())), "{printed}");
+}
