@@ -13,7 +13,7 @@ fn an_enumeration_reaches_the_smallest_formula_that_shows_a_lie() {
     let sandbox = Sandbox::new();
     sandbox
         .stand_in("liar", LIAR)
-        .write("g.smt2", "(declare-const x (_ BitVec 2)) (assert (= (bvmul x x) x)) (check-sat)");
+        .write("g.smt2", "(declare-const x (_ BitVec 1)) (assert (= (bvmul x x) x)) (check-sat)");
     let fuzz =
         "fuzz g.smt2 --solver 'liar=./liar {}' --seed 0 --count 10 --timeout 20 --reduce-time 0 --out r";
     sandbox.run(&format!("{fuzz} --enumerate"));

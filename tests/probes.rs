@@ -27,8 +27,8 @@ fn a_wrong_value_or_core_is_a_finding_whose_reduced_script_shows_it_again() {
         let sandbox = edited(script, edit);
         assert_eq!(sandbox.blames("r"), [format!("s {kind}")], "{script}");
         let reduced = format!("r/findings/{}/reduced.smt2", sandbox.findings("r")[0]["id"].as_str().unwrap());
-        sandbox.expect(1, &format!("check {reduced} --solver 's=./s {{}}' --kind {kind}"));
-        sandbox.expect(0, &format!("check {reduced} --solver 'right=caext solve {{}}' --kind {kind}"));
+        sandbox.expect(1, &format!("check {reduced} --solver 's=./s {{}}' --fault {kind}"));
+        sandbox.expect(0, &format!("check {reduced} --solver 'right=caext solve {{}}' --fault {kind}"));
     }
 }
 
@@ -42,7 +42,7 @@ fn a_response_that_cannot_be_read_blames_no_one_and_clears_no_one() {
         let sandbox = edited(script, edit);
         assert!(sandbox.blames("r").is_empty(), "{edit}");
         assert!(sandbox.columns("r", "s", &["verdict"]).iter().all(|verdict| verdict == "correct"));
-        sandbox.expect(125, &format!("check f.smt2 --solver 's=./s {{}}' --kind {kind}"));
+        sandbox.expect(125, &format!("check f.smt2 --solver 's=./s {{}}' --fault {kind}"));
     }
 }
 

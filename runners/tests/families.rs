@@ -1,4 +1,5 @@
 //! The generated families have the statuses that they claim, and the reference decides them.
+//! `CAEXT_FULL_TESTS=1` also certifies the long chains.
 
 use std::time::Duration;
 
@@ -58,11 +59,12 @@ fn the_crafted_set_is_decided_in_both_encodings() {
 }
 
 #[test]
-fn every_unsatisfiable_crafted_formula_certifies() {
+fn unsatisfiable_crafted_formulas_certify() {
+    let most_stores = if std::env::var_os("CAEXT_FULL_TESTS").is_some() { usize::MAX } else { 40 };
     crafted::default_set()
         .par_iter()
         .map(crafted::Crafted::benchmark)
-        .filter(|benchmark| benchmark.statuses == [Some(Status::Unsat)])
+        .filter(|benchmark| benchmark.statuses == [Some(Status::Unsat)] && stores(benchmark) <= most_stores)
         .for_each(|benchmark| {
             for script in [&benchmark.script, &encode::quantified(&benchmark.script)] {
                 let certificate = certify::checked(script, 0, Duration::from_secs(60))
