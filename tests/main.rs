@@ -17,3 +17,4 @@ mod real_floats;
 mod reduce;
 mod solve;
 mod stand_ins;
+mod tutorial;

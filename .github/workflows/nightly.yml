@@ -12,13 +12,18 @@ jobs:
   solvers:
     runs-on: ubuntu-latest
     timeout-minutes: 300
+    env:
+      # It holds the installed releases, and the copies of your own earlier builds.
+      CAEXT_CACHE: ${{ github.workspace }}/caext-cache
     steps:
       - uses: actions/checkout@v4
       - run: cargo install --locked --path .
-      - name: Restore the ledger
+      - name: Restore the ledger and the earlier solvers
         uses: actions/cache/restore@v4
         with:
-          path: ledger
+          path: |
+            ledger
+            caext-cache
           key: caext-ledger-${{ github.run_id }}
           restore-keys: caext-ledger-
       - name: Run the sets, and then a campaign
@@ -29,11 +34,13 @@ jobs:
             cat "tonight/$mode/summary.md" >> "$GITHUB_STEP_SUMMARY"
           done
           exit "$status"
-      - name: Keep the ledger for the next night
+      - name: Keep both for the next night
         if: ${{ !cancelled() }}
         uses: actions/cache/save@v4
         with:
-          path: ledger
+          path: |
+            ledger
+            caext-cache
           key: caext-ledger-${{ github.run_id }}
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
