@@ -1,6 +1,7 @@
 //! What the subcommands share: reading arguments and files, and showing errors.
 
 use std::io::{IsTerminal, Read, Write};
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -171,4 +172,8 @@ pub fn snippet(text: &str, error: &Error) -> String {
     let rendered =
         if is_coloured { Renderer::styled() } else { Renderer::plain() }.render(message).to_string();
     rendered.split_once('\n').map_or(String::new(), |(_title, rest)| rest.into())
+}
+
+pub fn count(text: &str) -> Result<NonZeroU16, String> {
+    text.parse().map_err(|_| format!("expected a whole number from 1 to {}", u16::MAX))
 }

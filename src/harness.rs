@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", value_parser = common::size)]
     memory: Option<u64>,
     /// How many solvers run at once [default: all cores, or 1 in each Slurm shard]
-    #[arg(long, short, value_name = "N", value_parser = count)]
+    #[arg(long, short, value_name = "N", value_parser = common::count)]
     jobs: Option<NonZeroU16>,
     /// The run folder [default: a new one in caext-runs]
     #[arg(long, value_name = "DIR")]
@@ -67,7 +67,7 @@ pub struct Args {
     #[arg(long, help_heading = "Slurm")]
     slurm: bool,
     /// The size of the job array [default: 8]
-    #[arg(long, value_name = "N", value_parser = count, requires = "slurm", help_heading = "Slurm")]
+    #[arg(long, value_name = "N", value_parser = common::count, requires = "slurm", help_heading = "Slurm")]
     shards: Option<NonZeroU16>,
     /// The partition to submit to
     #[arg(long, value_name = "NAME", requires = "slurm", help_heading = "Slurm")]
@@ -81,10 +81,6 @@ pub struct Args {
         help_heading = "Slurm"
     )]
     sbatch: Vec<String>,
-}
-
-fn count(text: &str) -> Result<NonZeroU16, String> {
-    text.parse().map_err(|_| format!("expected a whole number from 1 to {}", u16::MAX))
 }
 
 fn shard(text: &str) -> Result<(u64, u64), String> {

@@ -112,6 +112,10 @@ fn mistakes_in_a_configuration_are_named() {
         ("\"mine\"", "\"mine\"\nversion = \"1\"", "c.toml:12:11: the solver `mine` has both"),
         ("./solver", "./absent", "(at the key `solver.command`)"),
         ("fail-on = \"new\"", "baseline = \"nowhere\"", "c.toml:3:12: night/nowhere is not a run folder"),
+        ("fail-on = \"new\"", "ledger = \"set\"", "(at the key `ledger`)"),
+        ("fail-on = \"new\"", "format = 1", "c.toml:3:1: the key `format` is given twice"),
+        ("timeout = 30", "ledger = \"l\"", "c.toml:6:1: the key `ledger` belongs to no table"),
+        ("timeout = 30", "jobs = 0", "c.toml:6:8: expected a whole number from 1"),
         ("path = \"set\"", "path = \"nowhere\"", "c.toml:16:8: night/nowhere"),
         ("[[set]]\nname = \"small\"\npath = \"set\"", "", "no `[[set]]`"),
     ] {

@@ -64,6 +64,15 @@ fn good_news_needs_a_whole_run() {
 }
 
 #[test]
+fn a_regression_is_not_ruled_out_if_the_earlier_solver_gives_no_answer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("set/and.smt2", idempotent("bvand"));
+    sandbox.stand_in("solver", "echo unknown").run(&format!("{RUN} --out monday"));
+    sandbox.stand_in("solver", SOLVER).run(&format!("{RUN} --out tuesday"));
+    assert!(sandbox.read("tuesday/report.html").contains("1 new bug, and a regression is not ruled out"));
+}
+
+#[test]
 fn a_file_without_a_query_is_not_charged_to_the_solvers() {
     let sandbox = Sandbox::new();
     sandbox.write("set/asks.smt2", UNSAT).write("set/silent.smt2", "(declare-const p Bool)");

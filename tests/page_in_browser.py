@@ -111,6 +111,7 @@ def fit_a_narrow_dark_window(page: Page) -> None:
     page.set_viewport_size({"width": 360, "height": 700})
     page.emulate_media(color_scheme="dark")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#results").evaluate("table => table.parentElement.scrollWidth") <= 360
     ink = page.evaluate("getComputedStyle(document.body).color")
     assert all(int(part) > 200 for part in re.findall(r"\d+", ink))
     expect(page.locator("figure text").first).to_have_css("fill", ink)

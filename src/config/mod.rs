@@ -3,6 +3,7 @@
 mod places;
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -18,6 +19,9 @@ use crate::gate::FailOn;
 use places::Places;
 
 const FORMAT: u32 = 1;
+/// The keys of [`Config`] that belong to no table.
+const TOP_KEYS: [&str; 8] =
+    ["format", "out", "baseline", "ledger", "fail-on", "known", "certify", "assert-back"];
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -50,7 +54,8 @@ pub struct Limits {
     pub timeout: Option<Duration>,
     #[serde(deserialize_with = "size")]
     pub memory: Option<u64>,
-    pub jobs: Option<std::num::NonZeroU16>,
+    #[serde(deserialize_with = "count")]
+    pub jobs: Option<NonZeroU16>,
     #[serde(deserialize_with = "seconds_or_none")]
     pub reduce_time: Option<Duration>,
 }
@@ -92,7 +97,8 @@ pub struct Fuzz {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Slurm {
-    pub shards: Option<std::num::NonZeroU16>,
+    #[serde(deserialize_with = "count")]
+    pub shards: Option<NonZeroU16>,
     pub partition: Option<String>,
     pub options: Vec<String>,
 }
@@ -121,6 +127,10 @@ fn size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Er
     as_flag(deserializer, common::size)
 }
 
+fn count<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<NonZeroU16>, D::Error> {
+    as_flag(deserializer, common::count)
+}
+
 fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<FailOn>, D::Error> {
     let values = match toml::Value::deserialize(deserializer)? {
         toml::Value::Array(values) => values,
@@ -141,6 +151,9 @@ fn with_suggestion(message: &str) -> String {
     let Some(written) = quoted.next().filter(|_| message.starts_with("unknown")) else {
         return message.into();
     };
+    if message.starts_with("unknown field") && TOP_KEYS.contains(&written) {
+        return format!("the key `{written}` belongs to no table; move it above the first `[...]` line");
+    }
     let closest =
         quoted.map(|key| (strsim::jaro_winkler(written, key), key)).max_by(|a, b| a.0.total_cmp(&b.0));
     match closest.filter(|(likeness, _)| *likeness > 0.7) {
@@ -173,7 +186,12 @@ impl Config {
     pub fn read(path: &Path) -> Result<Self> {
         let places = Places::of(Input::read(path)?);
         let located = |error: toml::de::Error| {
-            places.error_at(error.span().unwrap_or(0..0), &with_suggestion(error.message()))
+            let span = error.span().unwrap_or(0..0);
+            let message = match (error.message(), places.text().get(span.clone())) {
+                ("duplicate key", Some(key)) => format!("the key `{key}` is given twice"),
+                (message, _) => with_suggestion(message),
+            };
+            places.error_at(span, &message)
         };
         // A later format may have keys that this release does not know, so its number is read first.
         let format = toml::from_str::<toml::Table>(places.text())
@@ -220,7 +238,9 @@ impl Config {
             let rest = message.strip_prefix(&*self.home.join(written).to_string_lossy());
             rest.is_some_and(|rest| rest.starts_with([':', ' ']))
         };
-        let keys = ["set.path", "fuzz.seeds", "baseline", "ledger", "out"];
+        // Two keys may name one folder. The message then tells what it was opened as.
+        let mut keys = ["set.path", "fuzz.seeds", "baseline", "ledger", "out"];
+        keys.sort_by_key(|key| !message.contains(&format!("`--{key}`")));
         keys.into_iter().find_map(|key| places.error_in(key, message, is_named))
     }
 

@@ -21,7 +21,7 @@ for (const outcome of run.outcomes) {
 }
 
 const outcomeOf = (cell) => run.outcomes[cell[0]];
-const secondsOf = (cell) => cell[1];
+const secondsOf = (cell) => cell[1] / 1000;
 const memoryOf = (cell) => cell[2];
 const truthOf = (query) => run.truths[query.truth];
 const hasOutcome = (query, test) => query.cells.some((cell) => cell && test(outcomeOf(cell)));

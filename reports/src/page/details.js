@@ -60,7 +60,7 @@ function answersTable(query) {
       make("td", { class: tone }, label),
       make("td", {}, model),
       make("td", { class: "number" }, timeText(secondsOf(cell))),
-      make("td", { class: "number" }, `${Math.round(memoryOf(cell))} MiB`),
+      make("td", { class: "number" }, `${memoryOf(cell)} MiB`),
     );
   };
   const heading = (text, column) => make("th", { scope: "col", class: column > 2 ? "number" : "" }, text);

@@ -61,6 +61,7 @@ struct Truth {
 
 #[derive(Serialize)]
 struct Script {
+    #[serde(skip)]
     number: u64,
     set: String,
     name: String,
@@ -83,9 +84,9 @@ struct Query {
     earlier: Vec<Option<Cell>>,
 }
 
-/// The position of its outcome, the seconds and the MiB.
+/// The position of its outcome, the milliseconds and the MiB. A browser reads whole numbers faster.
 #[derive(Serialize)]
-struct Cell(usize, f64, f64);
+struct Cell(usize, u64, u64);
 
 /// Gives equal values one position in a list.
 struct Positions<T>(HashMap<T, usize>);
@@ -226,7 +227,7 @@ impl Builder<'_> {
             detail: row.detail.clone(),
             doubt: doubt.map(Doubt::sentence),
         };
-        Cell(self.outcomes.of(outcome), row.wall_s, row.memory_mb)
+        Cell(self.outcomes.of(outcome), (row.wall_s * 1000.0).round() as u64, row.memory_mb.round() as u64)
     }
 
     /// Adds the baseline's cells to the queries that it shares with the run. An edited file is another benchmark.

@@ -61,7 +61,8 @@ impl Report<'_> {
             return ("bad", format!("Something got worse: {}", counted(regressions, "regression")));
         }
         if new > 0 {
-            return ("bad", format!("{}, and no regression", counted(new, "new bug")));
+            let rest = self.reservation().unwrap_or("no regression");
+            return ("bad", format!("{}, and {rest}", counted(new, "new bug")));
         }
         if slower > 0 {
             return (
@@ -77,7 +78,7 @@ impl Report<'_> {
         }
     }
 
-    /// Why a run without a new bug is no good news.
+    /// Why the run does not show that nothing else got worse.
     fn reservation(&self) -> Option<&'static str> {
         let info = &self.folder.info;
         if !info.finished || !info.shards.missing().is_empty() || self.history.has_failed {
@@ -86,7 +87,7 @@ impl Report<'_> {
             Some("a solver answered nothing")
         } else if self.summary.answers == self.summary.unjudged {
             Some("no answer is known to be right")
-        } else if self.history.bugs.iter().any(|bug| bug.state == State::Known && !bug.is_confirmed) {
+        } else if self.history.bugs.iter().any(|bug| bug.state <= State::Known && !bug.is_confirmed) {
             Some("a regression is not ruled out")
         } else {
             None
