@@ -47,5 +47,7 @@ pub use {
     parser::{Parser, Tolerance, is_built_in, only_prints},
     printer::Printer,
     script::QueryIndex,
-    term::{Args, Copier, Template, Variant, post_order, quote_string, quote_symbol, roc_axiom},
+    term::{
+        Args, Copier, Template, Variant, map_variable, post_order, quote_string, quote_symbol, roc_axiom,
+    },
 };

@@ -8,6 +8,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::parser::is_built_in;
+use crate::term::as_map;
 use crate::{Command, Constructor, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
 
 impl Terms {
@@ -332,6 +333,10 @@ impl<'a> Printer<'a> {
                 text += self.name(Entity::Term(term));
             } else if let Some(value) = terms.value(term) {
                 text += &terms.value_text(terms.sort(term), value);
+            } else if let Some((application, arrays)) = as_map(terms, term) {
+                text += &format!("((_ map {})", self.signature(application));
+                stack.push(None);
+                stack.extend(arrays.into_iter().rev().map(Some));
             } else if let Some((variables, body)) = terms.binder(term) {
                 text += &self.binder(terms.op(term), variables, body);
             } else if terms.args(term).is_empty() {
@@ -357,6 +362,15 @@ impl<'a> Printer<'a> {
         let body = self.expression(body);
         self.forget(mark);
         format!("({} ({}) {body})", op.name(), list.join(" "))
+    }
+
+    /// The operator of `application` with its sorts, as in `(f (Int Int) Bool)`.
+    fn signature(&mut self, application: Term) -> String {
+        let terms = self.terms;
+        let sorts: Vec<String> =
+            terms.args(application).iter().map(|&arg| self.sort(terms.sort(arg))).collect();
+        let result = self.sort(terms.sort(application));
+        format!("({} ({}) {result})", self.operator(terms.op(application)), sorts.join(" "))
     }
 
     fn declares(&self, constructor: Constructor) -> bool {

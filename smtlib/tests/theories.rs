@@ -235,3 +235,15 @@ fn a_bare_constructor_takes_its_sort_from_its_place() {
     assert_eq!(judge(text, "(define-fun l () (List (List Int)) (cons nil nil))"), Valid);
     assert_eq!(judge(text, "(define-fun l () (List (List Int)) (cons (cons 1 nil) nil))"), Invalid(0));
 }
+
+#[test]
+fn a_map_is_printed_as_a_map_and_a_lambda_as_a_lambda() {
+    let printed = |array: &str| {
+        let text = format!("(declare-const a (Array Int Bool)) (assert (select {array} 0))");
+        Script::parse(&text).unwrap().to_string()
+    };
+    let map = printed("((_ map or) a ((_ map not) a))");
+    assert!(map.contains("((_ map (or (Bool Bool) Bool)) a ((_ map (not (Bool) Bool)) a))"), "{map}");
+    assert_eq!(Script::parse(&map).unwrap().to_string(), map);
+    assert!(printed("(lambda ((i Int)) (not (select a i)))").contains("(lambda"));
+}

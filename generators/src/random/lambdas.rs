@@ -1,11 +1,14 @@
 //! Random arrays that are given by a formula.
 
-use caext_smtlib::{Op, Sort, Term};
+use caext_smtlib::{Op, Sort, SortKind, Term, map_variable};
 
 use super::Maker;
 
 impl Maker<'_, '_> {
     pub(super) fn lambda(&mut self, index: Sort, element: Sort, depth: usize) -> Term {
+        if self.dice.one_in(3) {
+            return self.map(index, element, depth);
+        }
         let variable = self.variable(index);
         self.bound.push(variable);
         let mut body = self.term(element, depth);
@@ -18,6 +21,39 @@ impl Maker<'_, '_> {
         }
         self.bound.pop();
         self.terms.make(Op::Lambda, &[variable, body])
+    }
+
+    /// An operator, applied to some arrays element by element.
+    fn map(&mut self, index: Sort, element: Sort, depth: usize) -> Term {
+        let (op, parameters) = self.operator_into(element);
+        let variable = map_variable(&mut self.terms, index);
+        let mut reads = Vec::new();
+        for parameter in parameters {
+            let sort = self.terms.array_sort(index, parameter);
+            let array = self.term(sort, depth);
+            reads.push(self.terms.select(array, variable));
+        }
+        let body = self.terms.make(op, &reads);
+        self.terms.make(Op::Lambda, &[variable, body])
+    }
+
+    fn operator_into(&mut self, result: Sort) -> (Op, Vec<Sort>) {
+        use Op::*;
+        let binary: &[Op] = match self.terms.kind(result) {
+            SortKind::Bool => &[And, Or, Xor, Implies],
+            SortKind::BitVec(_) => &[BvAnd, BvOr, BvXor, BvAdd, BvSub],
+            _ if self.computes_with(result) => &[Add, Sub],
+            _ => &[],
+        };
+        match (self.dice.below(5), self.dice.try_pick(binary)) {
+            (0, _) if result == Sort::BOOL => (Not, vec![result]),
+            (0..3, Some(op)) => (op, vec![result; 2]),
+            (3, _) => (Ite, vec![Sort::BOOL, result, result]),
+            _ => {
+                let (name, parameters) = (self.name("m"), vec![result; 1 + self.dice.below(2)]);
+                (Apply(self.terms.declare_function(&name, &parameters, result)), parameters)
+            }
+        }
     }
 
     /// A lambda that is equal to another array, which is then read.

@@ -3,7 +3,7 @@
 use super::definitions::Stop;
 use super::{Function, Parser, Tolerance, arithmetic, built_in, foreign_names, located, symbol};
 use crate::sexp::Sexp;
-use crate::{Args, Error, ErrorKind, Op, Sort, Symbol, Term, Terms};
+use crate::{Args, Error, ErrorKind, Op, Sort, Symbol, Term, Terms, map_variable};
 
 /// Whether Z3 takes this application though the standard does not: it has a lone argument, or a Boolean
 /// where an integer belongs.
@@ -304,7 +304,7 @@ impl Parser {
     ) -> Result<Term, Error> {
         let parts = arrays.first().and_then(|&array| terms.array_parts(terms.sort(array)));
         let (index_sort, _) = parts.ok_or_else(|| whole.error("`map` expects arrays"))?;
-        let index = terms.bound("i", index_sort);
+        let index = map_variable(terms, index_sort);
         let reads = arrays.iter().map(|&array| located(whole, terms.try_make(Op::Select, &[array, index])));
         let reads = reads.collect::<Result<Vec<_>, _>>()?;
         let has_signature = function.is_list() && !matches!(function.head(), Some("_" | "as"));
