@@ -179,7 +179,8 @@ fn write(family: Family, out: &Path, arguments: Vec<String>, edition: u32) -> Re
         Family::Random { count, seed, profile } => {
             let known = if edition == 1 { Features::FIRST_EDITION } else { Features::all() };
             let profile = caext_runners::solvers::profile(&profile)? & known;
-            (0..count).try_for_each(|number| writer.add("", &generated::random(seed, number, profile)))?;
+            let make = if edition == 1 { generated::random } else { generated::portable_random };
+            (0..count).try_for_each(|number| writer.add("", &make(seed, number, profile)))?;
         }
         Family::Kind { models, depth } => {
             from_files(&mut writer, models, &["btor2", "btor"], |stem, file| {

@@ -66,21 +66,6 @@ pub(crate) struct Output {
     pub memory: u64,
 }
 
-impl Output {
-    /// The output as it would be if the process had been stopped at `time`.
-    pub fn stopped_at(mut self, time: Duration) -> Self {
-        if self.wall <= time {
-            return self;
-        }
-        self.arrivals.retain(|&(_, arrival)| arrival <= time);
-        let length = self.arrivals.last().map_or(0, |&(length, _)| length);
-        self.stdout.truncate(self.stdout.floor_char_boundary(length));
-        // An error there voids the answers, whenever it came.
-        self.stderr = self.stderr.split_inclusive('\n').filter(|line| line.starts_with("(error")).collect();
-        Self { end: End::Timeout, wall: time, ..self }
-    }
-}
-
 pub(crate) struct Process {
     tree: Tree,
     stdin: Option<ChildStdin>,

@@ -7,7 +7,7 @@ use caext_generators::random::Features;
 use caext_generators::{Benchmark, Dice, Scalar, crafted, encode, entropy, random};
 use caext_reference::internal::solve_with_subqueries;
 use caext_reference::{Options, Solver};
-use caext_smtlib::{Script, Status, Terms};
+use caext_smtlib::{Op, Script, Status, Terms};
 use serde::{Deserialize, Serialize};
 
 use crate::base::{Error, Result};
@@ -105,10 +105,38 @@ fn status(terms: &mut Terms, assertions: &[caext_smtlib::Term]) -> Option<Status
 
 /// A random script, with the reference's answers as its statuses.
 pub fn random(seed: u64, number: u64, profile: Features) -> Benchmark {
-    let bytes = entropy(seed, number);
-    let mut dice = Dice::new(&bytes);
+    answered(drawn(&entropy(seed, number), profile), seed, number)
+}
+
+/// Like [`random()`], but a solver that takes only values as defaults accepts the text as it is.
+pub fn portable_random(seed: u64, number: u64, profile: Features) -> Benchmark {
+    const ATTEMPT_SHIFT: u32 = 48;
+    let mut attempt = 0;
+    loop {
+        let script = drawn(&entropy(seed, number ^ attempt << ATTEMPT_SHIFT), profile);
+        if profile.contains(Features::SYMBOLIC_DEFAULTS) || !has_compound_default(&script) {
+            return answered(script, seed, number);
+        }
+        attempt += 1;
+    }
+}
+
+fn drawn(bytes: &[u8], profile: Features) -> Script {
+    let mut dice = Dice::new(bytes);
     let features = profile.draw(&mut dice);
-    let script = random::script(&mut dice, features);
+    random::script(&mut dice, features)
+}
+
+/// cvc5 takes neither `(- 1)` for a value, nor the name that the printer may give to an array.
+fn has_compound_default(script: &Script) -> bool {
+    let terms = &script.terms;
+    let constants = terms.subterms(&script.roots()).into_iter();
+    let constants = constants.filter(|&term| matches!(terms.op(term), Op::ConstArray(_)));
+    let mut defaults = constants.map(|constant| terms.args(constant)[0]);
+    defaults.any(|default| terms.is_array(default) || terms.term_text(default).starts_with("(-"))
+}
+
+fn answered(script: Script, seed: u64, number: u64) -> Benchmark {
     let statuses =
         script.queries().map(|query| status(&mut script.terms.clone(), &query.assertions)).collect();
     let description =

@@ -28,8 +28,6 @@ pub(crate) struct Interface {
     pub incremental: &'static [&'static str],
     /// The arguments with which it reads script after script from standard input, if that is safe.
     pub session: Option<&'static [&'static str]>,
-    /// The option that limits each query to some milliseconds, and leaves the process fit for more scripts.
-    pub time_option: Option<&'static str>,
     /// Options that outlast a `reset`, so that the scripts which set one need a process of their own.
     pub lasting_options: &'static [&'static str],
     pub models: Models,
@@ -76,7 +74,6 @@ const PLAIN: Interface = Interface {
     args: &[],
     incremental: &[],
     session: None,
-    time_option: None,
     lasting_options: &[],
     models: Models::AskedAfterSat,
 };
@@ -122,7 +119,6 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         interface: Interface {
             args: &["-smt2"],
             session: Some(&["-in"]),
-            time_option: Some(":timeout"),
             lasting_options: &[":produce-unsat-cores", ":produce-unsat-assumptions", ":global-declarations"],
             models: Models::Asked,
             ..PLAIN
@@ -191,6 +187,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         refusals: &[
             "undefined term: const",
             "undefined sort",
+            "undefined identifier: floatingpoint",
             "not allowed",
             "undefined term: bv",
             "unknown logic",

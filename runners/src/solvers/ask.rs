@@ -19,8 +19,6 @@ const MARKER: &str = "caext-ready";
 /// How many scripts one process gets, in case it leaks.
 const MOST_SCRIPTS: usize = 2000;
 const START_UP: Duration = Duration::from_secs(20);
-/// How long a solver may take to heed its own limit on time. To start it again would cost as much.
-const TIME_TO_STOP: Duration = Duration::from_millis(30);
 
 /// Whether a process may have served other scripts before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -229,18 +227,11 @@ impl Runner {
                 (process, 0)
             }
         };
-        let mut opening = String::from(if served > 0 { "(reset)\n" } else { "" });
-        let mut patience = limits;
-        if let Some(option) = self.solver.time_option() {
-            let milliseconds = limits.time().as_millis().min(i32::MAX as u128) + 1;
-            opening += &format!("(set-option {option} {milliseconds})");
-            patience.timeout_s += TIME_TO_STOP.as_secs_f64();
-        }
-        let output = process.exchange([&opening, text, &echo].concat().as_bytes(), Some(MARKER), patience)?;
+        let reset = if served > 0 { "(reset)\n" } else { "" };
+        let output = process.exchange([reset, text, &echo].concat().as_bytes(), Some(MARKER), limits)?;
         if output.end == End::Ready && served < MOST_SCRIPTS {
             self.sessions.insert(lasting, (process, served + 1));
         }
-        // What a solver does once it has been cut short is not held against it.
-        Ok(Some(if patience == limits { output } else { output.stopped_at(limits.time()) }))
+        Ok(Some(output))
     }
 }

@@ -68,12 +68,6 @@ impl Solver {
         self.interface.session.filter(|_| !self.has_placeholder())
     }
 
-    /// The option for its own limit on time, unless the user has set that.
-    pub(crate) fn time_option(&self) -> Option<&'static str> {
-        let is_limit = |word: &String| word.starts_with("-t:") || word.contains("timeout");
-        self.interface.time_option.filter(|_| !self.words[1..].iter().any(is_limit))
-    }
-
     /// The same solver with further options.
     pub(crate) fn with_options(&self, options: &[String]) -> Self {
         let mut solver = self.clone();

@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
+use super::pace::Patience;
 use super::steering::Steering;
 use crate::work::Length;
 
@@ -53,6 +54,10 @@ impl Course {
     /// Whether it must do the same whenever it is run, and so may not act on what happens to be found first.
     pub fn must_repeat(&self) -> bool {
         self.length.count.is_some()
+    }
+
+    pub fn patience(&self) -> Patience {
+        if self.must_repeat() { Patience::STEADY } else { Patience::BRISK }
     }
 
     /// `wanted`, or as much of it as is left for a reduction.

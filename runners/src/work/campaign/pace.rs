@@ -9,7 +9,20 @@ use rustc_hash::FxHashMap;
 use crate::process::Limits;
 
 const RECENT: usize = 128;
-const LEAST_TIME: Duration = Duration::from_millis(50);
+
+/// How a limit follows from the time that nine in ten recent formulas took.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    factor: u32,
+    least: Duration,
+}
+
+impl Patience {
+    /// Most formulas that take a solver this long would take it ten times as long.
+    pub const BRISK: Self = Self { factor: 3, least: Duration::from_millis(30) };
+    /// For results that should hardly depend on the load of the machine.
+    pub const STEADY: Self = Self { factor: 5, least: Duration::from_millis(60) };
+}
 
 /// Formulas whose times are comparable: those made from seed files take longer than random ones.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,14 +38,13 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// Three times what nine in ten recent formulas took.
-    pub fn limits(&self, workload: Workload, most: Limits) -> Limits {
+    pub fn limits(&self, workload: Workload, patience: Patience, most: Limits) -> Limits {
         let mut times = Vec::from_iter(self.times.get(&workload).into_iter().flatten().copied());
         if times.len() < 4 {
             return most;
         }
         let position = times.len() * 9 / 10;
-        most.within(LEAST_TIME.max(*times.select_nth_unstable(position).1 * 3))
+        most.within(patience.least.max(*times.select_nth_unstable(position).1 * patience.factor))
     }
 
     pub fn note_time(&mut self, workload: Workload, time: Duration) {

@@ -95,7 +95,7 @@ impl<'a> Trial<'a> {
     fn ask_quickly(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
         let workload = |solver| Workload { solver, is_from_seed: self.parent.is_some() };
         let mut judgements = self.judge(panel, |panel, solver| {
-            let limits = pace.limits(workload(solver), panel.limits);
+            let limits = pace.limits(workload(solver), self.course.patience(), panel.limits);
             let replies = panel.runners[solver].ask(&self.case, limits, Start::Reused)?;
             if replies.iter().all(|reply| reply.answer.status().is_some()) {
                 pace.note_time(workload(solver), replies.iter().map(|reply| reply.wall).sum());
@@ -103,7 +103,7 @@ impl<'a> Trial<'a> {
             Ok(replies)
         })?;
         for solver in 0..panel.runners.len() {
-            let limits = pace.limits(workload(solver), panel.limits);
+            let limits = pace.limits(workload(solver), self.course.patience(), panel.limits);
             panel.probe(solver, &self.case, &mut judgements, limits, Start::Reused)?;
         }
         Ok(judgements)
@@ -116,7 +116,8 @@ impl<'a> Trial<'a> {
                 return panel.runners[solver].ask(&self.case, panel.limits, Start::Fresh);
             }
             // The others were given time enough for what they have to say; one that hung would hang again.
-            let limits = pace.limits(Workload { solver, is_from_seed: false }, panel.limits);
+            let limits =
+                pace.limits(Workload { solver, is_from_seed: false }, self.course.patience(), panel.limits);
             panel.runners[solver].ask(&self.case, limits, Start::Reused)
         })?;
         panel.probe(culprit, &self.case, &mut judgements, panel.limits, Start::Fresh)?;
