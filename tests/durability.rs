@@ -135,3 +135,15 @@ fn files_of_format_one_still_open() {
     sandbox.write("run/run.json", sandbox.read("run/run.json").replace("\"format\": 1", "\"format\": 99"));
     assert!(sandbox.expect(2, "report run").contains("format 99"));
 }
+
+/// The manifests of edition 1 were written by the first release.
+#[test]
+fn the_manifests_of_each_edition_give_the_same_sets() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.shell("cp $PROJECT/tests/stored/editions/* .", "").code, 0);
+    for name in ["1-cover", "1-random", "1-kind", "2-crafted", "2-cover", "2-random", "2-kind"] {
+        sandbox.run(&format!("gen again {name}.json --out {name}"));
+    }
+    assert!(sandbox.read("1-kind/memory-k2.smt2").contains("(set-logic QF_ABV)"));
+    assert!(sandbox.read("2-kind/memory-k2.smt2").contains("(set-logic ALL)"));
+}

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::budget::Budget;
 use super::pace::Patience;
 use super::steering::Steering;
+use crate::process::Limits;
 use crate::work::Length;
 
 /// The share of `--time` by which the last reductions may run over.
@@ -14,6 +15,9 @@ const OVERTIME: f64 = 0.04;
 /// One reduction may take this share of `--time`, or [`BRIEF_REDUCTION`] if that is longer.
 const REDUCTION_SHARE: f64 = 0.04;
 const BRIEF_REDUCTION: Duration = Duration::from_secs(2);
+
+/// A solver gets this much time even at the very end.
+const SHORTEST_LIMIT: Duration = Duration::from_secs(2);
 
 pub(super) struct Course {
     length: Length,
@@ -68,7 +72,18 @@ impl Course {
         } else {
             wanted.min(BRIEF_REDUCTION.max(time.mul_f64(REDUCTION_SHARE)))
         };
-        wanted.min(time.saturating_add(time.mul_f64(OVERTIME)).saturating_sub(self.elapsed()))
+        wanted.min(self.time_left(time))
+    }
+
+    /// `usual`, or less when the end is near, so that a solver that hangs cannot hold it up.
+    pub fn limits(&self, usual: Limits) -> Limits {
+        let time = self.length.time.filter(|_| !self.must_repeat());
+        time.map_or(usual, |time| usual.within(self.time_left(time).max(SHORTEST_LIMIT)))
+    }
+
+    /// What is left of `time` and its overtime.
+    fn time_left(&self, time: Duration) -> Duration {
+        time.saturating_add(time.mul_f64(OVERTIME)).saturating_sub(self.elapsed())
     }
 
     pub fn steering(&self) -> MutexGuard<'_, Steering> {

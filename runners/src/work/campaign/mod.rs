@@ -50,10 +50,12 @@ pub(crate) fn conduct(work: &Work, seeds: &[Input], length: Length) -> Result<()
     let formulas = Formulas::new(work, seeds)?;
     let course = Course::new(length, earlier.seconds, work.plan.jobs);
     let next = AtomicU64::new(earlier.started);
-    work.in_parallel(|panel, pace: &mut Pace| {
+    work.in_parallel(|panel, pace: &mut Option<Pace>| {
         if course.is_out_of_time() {
             return Ok(false);
         }
+        let pace = pace.get_or_insert_with(|| Pace::new(course.patience()));
+        panel.limits = course.limits(work.plan.limits);
         let position = next.fetch_add(1, Ordering::Relaxed);
         let number = work.plan.number(position);
         if length.count.is_some_and(|count| number >= count) {

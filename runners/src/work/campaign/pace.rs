@@ -9,19 +9,32 @@ use rustc_hash::FxHashMap;
 use crate::process::Limits;
 
 const RECENT: usize = 128;
+/// With fewer times than these, a solver's usual time is not known.
+const FEWEST_TIMES: usize = 4;
 
-/// How a limit follows from the time that nine in ten recent formulas took.
+/// How long a campaign waits for a solver.
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
+    /// The multiple of the time that nine in ten recent formulas took.
     factor: u32,
     least: Duration,
+    /// The limit until the usual time is known. It doubles with each formula that runs out of it.
+    first: Duration,
+    /// What a fresh process gets on top of ten times the usual limit.
+    to_start: Duration,
 }
 
 impl Patience {
-    /// Most formulas that take a solver this long would take it ten times as long.
-    pub const BRISK: Self = Self { factor: 3, least: Duration::from_millis(30) };
+    /// A solver that needs longer than this for a random formula most often hangs.
+    pub const BRISK: Self = Self {
+        factor: 3,
+        least: Duration::from_millis(30),
+        first: Duration::from_millis(500),
+        to_start: Duration::from_secs(1),
+    };
     /// For results that should hardly depend on the load of the machine.
-    pub const STEADY: Self = Self { factor: 5, least: Duration::from_millis(60) };
+    pub const STEADY: Self =
+        Self { factor: 5, least: Duration::from_millis(60), first: Duration::MAX, to_start: Duration::MAX };
 }
 
 /// Formulas whose times are comparable: those made from seed files take longer than random ones.
@@ -32,24 +45,71 @@ pub(super) struct Workload {
 }
 
 #[derive(Default)]
+struct History {
+    /// The latest times taken to answer.
+    times: VecDeque<Duration>,
+    timeouts: u32,
+}
+
 pub(super) struct Pace {
-    /// The latest times taken.
-    times: FxHashMap<Workload, VecDeque<Duration>>,
+    patience: Patience,
+    histories: FxHashMap<Workload, History>,
 }
 
 impl Pace {
-    pub fn limits(&self, workload: Workload, patience: Patience, most: Limits) -> Limits {
-        let mut times = Vec::from_iter(self.times.get(&workload).into_iter().flatten().copied());
-        if times.len() < 4 {
-            return most;
+    pub fn new(patience: Patience) -> Self {
+        Self { patience, histories: FxHashMap::default() }
+    }
+
+    /// The limits in a process that is running already.
+    pub fn limits(&self, workload: Workload, most: Limits) -> Limits {
+        let Patience { factor, least, first, .. } = self.patience;
+        let Some(history) = self.histories.get(&workload) else { return most.within(first) };
+        if history.times.len() < FEWEST_TIMES {
+            return most.within(first.saturating_mul(2u32.saturating_pow(history.timeouts)));
         }
+        let mut times = Vec::from(history.times.clone());
         let position = times.len() * 9 / 10;
-        most.within(patience.least.max(*times.select_nth_unstable(position).1 * patience.factor))
+        most.within(least.max(*times.select_nth_unstable(position).1 * factor))
+    }
+
+    /// The limits for showing again, in a fresh process, what was seen within [`Pace::limits`].
+    pub fn fresh_limits(&self, workload: Workload, most: Limits) -> Limits {
+        let usual = self.limits(workload, most).time();
+        most.within(usual.saturating_mul(10).saturating_add(self.patience.to_start))
     }
 
     pub fn note_time(&mut self, workload: Workload, time: Duration) {
-        let times = self.times.entry(workload).or_default();
+        let times = &mut self.histories.entry(workload).or_default().times;
         times.push_front(time);
         times.truncate(RECENT);
+    }
+
+    pub fn note_timeout(&mut self, workload: Workload) {
+        let history = self.histories.entry(workload).or_default();
+        history.timeouts = history.timeouts.saturating_add(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WORKLOAD: Workload = Workload { solver: 1, is_from_seed: false };
+    const MOST: Limits = Limits { timeout_s: 10.0, memory_bytes: 0 };
+
+    #[test]
+    fn a_slow_solver_gets_ever_more_time_until_its_usual_time_is_known() {
+        let mut pace = Pace::new(Patience::BRISK);
+        let mut seconds = Vec::new();
+        for _ in 0..40 {
+            seconds.push(pace.limits(WORKLOAD, MOST).timeout_s);
+            pace.note_timeout(WORKLOAD);
+        }
+        assert_eq!((&seconds[..6], seconds[39]), (&[0.5, 1.0, 2.0, 4.0, 8.0, 10.0][..], 10.0));
+
+        (0..FEWEST_TIMES).for_each(|_| pace.note_time(WORKLOAD, Duration::from_millis(250)));
+        assert_eq!(pace.limits(WORKLOAD, MOST).timeout_s, 0.75);
+        assert_eq!(pace.fresh_limits(WORKLOAD, MOST).timeout_s, 8.5);
     }
 }

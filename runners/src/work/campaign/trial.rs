@@ -91,36 +91,42 @@ impl<'a> Trial<'a> {
         Ok(tally)
     }
 
+    fn workload(&self, solver: usize) -> Workload {
+        Workload { solver, is_from_seed: self.parent.is_some() }
+    }
+
     /// Asks in the processes that are running already, with limits that follow each solver's usual time.
     fn ask_quickly(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
-        let workload = |solver| Workload { solver, is_from_seed: self.parent.is_some() };
         let mut judgements = self.judge(panel, |panel, solver| {
-            let limits = pace.limits(workload(solver), self.course.patience(), panel.limits);
+            let limits = pace.limits(self.workload(solver), panel.limits);
             let replies = panel.runners[solver].ask(&self.case, limits, Start::Reused)?;
             if replies.iter().all(|reply| reply.answer.status().is_some()) {
-                pace.note_time(workload(solver), replies.iter().map(|reply| reply.wall).sum());
+                pace.note_time(self.workload(solver), replies.iter().map(|reply| reply.wall).sum());
+            } else if replies.iter().any(|reply| reply.answer == Answer::Timeout) {
+                pace.note_timeout(self.workload(solver));
             }
             Ok(replies)
         })?;
         for solver in 0..panel.runners.len() {
-            let limits = pace.limits(workload(solver), self.course.patience(), panel.limits);
+            let limits = pace.limits(self.workload(solver), panel.limits);
             panel.probe(solver, &self.case, &mut judgements, limits, Start::Reused)?;
         }
         Ok(judgements)
     }
 
-    /// Asks the culprit and the reference in fresh processes, with the full limits.
+    /// Asks the culprit and the reference in fresh processes.
     fn ask_afresh(&self, panel: &mut Panel, pace: &mut Pace, culprit: usize) -> Result<Vec<Judgement>> {
         let mut judgements = self.judge(panel, |panel, solver| {
             if solver == culprit || solver == 0 {
-                return panel.runners[solver].ask(&self.case, panel.limits, Start::Fresh);
+                let limits = pace.fresh_limits(self.workload(solver), panel.limits);
+                return panel.runners[solver].ask(&self.case, limits, Start::Fresh);
             }
             // The others were given time enough for what they have to say; one that hung would hang again.
-            let limits =
-                pace.limits(Workload { solver, is_from_seed: false }, self.course.patience(), panel.limits);
+            let limits = pace.limits(Workload { solver, is_from_seed: false }, panel.limits);
             panel.runners[solver].ask(&self.case, limits, Start::Reused)
         })?;
-        panel.probe(culprit, &self.case, &mut judgements, panel.limits, Start::Fresh)?;
+        let limits = pace.fresh_limits(self.workload(culprit), panel.limits);
+        panel.probe(culprit, &self.case, &mut judgements, limits, Start::Fresh)?;
         Ok(judgements)
     }
 
