@@ -67,3 +67,15 @@ fn a_campaign_asks_for_cores_and_a_ledger_sees_them_mended() {
     let printed = sandbox.run("run f.smt2 --solver 's=./s {}' --ledger l --out two");
     assert!(printed.contains(&format!("0 known, {} fixed", sandbox.findings("one").len())), "{printed}");
 }
+
+#[test]
+#[ignore = "needs real solvers"]
+fn the_values_and_cores_of_real_solvers_are_read_and_pass() {
+    let sandbox = Sandbox::new();
+    for (script, kind) in [(VALUES, "wrong-value"), (CORE, "wrong-core"), (ASSUMPTIONS, "wrong-core")] {
+        sandbox.write("f.smt2", script);
+        for solver in crate::real::PINNED {
+            sandbox.expect(0, &format!("check f.smt2 --solver {solver} --fault {kind}"));
+        }
+    }
+}

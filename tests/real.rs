@@ -3,7 +3,7 @@
 use crate::common::*;
 use crate::durability;
 
-const PINNED: [&str; 4] = ["z3@5.5.0", "cvc5@1.4.2", "bitwuzla@0.10.0", "yices@2.6.5.post24"];
+pub const PINNED: [&str; 4] = ["z3@5.5.0", "cvc5@1.4.2", "bitwuzla@0.10.0", "yices@2.6.5.post24"];
 const CASE: &str = "$PROJECT/tests/cases/two-defaults-through-one-array.smt2";
 
 /// What every adapter must do: answers, models of arrays and functions, levels, and refusals.
