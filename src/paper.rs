@@ -17,7 +17,7 @@ use crate::harness;
     after_help = "Example:\n  caext paper --timeout 2 --out experiment\n  caext paper --index bv4,bv8,bv12 --middle 1,3"
 )]
 pub struct Args {
-    /// Index sorts to cover, in place of the default set: bool, rm, bvWIDTH or fpEXPONENT.SIGNIFICAND
+    /// Finite index sorts to cover, in place of the default set, such as bool, rm, bv8, fp3.3 or enum7
     #[arg(long, value_name = "SORT", value_delimiter = ',')]
     index: Vec<Scalar>,
     /// Numbers of arrays between the two constant ones
