@@ -19,7 +19,9 @@ use crate::gate::{FailOn, conclude};
 use crate::progress::Progress;
 use crate::{common, live_page};
 
+// clap names a group after its struct, and each subcommand has an `Args` too.
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Args {
     /// A solver: z3, z3@5.5.0, z3=/path/to/build, or NAME='command {}'. The reference always takes part
     #[arg(long = "solver", value_name = "SPEC")]

@@ -102,3 +102,20 @@ fn main() -> ExitCode {
         ExitCode::from(common::CANNOT)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    /// A debug build panics on a name that is used twice, and the tests usually run in a release build.
+    #[test]
+    fn no_subcommand_has_two_groups_of_one_name() {
+        for command in Command::command().get_subcommands() {
+            let mut names = BTreeSet::new();
+            assert!(command.get_groups().all(|group| names.insert(group.get_id())), "{command}");
+        }
+        Command::command().debug_assert();
+    }
+}
