@@ -36,7 +36,7 @@ fn ground_term(terms: &mut Terms, dice: &mut Dice, op: Op, format: (u32, u32)) -
         Op::SbvToFloat(..) | Op::UbvToFloat(..) => vec![mode, terms.bv(60, field(dice, 60))],
         Op::RealToFloat(..) => {
             let real = caext_smtlib::BigRational::new(field(dice, 30).into(), (field(dice, 30) + 1).into());
-            vec![mode, literal(terms, SortKind::Real, &Value::Real(real))]
+            vec![mode, literal(terms, SortKind::Real, &Value::real(real))]
         }
         _ => vec![mode, x],
     };

@@ -7,7 +7,7 @@ use crate::chains::{Chains, uneven_shares};
 use crate::{Benchmark, Scalar};
 
 /// The most stores in one formula.
-pub const MOST_STORES: usize = 1_000_000;
+pub const MOST_STORES: usize = 2_000_000;
 
 /// How the chains are joined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -30,7 +30,7 @@ impl Maker<'_, '_> {
         let value = if sort == Sort::INT {
             Value::Int(whole.into())
         } else {
-            Value::Real(BigRational::new(whole.into(), self.dice.pick(&[1, 1, 1, 2, 3]).into()))
+            Value::real(BigRational::new(whole.into(), self.dice.pick(&[1, 1, 1, 2, 3]).into()))
         };
         self.terms.literal(sort, &value)
     }

@@ -27,7 +27,7 @@ pub(crate) fn to_value(sort: Sort, number: &Rational) -> Value {
     if sort == Sort::INT {
         return Value::Int(numerator);
     }
-    Value::Real(BigRational::new_raw(numerator, big(&number.denominator().clone().into())))
+    Value::real(BigRational::new_raw(numerator, big(&number.denominator().clone().into())))
 }
 
 /// How many bits it takes to write a number.

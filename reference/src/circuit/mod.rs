@@ -82,21 +82,23 @@ enum Gate {
     Equal(u32),
 }
 
-/// The inputs that a gate depends on.
+/// The inputs that a gate depends on: none, many, or only the word of inputs that starts at this node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Support {
-    None,
-    /// Only the word of inputs that starts at this node.
-    Word(u32),
-    Many,
-}
+pub(crate) struct Support(u32);
 
 impl Support {
+    const NONE: Self = Self(0);
+    pub const MANY: Self = Self(u32::MAX);
+
+    pub fn is_one_word(self) -> bool {
+        self != Self::NONE && self != Self::MANY
+    }
+
     fn with(self, other: Self) -> Self {
         match (self, other) {
-            (Self::None, either) | (either, Self::None) => either,
+            (Self::NONE, either) | (either, Self::NONE) => either,
             _ if self == other => self,
-            _ => Self::Many,
+            _ => Self::MANY,
         }
     }
 }
@@ -119,7 +121,7 @@ impl Default for Circuit {
     fn default() -> Self {
         Self {
             gates: vec![Gate::False],
-            supports: vec![Support::None],
+            supports: vec![Support::NONE],
             known: FxHashMap::default(),
             lists: Vec::new(),
             list_ids: FxHashMap::default(),
@@ -144,14 +146,14 @@ impl Circuit {
 
     /// A word of new inputs, which start out as the bits of `start`.
     pub fn inputs(&mut self, width: u32, start: u64) -> Word {
-        let support = Support::Word(self.gates.len() as u32);
+        let support = Support(self.gates.len() as u32);
         (0..width)
             .map(|bit| self.push(Gate::Input, support, Some(bit < 64 && start >> bit & 1 == 1)))
             .collect()
     }
 
     pub fn support(&self, lits: &[Lit]) -> Support {
-        lits.iter().fold(Support::None, |all, lit| all.with(self.supports[lit.node()]))
+        lits.iter().fold(Support::NONE, |all, lit| all.with(self.supports[lit.node()]))
     }
 
     fn push(&mut self, gate: Gate, support: Support, value: Option<bool>) -> Lit {

@@ -116,7 +116,7 @@ impl Circuit {
     /// The values that `word` takes while `conditions` hold, with repeats. All must depend on just
     /// one word of inputs.
     pub fn image(&self, word: &[Lit], conditions: &[Lit], budget: &mut usize) -> Option<Vec<u32>> {
-        if self.support(word).with(self.support(conditions)) == Support::Many {
+        if self.support(word).with(self.support(conditions)) == Support::MANY {
             return None;
         }
         let mut image = Vec::new();

@@ -221,7 +221,7 @@ impl Replacement {
                     _ => number.clone().max(-number),
                 };
                 let value =
-                    if sort == Sort::INT { Value::Int(simpler.to_integer()) } else { Value::Real(simpler) };
+                    if sort == Sort::INT { Value::Int(simpler.to_integer()) } else { Value::real(simpler) };
                 Some(terms.literal(sort, &value)).filter(|&new| new != target)
             }
             Self::Instantiated => {

@@ -57,7 +57,7 @@ fn on_integers(op: Op, numbers: &[&BigInt]) -> Option<Value> {
         // The remainder is never negative.
         (Op::Mod, &[a, b]) => Value::Int(a.mod_floor(&b.abs())),
         (Op::IntDiv, &[a, b]) => Value::Int(a.div_floor(&b.abs()) * b.signum()),
-        (Op::ToReal, &[a]) => Value::Real(BigRational::from_integer(a.clone())),
+        (Op::ToReal, &[a]) => Value::real(BigRational::from_integer(a.clone())),
         (Op::IntToBv(width), &[a]) => {
             let remainder = a.mod_floor(&(BigInt::from(1) << width));
             Value::BitVec(BitVec::new(width, remainder.into_parts().1))
@@ -69,12 +69,12 @@ fn on_integers(op: Op, numbers: &[&BigInt]) -> Option<Value> {
 
 fn on_reals(op: Op, numbers: &[&BigRational]) -> Option<Value> {
     Some(match (op, numbers) {
-        (Op::Add, _) => Value::Real(numbers.iter().copied().sum()),
-        (Op::Sub, &[a, b]) => Value::Real(a - b),
-        (Op::Mul, &[a, b]) => Value::Real(a * b),
-        (Op::Div, &[a, b]) => Value::Real(a / b),
-        (Op::Neg, &[a]) => Value::Real(-a),
-        (Op::Abs, &[a]) => Value::Real(a.abs()),
+        (Op::Add, _) => Value::real(numbers.iter().copied().sum()),
+        (Op::Sub, &[a, b]) => Value::real(a - b),
+        (Op::Mul, &[a, b]) => Value::real(a * b),
+        (Op::Div, &[a, b]) => Value::real(a / b),
+        (Op::Neg, &[a]) => Value::real(-a),
+        (Op::Abs, &[a]) => Value::real(a.abs()),
         (Op::ToInt, &[a]) => Value::Int(a.floor().to_integer()),
         (Op::IsInt, &[a]) => Value::Bool(a.is_integer()),
         (_, &[a, b]) => compare(op, a, b)?,

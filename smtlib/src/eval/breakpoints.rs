@@ -71,12 +71,13 @@ fn around(anchor: &Value, next: Option<&Value>, step: usize) -> Option<[Value; 2
             [below, bits.number() + step].map(|number| Value::BitVec(BitVec::new(bits.width(), number)))
         }
         Value::Real(number) => {
+            let number = &**number;
             let step = BigRational::from_integer(step.into());
             let above = match next {
-                Some(Value::Real(next)) => number + (next - number) / (&step + BigInt::from(1)),
+                Some(Value::Real(next)) => number + (&**next - number) / (&step + BigInt::from(1)),
                 _ => number + &step,
             };
-            [number - step, above].map(Value::Real)
+            [number - step, above].map(Value::real)
         }
         _ => return None,
     })

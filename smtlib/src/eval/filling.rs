@@ -73,7 +73,9 @@ fn with_neighbours(value: &Value) -> Vec<Value> {
     let one = BigRational::from_integer(1.into());
     match value {
         Value::Int(number) => vec![value.clone(), Value::Int(number + 1), Value::Int(number - 1)],
-        Value::Real(number) => vec![value.clone(), Value::Real(number + &one), Value::Real(number - &one)],
+        Value::Real(number) => {
+            vec![value.clone(), Value::real(&**number + &one), Value::real(&**number - &one)]
+        }
         _ => vec![value.clone()],
     }
 }

@@ -10,6 +10,7 @@ mod breakpoints;
 mod filling;
 mod floats;
 mod lazy_arrays;
+mod long_chains;
 mod model;
 mod recursion;
 
@@ -49,6 +50,8 @@ pub struct Evaluator<'a> {
     model: &'a Model,
     /// For an open term, this is its value under the latest values of its variables.
     values: FxHashMap<Term, Option<Value>>,
+    /// The stores whose values were dropped to save memory.
+    forgotten: FxHashSet<Term>,
     /// For each body, its open terms in the order of evaluation.
     plans: FxHashMap<Term, Rc<[Term]>>,
     /// The symbols whose definitions are being evaluated.
@@ -73,6 +76,7 @@ impl<'a> Evaluator<'a> {
             terms,
             model,
             values: FxHashMap::default(),
+            forgotten: FxHashSet::default(),
             plans: FxHashMap::default(),
             unfolding: FxHashSet::default(),
             calls: FxHashMap::default(),
@@ -106,8 +110,12 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         if !self.values.contains_key(&root) {
-            for term in self.order(root, |term| !self.values.contains_key(&term)) {
+            let order = self.order(root, |term| !self.values.contains_key(&term));
+            let links = self.links_in(&order);
+            self.values.reserve(order.len() - links.len());
+            for term in order {
                 self.compute(term);
+                self.forget_link_under(term, &links);
             }
         }
         self.known(root).cloned()

@@ -199,7 +199,7 @@ impl ModelReader<'_> {
                 self.terms.literal(sort, &Value::Int(number))
             }
             SortKind::Real if let Some(number) = fraction(text) => {
-                self.terms.literal(sort, &Value::Real(number))
+                self.terms.literal(sort, &Value::real(number))
             }
             // Yices writes a rational as a fraction, so a decimal is the approximation of an algebraic number.
             SortKind::Real if value.descendants().filter_map(Sexp::word).any(has_decimal_places) => {

@@ -9,7 +9,7 @@ pub(super) fn promote(terms: &mut Terms, term: Term, sort: Sort) -> Term {
     }
     match terms.value(term) {
         Some(Value::Int(number)) => {
-            let real = Value::Real(BigRational::from_integer(number.clone()));
+            let real = Value::real(BigRational::from_integer(number.clone()));
             terms.literal(Sort::REAL, &real)
         }
         _ => terms.make(Op::ToReal, &[term]),

@@ -118,7 +118,7 @@ pub(super) fn number(terms: &mut Terms, sexp: Sexp) -> Result<Option<Term>, Erro
         Some((whole, fraction)) if is_digits(whole) && (fraction.is_empty() || is_digits(fraction)) => {
             let numerator = signed(&format!("{whole}{fraction}"))?;
             let value = BigRational::new(numerator, BigInt::from(10).pow(fraction.len() as u32));
-            Some(terms.literal(Sort::REAL, &Value::Real(value)))
+            Some(terms.literal(Sort::REAL, &Value::real(value)))
         }
         _ => None,
     })

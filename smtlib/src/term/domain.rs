@@ -149,7 +149,7 @@ impl Domain {
             (_, Parts::Datatype(family, member)) => nth_of_datatype(family, *member, n),
             (SortKind::Bool, _) => Value::Bool(n == 1),
             (SortKind::Int, _) => Value::Int(n.into()),
-            (SortKind::Real, _) => Value::Real(BigRational::from_integer(n.into())),
+            (SortKind::Real, _) => Value::real(BigRational::from_integer(n.into())),
             (SortKind::RoundingMode, _) => Value::RoundingMode(RoundingMode::ALL[n as usize]),
             (SortKind::BitVec(width), _) => Value::BitVec(BitVec::new(width, n)),
             // Signs alternate, and magnitudes rise from zero through infinity to the one NaN.

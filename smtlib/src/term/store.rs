@@ -305,11 +305,11 @@ impl Terms {
         }
         match (op, self.value(args[0])?, self.value(args[args.len() - 1])?) {
             (Op::Neg, Value::Int(number), _) => Some(Value::Int(-number)),
-            (Op::Neg, Value::Real(number), _) => Some(Value::Real(-number)),
+            (Op::Neg, Value::Real(number), _) => Some(Value::real(-&**number)),
             (_, Value::Real(a), Value::Real(b))
                 if a.is_integer() && b.is_integer() && b.numer().bits() > 0 =>
             {
-                Some(Value::Real(a / b))
+                Some(Value::real(&**a / &**b))
             }
             _ => None,
         }

@@ -98,7 +98,8 @@ pub enum Value {
     /// The n-th element of a declared sort.
     Element(u32),
     Array(ArrayValue),
-    Real(BigRational),
+    /// Make it with [`Value::real`]. It is boxed, since it would double the size of every value.
+    Real(Box<BigRational>),
     Datatype(DatatypeValue),
 }
 
@@ -143,6 +144,10 @@ impl Drop for DatatypeValue {
 }
 
 impl Value {
+    pub fn real(number: BigRational) -> Self {
+        Self::Real(Box::new(number))
+    }
+
     /// The float with this bit pattern and `exponent` exponent bits. Every NaN becomes the positive
     /// one with only the lowest fraction bit set.
     pub fn float(exponent: u32, bits: BitVec) -> Self {
@@ -184,7 +189,7 @@ impl Value {
     pub fn as_number(&self) -> Option<BigRational> {
         match self {
             Self::Int(number) => Some(BigRational::from_integer(number.clone())),
-            Self::Real(number) => Some(number.clone()),
+            Self::Real(number) => Some(BigRational::clone(number)),
             _ => None,
         }
     }

@@ -135,7 +135,7 @@ fn real_constants_agree_in_all_modes() {
         let terms = &mut cx.terms;
         let [modes, reals] = [RoundingMode, SortKind::Real].map(|kind| terms.try_sort(kind).unwrap());
         let mode = terms.declare("mode", modes);
-        let real = terms.literal(reals, &Value::Real(BigRational::new(numerator.into(), denominator.into())));
+        let real = terms.literal(reals, &Value::real(BigRational::new(numerator.into(), denominator.into())));
         let term = terms.make(Op::RealToFloat(3, 3), &[mode, real]);
         Bench { cx, blaster: Blaster::default(), term, inputs: vec![mode] }.check(&[term]);
     }

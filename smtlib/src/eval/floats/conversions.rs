@@ -53,14 +53,14 @@ pub(super) fn to_bit_vector(x: &Number, mode: RoundingMode, width: u32, is_signe
 pub(super) fn to_real(x: &Number) -> Option<Outcome> {
     let Number::Finite(x) = x else { return Some(Outcome::Unspecified) };
     let Some(zeros) = x.significand.trailing_zeros() else {
-        return Some(Outcome::Value(Value::Real(BigRational::default())));
+        return Some(Outcome::Value(Value::real(BigRational::default())));
     };
     let odd =
         BigInt::from_biguint(if x.negative { Sign::Minus } else { Sign::Plus }, &x.significand >> zeros);
     let exponent = &x.exponent + zeros;
     let room = limits::NUMBER_BITS - odd.bits();
     let distance = u64::try_from(exponent.magnitude()).ok().filter(|&distance| distance <= room)?;
-    Some(Outcome::Value(Value::Real(if exponent.is_negative() {
+    Some(Outcome::Value(Value::real(if exponent.is_negative() {
         BigRational::new_raw(odd, BigInt::from(1) << distance)
     } else {
         BigRational::from_integer(odd << distance)

@@ -33,7 +33,7 @@ impl Constraints {
         post_order(round.candidate.roots.iter().copied(), |formula, reasons| {
             let (truth, lit, args) = (blaster.truth(formula), blaster.lit(formula), terms.args(formula));
             let support = blaster.circuit.support(&[lit]);
-            if let Support::Word(_) = support {
+            if support.is_one_word() {
                 unary.entry(support).or_default().push(lit.is(truth));
             }
             match terms.op(formula) {
@@ -42,7 +42,7 @@ impl Constraints {
                 Op::BvUlt if truth => orders.push(Order { low: args[0], high: args[1], gap: 1 }),
                 Op::BvUlt => orders.push(Order { low: args[1], high: args[0], gap: 0 }),
                 Op::Or | Op::Ite | Op::And
-                    if support != Support::Many && truth == (terms.op(formula) != Op::And) => {}
+                    if support != Support::MANY && truth == (terms.op(formula) != Op::And) => {}
                 Op::Not | Op::And | Op::Or | Op::Ite => relevance::reasons(terms, blaster, formula, reasons),
                 _ => reasons.extend(blaster.definition(formula)),
             }
