@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 
+use caext_generators::random::Features;
 use caext_runners::folder::Folder;
 use caext_runners::work::Length;
 
@@ -36,8 +37,17 @@ pub struct Args {
     /// Test every formula of some grammars, smallest first; each SEED_PATH file is then a grammar
     #[arg(long)]
     enumerate: bool,
+    /// Features that random formulas leave out, such as those of a bug that you know already
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',', conflicts_with = "enumerate")]
+    #[arg(value_parser = feature)]
+    without: Vec<String>,
     #[command(flatten)]
     shared: harness::Args,
+}
+
+fn feature(name: &str) -> Result<String, String> {
+    let names = Features::all().names();
+    names.iter().find(|known| *known == name).cloned().ok_or(format!("the features are {}", names.join(", ")))
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -51,6 +61,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         (config.time, config.count)
     };
     plan.enumerates = args.enumerate;
+    plan.without = args.without;
     plan.campaign = Some(Length { time, count });
     if !harness.has_timeout {
         plan.limits.timeout_s = config.timeout.map_or(2.0, |time| time.as_secs_f64());

@@ -130,6 +130,7 @@ impl Args {
             sources: Vec::new(),
             built_in: None,
             enumerates: false,
+            without: Vec::new(),
             solvers: if self.solvers.is_empty() {
                 config.solvers()
             } else {

@@ -28,6 +28,17 @@ fn an_enumeration_reaches_the_smallest_formula_that_shows_a_lie() {
 }
 
 #[test]
+fn a_campaign_leaves_out_the_features_that_it_is_told_to() {
+    let sandbox = Sandbox::new();
+    let fuzz = "fuzz --solver caext --seed 1 --count 30 --timeout 1 --out r";
+    sandbox.run(&format!("{fuzz} --without constants,quantifiers"));
+    let features = &totals(&sandbox, "r")["features"];
+    assert!(features["constants"].is_null() && features["bool-arrays"]["tried"].as_u64() > Some(0));
+    assert!(sandbox.expect(2, &format!("{fuzz} --resume")).contains("inputs differ"));
+    assert!(sandbox.expect(2, &format!("{fuzz} --without arrays")).contains("the features are constants,"));
+}
+
+#[test]
 fn seed_files_are_used_in_every_way_and_no_right_solver_is_blamed() {
     let sandbox = Sandbox::new();
     sandbox.write("seeds/sat.smt2", SAT).write("seeds/unsat.smt2", UNSAT);

@@ -100,6 +100,16 @@ impl Features {
         .difference(Self::WIDE)
         .difference(Self::FURTHER_THEORIES);
 
+    /// The name of each feature, as reports and flags spell it.
+    pub fn names(self) -> Vec<String> {
+        self.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-")).collect()
+    }
+
+    /// The features that `names` lists.
+    pub fn named(names: &[String]) -> Self {
+        Self::all().iter().filter(|feature| names.contains(&feature.names()[0])).collect()
+    }
+
     /// The features of one script: the theory's own nearly always, and a few others.
     pub fn draw(self, dice: &mut Dice) -> Self {
         let usual = Self::CONSTANTS | Self::SYMBOLIC_DEFAULTS | Self::SEVERAL_DEFAULTS | Self::BOOL_ARRAYS;

@@ -45,6 +45,9 @@ pub struct RunPlan {
     /// Whether a campaign tests all formulas of some grammars in turn, in place of random ones.
     #[serde(default)]
     pub enumerates: bool,
+    /// The features that a campaign does not draw.
+    #[serde(default)]
+    pub without: Vec<String>,
 }
 
 /// One part of work that is split. A plan stores it as the pair of its fields.
@@ -186,7 +189,11 @@ impl RunPlan {
     /// random campaign.
     fn digest(&self, inputs: &[Input]) -> String {
         let files = inputs::digest(inputs);
-        if self.enumerates { digest(format!("enumerate {files}").as_bytes()) } else { files }
+        match (self.enumerates, &self.without[..]) {
+            (true, _) => digest(format!("enumerate {files}").as_bytes()),
+            (false, []) => files,
+            (false, names) => digest(format!("without {} {files}", names.join(",")).as_bytes()),
+        }
     }
 
     /// The number, among all shards, of this shard's n-th benchmark or formula.

@@ -56,22 +56,16 @@ struct Recipe {
 
 impl Recipe {
     /// The solvers take turns at having a formula made for their profile.
-    fn draw(dice: &mut Dice, solvers: &[Solver], has_seeds: bool) -> Self {
+    fn draw(dice: &mut Dice, solvers: &[Solver], avoided: Features, has_seeds: bool) -> Self {
         const FROM_SEEDS: [Way; 5] = [Way::Variant, Way::Mutant, Way::Mutant, Way::Swap, Way::Fusion];
-        let features = solvers[dice.below(solvers.len())].adapter.profile().draw(dice);
+        let features = (solvers[dice.below(solvers.len())].adapter.profile() - avoided).draw(dice);
         let way = if !has_seeds || dice.one_in(2) { Way::Random } else { dice.pick(&FROM_SEEDS) };
         Self { way, features }
     }
 
     fn feature_names(&self) -> Vec<String> {
         let way = match self.way {
-            Way::Random => {
-                return self
-                    .features
-                    .iter_names()
-                    .map(|(name, _)| name.to_lowercase().replace('_', "-"))
-                    .collect();
-            }
+            Way::Random => return self.features.names(),
             Way::Variant => "seed-variants",
             Way::Mutant => "seed-mutants",
             Way::Swap => "seed-swaps",
@@ -115,8 +109,10 @@ impl Formulas {
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
         let count = if course.must_repeat() { 1 } else { CANDIDATES };
-        let mut recipes =
-            Vec::from_iter((0..count).map(|_| Recipe::draw(&mut dice, tested(work), !seeds.is_empty())));
+        let avoided = Features::named(&work.plan.without);
+        let mut recipes = Vec::from_iter(
+            (0..count).map(|_| Recipe::draw(&mut dice, tested(work), avoided, !seeds.is_empty())),
+        );
         let names = Vec::from_iter(recipes.iter().map(Recipe::feature_names));
         let chosen = course.steering().choose(&mut dice, &names);
         follow(recipes.swap_remove(chosen), &mut dice, seeds, panel)
