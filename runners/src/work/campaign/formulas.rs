@@ -15,6 +15,8 @@ use crate::work::jobs::Work;
 
 /// How many recipes steering chooses among.
 const CANDIDATES: usize = 4;
+/// How many other seeds a seed is offered for fusion.
+const PARTNERS: usize = 4;
 
 pub(super) enum Formulas {
     /// Random scripts, and what is made of these seeds.
@@ -149,8 +151,7 @@ fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], panel: &mut Panel) ->
         Way::Variant => seed.variant(dice, panel, features)?,
         Way::Swap => swap_operators(dice, &seed.script, features).to_string(),
         Way::Fusion => {
-            let other = &seeds[dice.below(seeds.len())];
-            let Some(text) = seed.fused_with(other, dice, panel)? else {
+            let Some((text, other)) = fusion(seed, dice, seeds, panel)? else {
                 return follow(Recipe { way: Way::Mutant, features }, dice, seeds, panel);
             };
             parent += &format!(" and {}", other.name);
@@ -159,4 +160,20 @@ fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], panel: &mut Panel) ->
         Way::Mutant | Way::Random => mutate(dice, &seed.script, features).to_string(),
     };
     Ok(Formula { text, parent: Some(parent), needs: Features::empty(), feature_names })
+}
+
+/// `seed` fused with another, and that other. Many pairs share no sort, so its last partner is a copy of itself.
+fn fusion<'a>(
+    seed: &'a Seed,
+    dice: &mut Dice,
+    seeds: &'a [Seed],
+    panel: &mut Panel,
+) -> Result<Option<(String, &'a Seed)>> {
+    let others = [(); PARTNERS].map(|()| &seeds[dice.below(seeds.len())]);
+    for other in others.into_iter().chain([seed]) {
+        if let Some(text) = seed.fused_with(other, dice, panel)? {
+            return Ok(Some((text, other)));
+        }
+    }
+    Ok(None)
 }

@@ -88,7 +88,8 @@ impl Seed {
 
     /// A script that entangles both seeds and states its answer, if their answers are known.
     pub fn fused_with(&self, other: &Self, dice: &mut Dice, panel: &mut Panel) -> Result<Option<String>> {
-        let (Some(own), Some(others)) = (self.known(panel)?, other.known(panel)?) else { return Ok(None) };
+        let Some(own) = self.known(panel)? else { return Ok(None) };
+        let Some(others) = other.known(panel)? else { return Ok(None) };
         let parents = [
             Parent { script: &self.script, status: own.status },
             Parent { script: &other.script, status: others.status },
