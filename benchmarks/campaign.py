@@ -90,6 +90,12 @@ def describe(result: Result, peer: Result) -> str:
     )
 
 
+def findings(folder: Path) -> str:
+    """A wrong value or core may be the same bug as a wrong answer, so those are also counted apart."""
+    kinds = [json.loads(path.read_text())["kind"] for path in folder.glob("findings/*/finding.json")]
+    return f"{len(kinds)} findings, {kinds.count('wrong-value') + kinds.count('wrong-core')} of them in values or cores"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("programs", nargs="+")
@@ -106,7 +112,7 @@ def main() -> None:
         for number, program in enumerate(arguments.programs):
             folder = Path(scratch, f"campaign-{number}")
             result = campaign(program, folder, arguments.seed, arguments.time)
-            print(f"{program}: {describe(result, peer)}, {len(list(folder.glob('findings/*')))} findings", flush=True)
+            print(f"{program}: {describe(result, peer)}, {findings(folder)}", flush=True)
 
 
 if __name__ == "__main__":
