@@ -18,7 +18,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-SIZES = [1_000, 10_000, 100_000]
+SIZES = [1_000, 25_000, 100_000]
 REPEATS = 5
 
 
@@ -38,21 +38,26 @@ def repeat_journal(source: Path, target: Path, queries: int) -> None:
                 return
 
 
-def seconds_to_open_and_sort(browser: Browser, file: Path) -> tuple[float, float]:
+def seconds_to_open_and_sort(browser: Browser, file: Path) -> tuple[float, float, float]:
+    """The time to open, the processor time of the page's process by then, and the time to sort a column."""
     page = browser.new_page()
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable")
     start = time.perf_counter()
     page.goto(file.as_uri())
     page.evaluate("new Promise(requestAnimationFrame)")
-    opened = time.perf_counter()
+    opening = time.perf_counter() - start
+    metrics = {metric["name"]: metric["value"] for metric in session.send("Performance.getMetrics")["metrics"]}
+    start = time.perf_counter()
     page.evaluate("document.querySelector('#results th:last-child button').click(); new Promise(requestAnimationFrame)")
-    end = time.perf_counter()
+    sorting = time.perf_counter() - start
     page.close()
-    return opened - start, end - opened
+    return opening, metrics["ProcessTime"], sorting
 
 
 def main() -> None:
     caext, folder = sys.argv[1:]
-    print("queries  page (MB)  open (s)  sort (s)")
+    print("queries  page (MB)  open (s)  processor (s)  sort (s)")
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which(os.environ.get("CHROMIUM", "chromium")))
         run = Path(shutil.copytree(folder, f"{scratch}/run"))
@@ -61,8 +66,8 @@ def main() -> None:
             subprocess.run([caext, "report", run], check=True, stdout=subprocess.DEVNULL)
             file = run / "report.html"
             times = [seconds_to_open_and_sort(browser, file) for _ in range(REPEATS)]
-            opening, sorting = (statistics.median(column) for column in zip(*times))
-            print(f"{size:7}  {file.stat().st_size / 1e6:9.1f}  {opening:8.2f}  {sorting:8.2f}")
+            opening, processor, sorting = (statistics.median(column) for column in zip(*times))
+            print(f"{size:7}  {file.stat().st_size / 1e6:9.1f}  {opening:8.2f}  {processor:13.2f}  {sorting:8.2f}")
 
 
 if __name__ == "__main__":
