@@ -97,7 +97,7 @@ fn the_replay_set_shows_each_listed_bug() {
     for name in rows.iter().filter(|row| row["solver"] == "caext").map(|row| &row["benchmark"]) {
         // A file is named SOLVER/KIND-WHAT.smt2.
         let (solver, file) = name.split_once('/').unwrap();
-        let kind = ["wrong-sat", "wrong-unsat", "invalid-model", "crash"]
+        let kind = ["wrong-sat", "wrong-unsat", "invalid-model", "wrong-value", "wrong-core", "crash"]
             .into_iter()
             .find(|kind| file.starts_with(kind));
         let id = format!("{solver}-{}-", kind.unwrap());

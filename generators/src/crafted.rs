@@ -67,7 +67,9 @@ impl Crafted {
         spare: isize,
     ) -> Result<Self, String> {
         if index.is_infinite() {
-            return Err(format!("no stores cover `{index}`; give the chains' lengths with `--lengths`"));
+            return Err(format!(
+                "no stores cover `{index}`; `caext gen crafted` takes the chains' lengths with `--lengths`"
+            ));
         }
         if index.size().saturating_add(middle as u64) > MOST_STORES as u64 {
             return Err(format!(

@@ -12,6 +12,8 @@ pub(crate) struct Rewriting {
     pub simplified: FxHashMap<Term, Term>,
     /// For an array of arrays, the array over pairs with the same cells, if there is one.
     pub flattened: FxHashMap<Term, Option<Term>>,
+    /// How often each store on a row has been copied into a flat array.
+    pub row_copies: FxHashMap<Term, u32>,
 }
 
 /// Stores on top of each other whose indices share a base, indexed by offset, so that a read

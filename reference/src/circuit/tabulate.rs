@@ -64,12 +64,14 @@ impl Circuit {
     }
 
     /// Shows `visit` the values of `words` under each assignment that meets `conditions`. It gives `None`,
-    /// perhaps after some visits, if `budget` does not pay for all.
+    /// perhaps after some visits, if `budget` does not pay for all or the time is over. Each visit costs `fee`
+    /// beside the simulation.
     pub fn tabulate(
         &self,
         words: &[&[Lit]],
         conditions: &[Lit],
         budget: &mut usize,
+        fee: usize,
         mut visit: impl FnMut(&[u32]),
     ) -> Option<()> {
         let cone = self.cone(words.iter().copied().flatten().chain(conditions).copied(), budget)?;
@@ -88,11 +90,13 @@ impl Circuit {
         let (count, bits) = (1usize << inputs.len(), words.iter().map(|word| word.len() + 4).sum::<usize>());
         let visits = if conditions.is_empty() { count } else { 0 };
         let simulation = count.div_ceil(64) * cone.len() * 4;
-        budget.checked_sub(simulation + visits * bits / 2)?;
+        let fee = fee + bits / 2;
+        budget.checked_sub(simulation + visits * fee)?;
         *budget -= simulation;
 
         let (mut rows, mut codes) = (vec![0; cone.len()], vec![0; words.len()]);
         for block in (0..count).step_by(64) {
+            self.deadline.check_at(block / 64).ok()?;
             for (n, &input) in inputs.iter().enumerate() {
                 rows[input] = PATTERNS.get(n).copied().unwrap_or(if block >> n & 1 == 1 { !0 } else { 0 });
             }
@@ -102,7 +106,7 @@ impl Circuit {
             }
             let allowed = conditions.iter().fold(!0, |all, wire| all & wire.read(&rows));
             for at in (0..count.min(64)).filter(|at| allowed >> at & 1 == 1) {
-                *budget = budget.checked_sub(bits / 2)?;
+                *budget = budget.checked_sub(fee)?;
                 for (code, word) in codes.iter_mut().zip(&words) {
                     let bits = word.iter().rev().map(|wire| (wire.read(&rows) >> at & 1) as u32);
                     *code = bits.fold(0, |code, bit| code << 1 | bit);
@@ -120,7 +124,7 @@ impl Circuit {
             return None;
         }
         let mut image = Vec::new();
-        self.tabulate(&[word], conditions, budget, |codes| image.push(codes[0]))?;
+        self.tabulate(&[word], conditions, budget, 0, |codes| image.push(codes[0]))?;
         Some(image)
     }
 }

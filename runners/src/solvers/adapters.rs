@@ -147,6 +147,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "constant term",
             "to be a value",
             "cannot handle",
+            "significand bit vector in fp is an invalid size",
         ],
         lacks: union(&[
             Features::SYMBOLIC_DEFAULTS,
@@ -163,12 +164,7 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "--version",
         interface: Interface { args: &["--lang", "smt2"], ..PLAIN },
         package: Some(("bitwuzla", Payload::Library(include_str!("drivers/bitwuzla_driver.py")))),
-        refusals: &[
-            "invalid sort 'int'",
-            "expected non-array sort",
-            "experimental",
-            "expected command at 'de",
-        ],
+        refusals: &["invalid sort '", "expected non-array sort", "experimental", "expected command at 'de"],
         lacks: union(&[
             Features::ARRAY_INDICES,
             Features::INTEGERS,

@@ -8,6 +8,9 @@ use caext_smtlib::{Op, Sort, SortKind, Term, post_order};
 use super::{Rewrite, Rewriter};
 use crate::simplify::lower::Build;
 
+/// How many rows of a table may share one store. Each gets a copy, so the table could grow with the square of its text.
+const MOST_COPIES: u32 = 8;
+
 pub(super) const EQ: &[Rewrite] = &[("eq-tables", |r, op, args| {
     let terms = &mut r.cx.terms;
     let (rows, row) = terms.array_parts(terms.sort(args[0]))?;
@@ -56,6 +59,8 @@ impl Rewriter<'_> {
                 let (old_row, mut writes) = (self.make(Op::Select, &[below, row_index]), Vec::new());
                 while row != old_row {
                     let [rest, column, cell] = self.under(Op::Store, row)?;
+                    let copies = self.cx.rewriting.row_copies.entry(row).or_default();
+                    *copies = Some(*copies + 1).filter(|&count| count <= MOST_COPIES)?;
                     writes.push((column, cell));
                     row = rest;
                 }

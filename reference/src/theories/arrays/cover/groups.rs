@@ -92,7 +92,7 @@ fn place(round: &Round, indices: &[Term]) -> Option<Placement> {
     }
     let kinds: Vec<Kind> =
         alike.iter().map(|kind| Kind { sets: &kind[0].1.sets, groups: kind.len() }).collect();
-    match packing::pack(&kinds, size, BUDGET) {
+    match packing::pack(&kinds, size, BUDGET, round.cx.deadline) {
         Packing::OutOfBudget => None,
         Packing::Impossible => {
             let conditions = groups.iter().flat_map(|group| &group.conditions).copied();
@@ -137,13 +137,16 @@ impl Group {
         let words: Vec<&[Lit]> = words.iter().map(|word| &word[..]).collect();
         let conditions: Vec<Lit> =
             self.conditions.iter().map(|&(formula, truth)| blaster.lit(formula).is(truth)).collect();
-        let (mut rows, most_rows) = (BTreeMap::new(), MOST_BYTES / (size / 8 + 4 * words.len() + 64));
-        blaster.circuit.tabulate(&words, &conditions, budget, |codes| {
+        let row_bytes = size / 8 + 4 * words.len() + 64;
+        let (mut rows, most_rows) = (BTreeMap::new(), MOST_BYTES / row_bytes);
+        blaster.circuit.tabulate(&words, &conditions, budget, row_bytes / 4, |codes| {
             let set = set_of(codes, size);
             if set.count_ones(..) + spare >= codes.len() && rows.len() < most_rows {
                 rows.entry(set).or_insert_with(|| codes.to_vec());
             }
         })?;
+        // All tables are held at once, so the budget bounds their memory too.
+        *budget = budget.saturating_sub(rows.len() * row_bytes);
         (rows.len() < most_rows).then(|| Table::of(rows))
     }
 }

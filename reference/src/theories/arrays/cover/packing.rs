@@ -8,6 +8,8 @@ use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 
+use crate::base::Deadline;
+
 /// Groups of stores that can all take the same sets of indices, and so are never told apart.
 pub(super) struct Kind<'a> {
     pub sets: &'a [FixedBitSet],
@@ -43,7 +45,7 @@ struct Packer<'a> {
     left: Vec<usize>,
 }
 
-pub(super) fn pack(kinds: &[Kind], size: usize, mut budget: usize) -> Packing {
+pub(super) fn pack(kinds: &[Kind], size: usize, mut budget: usize, deadline: Deadline) -> Packing {
     let largest = |kind: &Kind| kind.sets.iter().map(|set| set.count_ones(..)).max().unwrap_or(0);
     let left = kinds.iter().map(|kind| kind.groups).collect();
     let mut packer = Packer { kinds, largest: kinds.iter().map(largest).collect(), left };
@@ -71,7 +73,7 @@ pub(super) fn pack(kinds: &[Kind], size: usize, mut budget: usize) -> Packing {
         if uncovered.is_clear() {
             return Packing::Cover(placed);
         }
-        if budget == 0 {
+        if budget == 0 || deadline.check().is_err() {
             return Packing::OutOfBudget;
         }
         let next = packer.branch(uncovered, slack, &top.live, &mut budget);
@@ -114,11 +116,11 @@ impl Packer<'_> {
         let index = uncovered.ones().min_by_key(|&index| for_index[index]).unwrap_or(0);
         let is_needed = |&kind: &usize| self.left[kind] * self.largest[kind] > slack;
         let kind = (0..self.kinds.len()).filter(is_needed).min_by_key(|&kind| for_kind[kind]);
-        let mut untried = live.clone();
-        match kind.filter(|&kind| for_kind[kind] < for_index[index]) {
-            Some(kind) => untried.retain(|choice| choice.kind == kind),
-            None => untried.retain(|&choice| self.set(choice)[index]),
-        }
+        let is_wanted = |choice: &Choice| match kind.filter(|&kind| for_kind[kind] < for_index[index]) {
+            Some(kind) => choice.kind == kind,
+            None => self.set(*choice)[index],
+        };
+        let mut untried: Vec<Choice> = live.iter().copied().filter(is_wanted).collect();
         // The last is tried first. Among equals, that is the set that leaves the least room below it.
         untried.sort_by_cached_key(|&choice| {
             let waste = self.waste(choice, &uncovered);
@@ -161,7 +163,7 @@ mod tests {
             let groups: Vec<_> = kinds.iter().flat_map(|kind| vec![kind.sets; kind.groups]).collect();
             let mut covered = FixedBitSet::with_capacity(size);
             let expected = can_cover(&groups, &covered);
-            match pack(&kinds, size, usize::MAX) {
+            match pack(&kinds, size, usize::MAX, Deadline(None)) {
                 Packing::Cover(choices) => {
                     choices
                         .iter()
