@@ -1,5 +1,6 @@
 //! The inputs of the fuzz targets. Each prints as SMT-LIB, so `cargo fuzz fmt` shows a crash as a script.
 
+use std::env::{args_os, current_exe};
 use std::fmt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
@@ -34,7 +35,7 @@ impl<const FEATURES: u32> Input<'_, FEATURES> {
 macro_rules! guided_target {
     ($features:expr, $oracle:expr) => {
         libfuzzer_sys::fuzz_target!(
-            init: $crate::prefer_plain_schedule(),
+            init: $crate::restart_with_defaults(),
             |input: $crate::Input<{ $features }>| input.check($oracle)
         );
         libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
@@ -43,14 +44,23 @@ macro_rules! guided_target {
     };
 }
 
-/// Starts the target again with `-entropic=0`, unless the user has chosen. Half of all scripts reach something
-/// new, and libFuzzer's entropic schedule then spends four fifths of the time on its own bookkeeping.
-pub fn prefer_plain_schedule() {
-    if let Ok(program) = std::env::current_exe()
-        && !std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"-entropic="))
+/// Options of libFuzzer that suit a solver. With its defaults half of all scripts count as new, most of them only
+/// because some loop ran more often, and the bookkeeping of their corpus takes four fifths of the time.
+const DEFAULTS: [(&str, u32); 3] = [("-use_counters=", 0), ("-entropic=", 0), ("-mutate_depth=", 1)];
+
+/// Starts the target again with those of the [`DEFAULTS`] that the user has not chosen.
+pub fn restart_with_defaults() {
+    let is_chosen = |name: &str| args_os().any(|word| word.as_encoded_bytes().starts_with(name.as_bytes()));
+    let missing: Vec<String> = DEFAULTS
+        .iter()
+        .filter(|(name, _)| !is_chosen(name))
+        .map(|(name, value)| format!("{name}{value}"))
+        .collect();
+    if let Ok(program) = current_exe()
+        && !missing.is_empty()
     {
-        let error = Command::new(program).arg("-entropic=0").args(std::env::args_os().skip(1)).exec();
-        eprintln!("The entropic schedule stays on, because the target cannot restart: {error}");
+        let error = Command::new(program).args(missing).args(args_os().skip(1)).exec();
+        eprintln!("libFuzzer keeps its own defaults, because the target cannot restart: {error}");
     }
 }
 

@@ -22,6 +22,22 @@ enum Opinion {
     Certificate,
 }
 
+/// How long the other engines may take. Most of their time goes to the few scripts that they cannot decide.
+#[derive(Clone, Copy)]
+enum Patience {
+    Full,
+    Short,
+}
+
+impl Patience {
+    fn limit(self, mut options: Options) -> Options {
+        if let Self::Short = self {
+            options.effort = options.effort.map(|effort| effort / 5);
+        }
+        options
+    }
+}
+
 const OPINIONS: [Opinion; 5] =
     [Opinion::Expand, Opinion::Enumerate, Opinion::Plain, Opinion::Equivalent, Opinion::Certificate];
 
@@ -32,7 +48,7 @@ pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
     let first = ask(&script, options(Engine::Caext))?;
     let mut answers = vec![("caext", first)];
     for opinion in OPINIONS {
-        answers.push((opinion.name(), opinion.on(&script, first, &mut dice)?));
+        answers.push((opinion.name(), opinion.on(&script, first, Patience::Full, &mut dice)?));
     }
     agree(&answers).map(|()| [0, 1, 2].map(|engine| answers[engine].1))
 }
@@ -45,11 +61,11 @@ pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
 pub fn two_engines(bytes: &[u8]) -> Checked {
     let (script, mut dice) = script_of(bytes, Features::empty());
     let first = ask(&script, options(Engine::Caext))?;
-    let (opinion, is_sampled) = (dice.pick(&OPINIONS), dice.one_in(4));
+    let (opinion, is_sampled) = (dice.pick(&OPINIONS), dice.one_in(8));
     if first != Some(Status::Unsat) && !is_sampled {
         return Ok(());
     }
-    agree(&[("caext", first), (opinion.name(), opinion.on(&script, first, &mut dice)?)])
+    agree(&[("caext", first), (opinion.name(), opinion.on(&script, first, Patience::Short, &mut dice)?)])
 }
 
 fn ask(script: &Script, options: Options) -> Checked<Option<Status>> {
@@ -67,11 +83,17 @@ impl Opinion {
         }
     }
 
-    fn on(self, script: &Script, first: Option<Status>, dice: &mut Dice) -> Checked<Option<Status>> {
+    fn on(
+        self,
+        script: &Script,
+        first: Option<Status>,
+        patience: Patience,
+        dice: &mut Dice,
+    ) -> Checked<Option<Status>> {
         match self {
-            Self::Expand => ask(script, options(Engine::Expand)),
-            Self::Enumerate => ask(script, options(Engine::Enumerate)),
-            Self::Plain => ask(script, plain_options()),
+            Self::Expand => ask(script, patience.limit(options(Engine::Expand))),
+            Self::Enumerate => ask(script, patience.limit(options(Engine::Enumerate))),
+            Self::Plain => ask(script, patience.limit(plain_options())),
             Self::Equivalent => ask_equivalent(script, dice),
             Self::Certificate if first != Some(Status::Unsat) => Ok(None),
             Self::Certificate => match certify::checked(script, 0, BRIEF) {

@@ -271,3 +271,18 @@ fn quantifiers_are_alike_only_up_to_renaming() {
     // `r` may hold just where its second argument is 0.
     assert_ne!(answer(&text(formula("u", "v", "v u")), within(30)), Some(Unsat));
 }
+
+#[test]
+fn one_row_may_fill_many_rows_of_a_table() {
+    for (rows, status) in [(15, Unsat), (16, Sat)] {
+        let top = chain("((as const T) ((as const Row) false))", (0..rows).map(|n| (n, "full")));
+        let text = format!(
+            "(define-sort Row () (Array (_ BitVec 1) Bool)) (define-sort T () (Array (_ BitVec 4) Row))
+             (declare-const x (_ BitVec 1)) (declare-const y (_ BitVec 1)) {}
+             (define-fun full () Row (store (store ((as const Row) false) x true) y true))
+             (assert (= {top} ((as const T) ((as const Row) true))))",
+            indices(rows, "(_ BitVec 4)")
+        );
+        assert_eq!(answer(&text, within(1000)), Some(status), "{rows}");
+    }
+}
