@@ -123,7 +123,17 @@ impl Maker<'_, '_> {
             return formula;
         }
         let way_out = self.terms.make(Op::BvUlt, &[(); 2].map(|()| self.dice.pick(&program.words)));
-        let switch = self.fresh(Sort::BOOL);
+        let switch = self.switch();
         self.terms.ite(switch, formula, way_out)
+    }
+
+    /// A free condition. One on wide words keeps a solver from trying all cases of the formula that holds it.
+    fn switch(&mut self) -> Term {
+        if self.dice.one_in(3) {
+            return self.fresh(Sort::BOOL);
+        }
+        let wide = self.terms.bv_sort(16);
+        let pair = [(); 2].map(|()| self.fresh(wide));
+        self.terms.make(self.dice.pick(&[Op::BvUlt, Op::BvUle]), &pair)
     }
 }
