@@ -22,7 +22,7 @@ enum Opinion {
     Certificate,
 }
 
-/// How long the other engines may take. Most of their time goes to the few scripts that they cannot decide.
+/// How long a solver may take. Most of the time goes to the few scripts that it cannot decide.
 #[derive(Clone, Copy)]
 enum Patience {
     Full,
@@ -30,11 +30,16 @@ enum Patience {
 }
 
 impl Patience {
-    fn limit(self, mut options: Options) -> Options {
-        if let Self::Short = self {
-            options.effort = options.effort.map(|effort| effort / 5);
+    fn divisor(self) -> u32 {
+        match self {
+            Self::Full => 1,
+            Self::Short => 5,
         }
-        options
+    }
+
+    fn ask(self, script: &Script, mut options: Options) -> Checked<Option<Status>> {
+        options.effort = options.effort.map(|effort| effort / self.divisor());
+        solve(&script.terms, &script.roots(), options)
     }
 }
 
@@ -45,7 +50,7 @@ const OPINIONS: [Opinion; 5] =
 /// checked by the evaluator, and each `unsat` is certified if that is quick. Returns the answers of the three engines.
 pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
     let (script, mut dice) = script_of(bytes, Features::empty());
-    let first = ask(&script, options(Engine::Caext))?;
+    let first = Patience::Full.ask(&script, options(Engine::Caext))?;
     let mut answers = vec![("caext", first)];
     for opinion in OPINIONS {
         answers.push((opinion.name(), opinion.on(&script, first, Patience::Full, &mut dice)?));
@@ -60,16 +65,12 @@ pub fn engines(bytes: &[u8]) -> Checked<[Option<Status>; 3]> {
 /// show a fault only in the other engine.
 pub fn two_engines(bytes: &[u8]) -> Checked {
     let (script, mut dice) = script_of(bytes, Features::empty());
-    let first = ask(&script, options(Engine::Caext))?;
+    let first = Patience::Short.ask(&script, options(Engine::Caext))?;
     let (opinion, is_sampled) = (dice.pick(&OPINIONS), dice.one_in(8));
     if first != Some(Status::Unsat) && !is_sampled {
         return Ok(());
     }
     agree(&[("caext", first), (opinion.name(), opinion.on(&script, first, Patience::Short, &mut dice)?)])
-}
-
-fn ask(script: &Script, options: Options) -> Checked<Option<Status>> {
-    solve(&script.terms, &script.roots(), options)
 }
 
 impl Opinion {
@@ -91,12 +92,12 @@ impl Opinion {
         dice: &mut Dice,
     ) -> Checked<Option<Status>> {
         match self {
-            Self::Expand => ask(script, patience.limit(options(Engine::Expand))),
-            Self::Enumerate => ask(script, patience.limit(options(Engine::Enumerate))),
-            Self::Plain => ask(script, patience.limit(plain_options())),
-            Self::Equivalent => ask_equivalent(script, dice),
+            Self::Expand => patience.ask(script, options(Engine::Expand)),
+            Self::Enumerate => patience.ask(script, options(Engine::Enumerate)),
+            Self::Plain => patience.ask(script, plain_options()),
+            Self::Equivalent => ask_equivalent(script, patience, dice),
             Self::Certificate if first != Some(Status::Unsat) => Ok(None),
-            Self::Certificate => match certify::checked(script, 0, BRIEF) {
+            Self::Certificate => match certify::checked(script, 0, BRIEF / patience.divisor()) {
                 Ok(_) => Ok(first),
                 Err(Uncertified::Unknown) => Ok(None),
                 Err(reason) => Err(failure(format!("`unsat` has no certificate: {reason}"))),
@@ -105,17 +106,17 @@ impl Opinion {
     }
 }
 
-fn ask_equivalent(script: &Script, dice: &mut Dice) -> Checked<Option<Status>> {
+fn ask_equivalent(script: &Script, patience: Patience, dice: &mut Dice) -> Checked<Option<Status>> {
     match dice.below(3) {
-        0 => ask(&transform::equivalent(dice, script, Features::all()), options(Engine::Caext)),
+        0 => patience.ask(&transform::equivalent(dice, script, Features::all()), options(Engine::Caext)),
         1 => {
             let mut options = options(Engine::Caext);
             options.no_roc_recognition = true;
-            ask(&encode::quantified(script), options)
+            patience.ask(&encode::quantified(script), options)
         }
         _ => without_arrays::expanded(script)
             .ok()
             .filter(|script| script.terms.count() < 1500)
-            .map_or(Ok(None), |script| ask(&script, plain_options())),
+            .map_or(Ok(None), |script| patience.ask(&script, plain_options())),
     }
 }
