@@ -176,3 +176,16 @@ fn quantifiers() {
         ],
     );
 }
+
+#[test]
+fn a_lambda_into_a_declared_sort_has_its_true_value_as_an_argument() {
+    let text = "(declare-sort U 0) (define-sort Bit () (_ BitVec 1)) (define-sort A () (Array Bit U))
+        (declare-const a A) (declare-const b A) (declare-const x Bit) (declare-const y Bit)
+        (declare-fun g (A Bit) U) (declare-fun m (U U) U)
+        (assert (= (g a x) (select a y)))
+        (assert (distinct (g a (bvmul y y)) (g (lambda ((z Bit)) (m (select a y) (select (store a #b0 (g a x)) z))) #b0) (g b #b0)))";
+    let mut script = Script::parse_tolerantly(text).unwrap();
+    let roots = script.roots();
+    let answer = Solver::solve(&mut script.terms, &roots, Options::default()).unwrap();
+    assert_eq!(answer.status(), Some(Status::Sat));
+}

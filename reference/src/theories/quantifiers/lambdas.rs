@@ -2,7 +2,7 @@
 //! gets its element from the body. Where the whole array matters, it has to agree with the body at all
 //! indices, which is a universal formula.
 
-use caext_smtlib::{Op, Term};
+use caext_smtlib::{Interpretation, Model, Op, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::{Fault, Rule, Step};
@@ -63,17 +63,28 @@ impl Lambdas {
     }
 }
 
-/// The formula that a lambda is the array that this candidate takes it for.
-pub(super) fn agreement(round: &mut Round, lambda: Term) -> Term {
-    let value = round.value(lambda);
-    let array = round.term_for(round.cx.terms.sort(lambda), &value);
+/// The formula that, under `model`, a lambda is the array that this candidate takes it for.
+pub(super) fn agreement(round: &mut Round, model: &mut Model, lambda: Term) -> Term {
+    let array = denote(round, model, lambda);
     let terms = &mut round.cx.terms;
-    // The array may be written with reads of this very lambda, so its variable cannot be bound again.
     let variable = terms.bound("i", terms.sort(terms.args(lambda)[0]));
     let body = super::body_at(terms, lambda, &[variable]);
     let read = terms.select(array, variable);
     let agrees = terms.equal(read, body);
     terms.quantify(Op::Forall, &[variable], agrees)
+}
+
+/// A term that has, under `model`, the value that this candidate gives to a lambda. Elements of declared sorts have
+/// no literals, and a term that stands for one may depend on this very lambda, so they need a new constant.
+fn denote(round: &mut Round, model: &mut Model, lambda: Term) -> Term {
+    let (sort, value) = (round.cx.terms.sort(lambda), round.value(lambda));
+    let terms = &mut round.cx.terms;
+    if terms.sorts_within([sort]).into_iter().all(|part| terms.sort_name(part).is_none()) {
+        return round.term_for(sort, &value);
+    }
+    let symbol = terms.declare_function("taken", &[], sort);
+    model.set(symbol, Interpretation::Value(value));
+    terms.make(Op::Apply(symbol), &[])
 }
 
 /// For each relevant array that is a lambda, perhaps under stores and branches, that lambda.

@@ -93,7 +93,7 @@ impl Theory for Quantifiers {
         let whole = self.lambdas.whole.clone();
         let mut claims: Vec<(Term, bool)> =
             self.universals.iter().map(|&formula| (formula, round.truth(formula))).collect();
-        claims.extend(whole.iter().map(|&lambda| (lambdas::agreement(round, lambda), true)));
+        claims.extend(whole.iter().map(|&lambda| (lambdas::agreement(round, model, lambda), true)));
         let formulas: Vec<Term> = claims.iter().map(|claim| claim.0).collect();
         complete(&round.cx.terms, model, &formulas);
         let mut all_hold = true;
