@@ -31,7 +31,7 @@ pub fn mutated(bytes: &[u8], required: Features, seed: u64) -> Vec<u8> {
     let text = |bytes: &[u8]| script_of(bytes, required).0.to_string();
     let (noise, choices) = (entropy(seed, 0), entropy(seed, 1));
     let mut dice = Dice::new(&choices);
-    if bytes.len() < FOR_THE_CHECK + BLOCK || dice.one_in(8) {
+    if bytes.len() < FOR_THE_CHECK + BLOCK || dice.one_in(5) {
         return noise[..INPUT_BYTES].to_vec();
     }
     let (before, mut reach) = (text(bytes), bytes.len().min(INPUT_BYTES) - FOR_THE_CHECK);
