@@ -24,8 +24,8 @@ pub(crate) struct Quantifier {
     pub parameters: Vec<Term>,
     pub variables: Vec<Term>,
     pub body: Term,
-    /// If it is the read-over-constant axiom, the equality that it amounts to.
-    pub equality: Option<Term>,
+    /// If it is the read-over-constant axiom, the array and the constant array that it equates.
+    sides: Option<[Term; 2]>,
 }
 
 /// What a lambda or a recursive function stands for. A lambda's last parameter is its index.
@@ -124,6 +124,13 @@ impl Abstraction {
         let variables = [&quantifier.parameters[..], &quantifier.variables].concat();
         let values = [self.terms.args(atom), values].concat();
         Some(self.terms.instantiate(quantifier.body, &variables, &values))
+    }
+
+    /// The array and the constant array that `atom` equates, if it stands for the read-over-constant axiom.
+    pub fn equated(&mut self, atom: Term) -> Option<[Term; 2]> {
+        let quantifier = self.quantifiers.get(&self.terms.symbol(atom)?)?;
+        let values = self.terms.args(atom).to_vec();
+        Some(quantifier.sides?.map(|side| self.terms.instantiate(side, &quantifier.parameters, &values)))
     }
 
     /// The body of a lambda at an index, if `read` reads one there.
@@ -243,15 +250,15 @@ impl Abstraction {
         let name = format!("quantifier{}", self.quantifiers.len());
         let (symbol, atom) = self.stand_in(source, binder, &name, Sort::BOOL);
         let parameters = self.terms.args(atom).to_vec();
-        let equality = roc_axiom(source, binder).map(|(array, default)| {
+        let sides = roc_axiom(source, binder).map(|(array, default)| {
             let (array, default) = (self.images[&array], self.image(source, default));
             let constant =
                 self.terms.make(Op::Apply(self.arrays[&self.terms.sort(array)].constant), &[default]);
-            self.terms.equal(array, constant)
+            [array, constant]
         });
         let (variables, body) = (args[..args.len() - 1].to_vec(), args[args.len() - 1]);
         let is_forall = source.op(binder) == Op::Forall;
-        self.quantifiers.insert(symbol, Quantifier { is_forall, parameters, variables, body, equality });
+        self.quantifiers.insert(symbol, Quantifier { is_forall, parameters, variables, body, sides });
         atom
     }
 }

@@ -277,13 +277,8 @@ impl Lemma<'_> {
 
     /// `RocAxiom`: an array holds v everywhere just if it is the constant array of v.
     fn roc_axiom(&mut self) -> Checked {
-        let (atom, terms) = (self.at[0], &mut self.world.terms);
-        let quantifier = terms.symbol(atom).and_then(|symbol| self.world.quantifiers.get(&symbol));
-        let (quantifier, equality) = quantifier
-            .and_then(|q| Some((q, q.equality?)))
-            .ok_or("the quantifier is not the read-over-constant axiom")?;
-        let equality = terms.instantiate(equality, &quantifier.parameters, &Vec::from(terms.args(atom)));
-        let (a, b) = (terms.args(equality)[0], terms.args(equality)[1]);
+        let atom = self.at[0];
+        let [a, b] = self.world.equated(atom).ok_or("the quantifier is not the read-over-constant axiom")?;
         let contradicts = (self.supposed.has(atom, true) && self.supposed.differ(a, b))
             || (self.supposed.has(atom, false) && self.supposed.same(a, b));
         require(contradicts, "the lemma does not relate the axiom to its equality")

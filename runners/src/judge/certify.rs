@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use caext_certificate::{Abstraction, Claim, FORMAT};
 use caext_reference::internal::{Lemma, Rule, solve_with_lemmas};
 use caext_reference::{Answer, Options, Solver};
-use caext_smtlib::{Op, Printer, Script, Status, Term, Terms, post_order};
+use caext_smtlib::{Op, Printer, Script, Status, Term, Terms, post_order, roc_axiom};
 
 /// Up to this many assertions and lemmas, each is tried for whether it is needed.
 const MOST_MINIMISED: usize = 60;
@@ -115,11 +115,18 @@ fn abstracted(world: &mut Abstraction, source: &Terms, mut lemma: Lemma) -> (Ter
     match lemma.rule {
         Rule::Inst | Rule::Skolem | Rule::RocAxiom => {
             let is_negated = source.op(first) == Op::Not;
-            lemma.at.insert(0, if is_negated { source.args(first)[0] } else { first });
+            let formula = if is_negated { source.args(first)[0] } else { first };
+            lemma.at.insert(0, formula);
             lemma.at = images(world, source, &lemma.at);
             let instance = if is_negated { lemma.literals[1] } else { source.args(lemma.literals[1])[0] };
             if let Some(image) = world.instance(lemma.at[0], &lemma.at[1..]) {
                 identify_binders(world, source, instance, image);
+            }
+            if let Some(((array, default), [image, constant])) =
+                roc_axiom(source, formula).zip(world.equated(lemma.at[0]))
+            {
+                identify_binders(world, source, array, image);
+                identify_binders(world, source, default, world.terms.args(constant)[0]);
             }
         }
         Rule::Beta | Rule::Unfold => {
