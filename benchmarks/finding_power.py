@@ -12,6 +12,7 @@ import argparse
 import bisect
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -50,15 +51,22 @@ def run_caext(out: Path, release: str, seconds: int) -> list[Path]:
 
 def run_yinyang(out: Path, old: Path, new: Path, seconds: int) -> list[Path]:
     end = time.monotonic() + seconds
-    command = ["opfuzz", "-q", "-n", "-t", TIMEOUT, "-i", "30", f"{old} model_validate=true;{new}", "seeds"]
+    # With its option `-q` it exits at once.
+    command = ["opfuzz", "-n", "-t", TIMEOUT, "-i", "30", f"{old} model_validate=true;{new}", "seeds"]
+    calls = 0
     # It stops after one pass over the seeds, or when its reader fails on one.
     while time.monotonic() < end:
-        quiet = subprocess.DEVNULL
-        with subprocess.Popen(command, cwd=out, stdout=quiet, stderr=quiet, start_new_session=True) as fuzzer:
-            try:
-                fuzzer.wait(end - time.monotonic())
-            except subprocess.TimeoutExpired:
-                os.killpg(fuzzer.pid, signal.SIGKILL)
+        with (out / "yinyang.log").open("w+") as log:
+            with subprocess.Popen(command, cwd=out, stdout=log, stderr=log, start_new_session=True) as fuzzer:
+                try:
+                    fuzzer.wait(end - time.monotonic())
+                except subprocess.TimeoutExpired:
+                    os.killpg(fuzzer.pid, signal.SIGKILL)
+            log.seek(0)
+            calls += max(map(int, re.findall(r"Performed (\d+) solver calls", log.read())), default=0)
+    if calls == 0:
+        raise SystemExit(f"yinyang never called a solver; see {out / 'yinyang.log'}")
+    print(f"yinyang made {calls} solver calls")
     return sorted(out.glob("bugs/*.smt2"))
 
 

@@ -57,8 +57,9 @@ def report(name: str, targets: list[str], profiles: list[Path], llvm: Path, out:
     arguments = [*objects, f"-instr-profile={merged}", "-sources", *map(str, MEASURED)]
     (out / f"{name}.txt").write_text(output(llvm / "llvm-cov", "show", "-show-instantiations=0", *arguments))
     summary = json.loads(output(llvm / "llvm-cov", "export", "-summary-only", *arguments))
-    lines = summary["data"][0]["totals"]["lines"]
-    print(f"{name}: {lines['covered']} of {lines['count']} lines, {lines['percent']:.1f}%")
+    for unit in ["lines", "regions"]:
+        reached = summary["data"][0]["totals"][unit]
+        print(f"{name}: {reached['covered']} of {reached['count']} {unit}, {reached['percent']:.1f}%")
 
 
 def unguided(count: int, llvm: Path, to: Path) -> Path:
