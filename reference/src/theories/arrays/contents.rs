@@ -13,6 +13,9 @@ use super::sweep::Sweep;
 use crate::candidate::{Key, Keys, Valuation};
 use crate::theories::Round;
 
+/// On a long way to an array only so few values are kept, since each holds memory. The others are then a short way off.
+const KEPT_ONE_IN: usize = 64;
+
 enum Recipe {
     /// A constant array, and then these cells.
     Cells(ArrayValue, Vec<(Key, Key)>),
@@ -132,12 +135,15 @@ impl Valuation for Contents {
                 }
             }
         };
-        for (term, cell) in steps.into_iter().rev() {
+        let is_long = steps.len() > KEPT_ONE_IN;
+        for (position, (term, cell)) in steps.into_iter().rev().enumerate() {
             if let Some((index, element)) = cell {
                 let element = element.map_or(&blank, |key| keys.value(key));
                 value = value.store(keys.value(index).clone(), element.clone());
             }
-            recipes.insert(term, Recipe::Done(value.clone(), blank.clone()));
+            if !is_long || position % KEPT_ONE_IN == 0 || term == array {
+                recipes.insert(term, Recipe::Done(value.clone(), blank.clone()));
+            }
         }
         Some(Value::Array(value))
     }
