@@ -102,7 +102,10 @@ fn the_replay_set_shows_each_listed_bug() {
             .find(|kind| file.starts_with(kind));
         let id = format!("{solver}-{}-", kind.unwrap());
         let shows = |row: &Row| row["benchmark"] == *name && row["findings"].contains(&id);
-        assert!(rows.iter().any(shows) && page.contains(file), "{name}");
+        assert!(
+            rows.iter().any(shows) && page.contains(&format!("{}`", file.trim_end_matches(".smt2"))),
+            "{name}"
+        );
     }
 }
 

@@ -1,0 +1,5 @@
+(set-logic ALL)
+(declare-datatypes ((Option 0)) (((none) (some (content Bool)))))
+(declare-const a Option)
+(assert (distinct a none))
+(check-sat)

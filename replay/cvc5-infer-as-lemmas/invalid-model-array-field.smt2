@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-datatypes ((Record 0)) (((record (former (Array (_ BitVec 1) (_ BitVec 1))) (latter Bool)))))
+(declare-const a Record)
+(declare-const b Record)
+(assert (distinct a b))
+(check-sat)

@@ -1,0 +1,7 @@
+(set-logic ALL)
+(declare-const a (Array (_ FloatingPoint 20 2) (_ FloatingPoint 20 2)))
+(declare-const b (_ FloatingPoint 20 2))
+(declare-const c (Array (_ FloatingPoint 20 2) (_ FloatingPoint 20 2)))
+(assert (distinct (store a b b) c))
+(assert (= a (store a b b)))
+(check-sat)

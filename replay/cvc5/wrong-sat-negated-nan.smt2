@@ -1,0 +1,8 @@
+(set-logic ALL)
+(declare-const a Float32)
+(declare-const b Bool)
+(assert (or (= a (_ NaN 8 24)) b))
+(assert (or (= a (_ NaN 8 24)) (not b)))
+(declare-const c (Array Float32 Bool))
+(assert (distinct (select c (_ NaN 8 24)) (select c (fp.neg a))))
+(check-sat)

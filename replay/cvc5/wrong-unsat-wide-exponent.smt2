@@ -1,0 +1,7 @@
+(set-logic ALL)
+(declare-const a (_ FloatingPoint 40 3))
+(declare-const b (_ FloatingPoint 40 3))
+(assert (fp.lt a b))
+(assert (= a (fp #b0 #b0000000000000000000000000000000000000001 #b00)))
+(assert (= b (fp #b0 #b1000000000000000000000000000000000000001 #b00)))
+(check-sat)

@@ -1,0 +1,5 @@
+(set-logic ALL)
+(declare-const a (Array Bool (Array Bool Bool)))
+(declare-const b (Array Bool (Array Bool Bool)))
+(assert (let ((t_1 (store (select a true) false true))) (= (store (store a true t_1) false t_1) b)))
+(check-sat)

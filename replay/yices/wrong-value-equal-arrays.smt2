@@ -1,0 +1,8 @@
+(set-logic ALL)
+(declare-const a (Array Bool Bool))
+(declare-const b (Array Bool Bool))
+(declare-const c (Array Bool Bool))
+(assert (= a (store b true true)))
+(assert (distinct a c))
+(check-sat)
+(get-value ((= a (store b true true))))

@@ -1,0 +1,5 @@
+(declare-const a (_ BitVec 2))
+(assert (not (= a (bvneg a))))
+(declare-const b Int)
+(assert (= b 0))
+(check-sat)

@@ -1,0 +1,5 @@
+(set-option :produce-unsat-cores true)
+(declare-const a Bool)
+(assert (! a :named core_1))
+(check-sat-assuming ((not a)))
+(get-unsat-core)

@@ -1,0 +1,6 @@
+(declare-const a Bool)
+(declare-const b (_ BitVec 1))
+(assert (or a (= b #b0)))
+(push 1)
+(assert (distinct b #b0))
+(check-sat)

@@ -1,0 +1,5 @@
+(push 1)
+(assert false)
+(check-sat)
+(pop 1)
+(check-sat)

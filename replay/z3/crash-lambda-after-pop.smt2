@@ -1,0 +1,6 @@
+(declare-const a (Array (_ FloatingPoint 20 2) (_ FloatingPoint 2 2)))
+(assert (= a (lambda ((b (_ FloatingPoint 20 2))) (ite (= b (fp #b0 #b00000000000000000000 #b0)) (fp #b0 #b00 #b0) (fp #b1 #b00 #b0)))))
+(push 1)
+(check-sat)
+(pop 1)
+(check-sat)

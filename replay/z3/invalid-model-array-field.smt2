@@ -1,0 +1,6 @@
+(declare-datatypes ((Union 0)) (((this (one RoundingMode)) (that (other (Array (_ BitVec 1) (_ BitVec 1)))))))
+(declare-const a Union)
+(declare-const b Union)
+(assert (distinct a b))
+(assert (distinct b (that ((as const (Array (_ BitVec 1) (_ BitVec 1))) #b0))))
+(check-sat)

@@ -1,0 +1,5 @@
+(declare-const a (_ FloatingPoint 15 3))
+(assert (= false (bvsge #b00 ((_ fp.to_sbv 2) RNE (fp.fma RNE a a a)))))
+(check-sat-assuming (false false))
+(check-sat)
+(check-sat)

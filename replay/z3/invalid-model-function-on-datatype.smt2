@@ -1,0 +1,5 @@
+(declare-datatypes ((Union 0)) (((this (one Bool)) (that (other RoundingMode)))))
+(declare-const a Union)
+(declare-fun b (Union) Union)
+(assert (distinct (this false) (b a)))
+(check-sat)

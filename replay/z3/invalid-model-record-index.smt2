@@ -1,0 +1,6 @@
+(declare-datatypes ((Record 0)) (((record (former Bool) (latter RoundingMode)))))
+(declare-const a (Array Record Bool))
+(declare-const b Record)
+(declare-const c Record)
+(assert (= (store (store a b false) c false) (store ((as const (Array Record Bool)) false) (record true RNE) true)))
+(check-sat)

@@ -1,0 +1,5 @@
+(declare-datatypes ((Union 0)) (((this (one Bool)) (that (other RoundingMode)))))
+(declare-const a Union)
+(assert (distinct a (that RTZ)))
+(assert (distinct a (this true)))
+(check-sat)
