@@ -28,13 +28,13 @@ pub fn features_of(bytes: &[u8]) -> Features {
 /// A byte stays in its place, because each part of a script draws from its own blocks. A change to bytes that
 /// the script does not use would only repeat a check, so another is tried.
 pub fn mutated(bytes: &[u8], required: Features, seed: u64) -> Vec<u8> {
-    let text = |bytes: &[u8]| script_of(bytes, required).0.to_string();
+    let script = |bytes: &[u8]| script_of(bytes, required).0;
     let (noise, choices) = (entropy(seed, 0), entropy(seed, 1));
     let mut dice = Dice::new(&choices);
     if bytes.len() < FOR_THE_CHECK + BLOCK || dice.one_in(5) {
         return noise[..INPUT_BYTES].to_vec();
     }
-    let (before, mut reach) = (text(bytes), bytes.len().min(INPUT_BYTES) - FOR_THE_CHECK);
+    let (before, mut reach) = (script(bytes), bytes.len().min(INPUT_BYTES) - FOR_THE_CHECK);
     loop {
         let start = FOR_THE_CHECK + dice.below(reach);
         let end = INPUT_BYTES.min(start + dice.pick(&[1, 1, 1, 1, 2, 4, 16, BLOCK, INPUT_BYTES]));
@@ -46,10 +46,22 @@ pub fn mutated(bytes: &[u8], required: Features, seed: u64) -> Vec<u8> {
         }
         // The bytes that are used come first.
         reach = reach * 7 / 8;
-        if reach < BLOCK || text(&changed) != before {
+        if reach < BLOCK || !are_alike(&script(&changed), &before) {
             return changed;
         }
     }
+}
+
+/// Whether two scripts were built in the same way, which is quicker to tell than whether they print alike.
+fn are_alike(left: &Script, right: &Script) -> bool {
+    let (ours, theirs) = (&left.terms, &right.terms);
+    left.commands == right.commands
+        && ours.count() == theirs.count()
+        && ours.subterms(&left.roots()).into_iter().all(|term| {
+            (ours.op(term), ours.args(term), ours.value(term))
+                == (theirs.op(term), theirs.args(term), theirs.value(term))
+                && ours.kind(ours.sort(term)) == theirs.kind(theirs.sort(term))
+        })
 }
 
 fn draw_features(dice: &mut Dice) -> Features {
