@@ -52,6 +52,29 @@ fn z3_is_wrong_in_both_directions_and_bitwuzla_is_not() {
 
 #[test]
 #[ignore = "needs real solvers"]
+fn a_solver_without_z3s_array_terms_refuses_them() {
+    let sandbox = Sandbox::new();
+    let declarations = "(set-logic QF_AUFBV) (declare-const a (Array (_ BitVec 4) (_ BitVec 4)))
+        (declare-fun f ((_ BitVec 4)) (_ BitVec 4))";
+    for (number, term) in
+        ["((_ map f) a)", "(_ as-array f)", "(lambda ((i (_ BitVec 4))) i)"].iter().enumerate()
+    {
+        sandbox.write(
+            &format!("set/{number}.smt2"),
+            format!("{declarations} (assert (= a {term})) (check-sat)"),
+        );
+    }
+    let [_, cvc5, bitwuzla, yices] = PINNED;
+    sandbox
+        .run(&format!("run set --solver {cvc5} --solver {bitwuzla} --solver {yices} --timeout 60 --out r"));
+    assert_eq!(sandbox.columns("r", bitwuzla, &["answer"]), ["unsupported"; 3]);
+    assert_eq!(sandbox.columns("r", yices, &["answer"]), ["unsupported"; 3]);
+    // cvc5 meets `lambda` with the message that it has for bad syntax.
+    assert_eq!(sandbox.columns("r", cvc5, &["answer"]), ["unsupported", "unsupported", "error"]);
+}
+
+#[test]
+#[ignore = "needs real solvers"]
 fn z3_refutes_the_certificate_of_a_formula_that_it_calls_sat() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("certify {CASE} -o c.smt2"));

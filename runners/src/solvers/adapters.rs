@@ -148,6 +148,8 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "to be a value",
             "cannot handle",
             "significand bit vector in fp is an invalid size",
+            "unknown indexed function `map'",
+            "unknown indexed literal `as-array'",
         ],
         lacks: union(&[
             Features::SYMBOLIC_DEFAULTS,
@@ -164,7 +166,15 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
         version_flag: "--version",
         interface: Interface { args: &["--lang", "smt2"], ..PLAIN },
         package: Some(("bitwuzla", Payload::Library(include_str!("drivers/bitwuzla_driver.py")))),
-        refusals: &["invalid sort '", "expected non-array sort", "experimental", "expected command at 'de"],
+        refusals: &[
+            "invalid sort '",
+            "expected non-array sort",
+            "experimental",
+            "expected command at 'de",
+            "undefined symbol 'lambda'",
+            "invalid indexed term 'map'",
+            "invalid indexed term 'as-array'",
+        ],
         lacks: union(&[
             Features::ARRAY_INDICES,
             Features::INTEGERS,
@@ -189,6 +199,9 @@ pub(crate) const ADAPTERS: [&Adapter; 5] = [
             "unknown logic",
             "undefined function",
             "is not a command",
+            "undefined term: lambda\"",
+            "undefined identifier: map\"",
+            "undefined identifier: as-array\"",
         ],
         exits: &[(16, Answer::Memout), (22, Answer::Crash)],
         lacks: union(&[

@@ -108,6 +108,8 @@ fn a_limit_or_a_refusal_is_no_crash() {
         ("bitwuzla", "", "", End::Exited(124), "timeout"),
         ("bitwuzla", "", "[bzla] this sort is not supported", ABORTED, "unsupported"),
         ("mathsat", "", "Fatal Error: assertion 'a' is not a formula", FAILED, "error"),
+        ("yices", "(error \"undefined term: lambda\")\n", "", FAILED, "unsupported"),
+        ("yices", "(error \"undefined term: lambda1\")\n", "", FAILED, "error"),
         ("yices", "", "", End::Exited(21), "error"),
         ("yices", "", "", End::Exited(16), "memout"),
     ]);
