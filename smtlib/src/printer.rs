@@ -11,6 +11,8 @@ use crate::parser::is_built_in;
 use crate::term::as_map;
 use crate::{Command, Constructor, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
 
+const GLOBAL: &str = ":global-declarations";
+
 impl Terms {
     /// A term in SMT-LIB, with a `let` for what it repeats.
     pub fn term_text(&self, term: Term) -> String {
@@ -38,6 +40,7 @@ pub struct Printer<'a> {
     /// Terms that get a `define-fun`.
     shared: FxHashSet<Term>,
     in_scope: FxHashSet<Entity>,
+    /// What is in scope and not global, in order.
     trail: Vec<Entity>,
     levels: Vec<usize>,
     global: bool,
@@ -139,6 +142,10 @@ impl<'a> Printer<'a> {
             Command::Define => return,
             Command::Declare(symbol) => return self.declare(*symbol),
             Command::SetLogic(logic) => format!("(set-logic {})", quote_symbol(logic)),
+            // SMT-LIB forbids the option this late, and a global name could outlive a local one that it rests on.
+            Command::SetOption(key, value) if key == GLOBAL && value == "true" && !self.trail.is_empty() => {
+                return;
+            }
             Command::SetOption(key, value) => format!("(set-option {key} {value})"),
             Command::SetInfo(key, value) => format!("(set-info {key} {value})"),
             Command::Assert(_, None) => format!("(assert {terms})"),
@@ -166,7 +173,7 @@ impl<'a> Printer<'a> {
 
     fn follow_scope(&mut self, command: &Command) {
         let kept = match command {
-            Command::SetOption(key, value) if key == ":global-declarations" => {
+            Command::SetOption(key, value) if key == GLOBAL => {
                 self.global = value == "true";
                 return;
             }
@@ -178,13 +185,14 @@ impl<'a> Printer<'a> {
             Command::Reset | Command::ResetAssertions => {
                 if *command == Command::Reset {
                     self.global = false;
+                    self.in_scope.clear();
                 }
                 self.levels.clear();
                 Some(0)
             }
             _ => None,
         };
-        if let Some(kept) = kept.filter(|_| !self.global) {
+        if let Some(kept) = kept {
             self.forget(kept);
         }
     }
@@ -246,7 +254,16 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Brings into scope what a command declares or defines, and returns its name.
     fn introduce(&mut self, entity: Entity) -> String {
+        if !self.global {
+            return self.introduce_locally(entity);
+        }
+        self.in_scope.insert(entity);
+        self.name(entity).to_owned()
+    }
+
+    fn introduce_locally(&mut self, entity: Entity) -> String {
         self.in_scope.insert(entity);
         self.trail.push(entity);
         self.name(entity).to_owned()
@@ -305,7 +322,7 @@ impl<'a> Printer<'a> {
             let in_scope = |variable: &Term| self.in_scope.contains(&Entity::Term(*variable));
             if uses.get(&term) > Some(&1) && self.is_large(term) && terms.free(term).iter().all(in_scope) {
                 let value = self.tree(term);
-                let _ = write!(text, "(let (({} {value})) ", self.introduce(Entity::Term(term)));
+                let _ = write!(text, "(let (({} {value})) ", self.introduce_locally(Entity::Term(term)));
             }
         }
         text += &self.tree(root);

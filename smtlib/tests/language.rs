@@ -150,3 +150,29 @@ fn a_model_with_gaps_is_invalid_only_however_they_are_filled() {
     let script = "(declare-sort U 0) (declare-const u U) (assert (distinct (store ((as const (Array U Bool)) false) u true) ((as const (Array U Bool)) true)))";
     assert_eq!(judge(script, "((define-fun u () U (as @U_0 U)))"), Validity::Valid);
 }
+
+#[test]
+fn printed_names_keep_their_scope_when_global_declarations_change() {
+    let (on, off) = ("(set-option :global-declarations true)", "(set-option :global-declarations false)");
+    let uses = "(assert (= x x)) (push 1) (assert (distinct x x)) (check-sat) (pop 1)";
+    let declare = "(declare-sort U 0) (declare-const x U)";
+    for (text, declarations) in [
+        (format!("{on} (push 1) {declare} {uses} (pop 1) {uses}"), 1),
+        (format!("{on} (push 1) {declare} {off} (pop 1) {uses}"), 1),
+        (format!("{on} {declare} {off} (reset-assertions) {uses}"), 1),
+        (format!("{on} {declare} (reset) {declare} {uses}"), 2),
+        (
+            format!(
+                "(push 1) (declare-sort U 0) (declare-const y U) {on} (declare-const x U) (pop 1) {uses}"
+            ),
+            3,
+        ),
+    ] {
+        let printed = Script::parse(&text).unwrap().to_string();
+        assert!(Script::parse(&printed).is_ok(), "{printed}");
+        assert_eq!(printed.matches("(declare-const").count(), declarations, "{printed}");
+    }
+    let text = format!("(unknown-command) (push 1) (check-sat) {on} (pop 1) (check-sat)");
+    let printed = Script::parse_tolerantly(&text).unwrap().to_string();
+    assert!(Script::parse(&printed).is_ok(), "{printed}");
+}
