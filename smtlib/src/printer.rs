@@ -256,17 +256,18 @@ impl<'a> Printer<'a> {
 
     /// Brings into scope what a command declares or defines, and returns its name.
     fn introduce(&mut self, entity: Entity) -> String {
-        if !self.global {
-            return self.introduce_locally(entity);
+        if self.global {
+            self.in_scope.insert(entity);
+        } else {
+            self.bind(entity);
         }
-        self.in_scope.insert(entity);
         self.name(entity).to_owned()
     }
 
-    fn introduce_locally(&mut self, entity: Entity) -> String {
+    /// Brings something into scope until its level, `let` or binder ends.
+    fn bind(&mut self, entity: Entity) {
         self.in_scope.insert(entity);
         self.trail.push(entity);
-        self.name(entity).to_owned()
     }
 
     fn name(&mut self, entity: Entity) -> &str {
@@ -322,7 +323,8 @@ impl<'a> Printer<'a> {
             let in_scope = |variable: &Term| self.in_scope.contains(&Entity::Term(*variable));
             if uses.get(&term) > Some(&1) && self.is_large(term) && terms.free(term).iter().all(in_scope) {
                 let value = self.tree(term);
-                let _ = write!(text, "(let (({} {value})) ", self.introduce_locally(Entity::Term(term)));
+                self.bind(Entity::Term(term));
+                let _ = write!(text, "(let (({} {value})) ", self.name(Entity::Term(term)));
             }
         }
         text += &self.tree(root);
@@ -372,8 +374,7 @@ impl<'a> Printer<'a> {
         let mark = self.trail.len();
         let mut list = Vec::new();
         for &variable in variables {
-            self.in_scope.insert(Entity::Term(variable));
-            self.trail.push(Entity::Term(variable));
+            self.bind(Entity::Term(variable));
             list.push(format!("({} {})", self.tree(variable), self.sort(self.terms.sort(variable))));
         }
         let body = self.expression(body);
