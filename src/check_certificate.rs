@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use caext_certificate::compat;
 use caext_runners::base::Answer;
 use caext_runners::script::TestCase;
 use caext_runners::solvers::{Runner, Spec, Start};
-use caext_smtlib::{Error, ErrorKind, Script};
+use caext_smtlib::{Error, ErrorKind};
 
 use crate::common::{self, Input, LimitArgs};
 
@@ -35,11 +36,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let invalid = |error: &Error| {
         common::print(&format!("invalid: {}\n", certificate.error(error))).map(|()| ExitCode::FAILURE)
     };
-    // A stored certificate may count a definition's quantifiers once for each call.
-    let checked = caext_certificate::check(&script, &certificate.text).or_else(|error| {
-        let Ok(eager) = Script::parse_eagerly(&input.text) else { return Err(error) };
-        caext_certificate::check(&eager, &certificate.text).map_err(|_| error)
-    });
+    let checked = caext_certificate::check(&script, &certificate.text)
+        .or_else(|error| compat::check_as_0_1_0(&input.text, &certificate.text).ok_or(error));
     let claims = match checked {
         Ok(claims) => claims,
         Err(error) if error.kind == ErrorKind::Unsupported && error.span.start == 0 => {

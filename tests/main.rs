@@ -9,6 +9,7 @@ mod durability;
 mod judging;
 mod ledger;
 mod misbehaviour;
+mod misread;
 mod nightly;
 mod page;
 mod probes;

@@ -9,6 +9,7 @@
 
 mod abstraction;
 mod clause;
+pub mod compat;
 mod datatypes;
 mod reader;
 mod rules;

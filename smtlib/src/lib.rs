@@ -27,7 +27,11 @@ mod eval; // Models, and the value of a term under one.
 
 mod script; // Whole scripts, and the queries that they pose.
 
+mod model_printer; // From a model to the response to `get-model`.
+
 mod model_reader; // From a solver's reply to a model for a query.
+
+mod compat; // What only the files of earlier releases need.
 
 pub use base::{Error, ErrorKind};
 pub use command::Command;

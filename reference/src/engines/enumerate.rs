@@ -18,7 +18,7 @@ const MOST_VALUES: u64 = 1 << 16;
 type Cell = (Symbol, Vec<Value>);
 
 pub(crate) fn decide(cx: &mut Context, formulas: &[Term]) -> Step<Option<Model>> {
-    let mut sorts = cx.terms.sorts_in(formulas);
+    let mut sorts = cx.terms.sorts_in(&cx.terms.with_recursive_bodies(formulas));
     sorts.retain(|&sort| cx.terms.sort_name(sort).is_some());
     let mut budget = cx.options.effort.map_or(u64::MAX, |effort| u64::from(effort) * 20);
     super::for_each_universe(cx, formulas, &sorts, LARGEST_UNIVERSE, |cx, universe| {

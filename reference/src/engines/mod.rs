@@ -42,7 +42,8 @@ fn for_each_universe(
 ///
 /// A model stays one when it is cut down to the values of the terms of that sort, and of the indices
 /// and elements that tell apart the arrays that are compared. The argument fails under quantifiers,
-/// where such arrays are themselves indices, and where datatypes hold the sort.
+/// where such arrays are themselves indices, where datatypes hold the sort, and where the body of a
+/// recursive function has it, since that stands for any number of terms.
 fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     let holds = |outer: Sort| terms.sorts_within([outer]).contains(&sort);
     let witnesses = |mut array: Sort| {
@@ -55,7 +56,9 @@ fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     };
     let is_index =
         |outer: Sort| terms.array_parts(outer).is_some_and(|(index, _)| index != sort && holds(index));
+    let bodies = &terms.with_recursive_bodies(formulas)[formulas.len()..];
     if formulas.iter().any(|&formula| terms.has_binder(formula))
+        || terms.sorts_in(bodies).contains(&sort)
         || terms
             .sorts_in(formulas)
             .into_iter()

@@ -192,7 +192,9 @@ impl Solver {
     fn confirm(&mut self, mut model: Model, formulas: &[Term]) -> Result<Answer, Error> {
         const FUEL: u64 = 300_000;
         let terms = &self.cx.terms;
-        let symbols = terms.open_symbols_in(formulas);
+        let mut symbols = terms.open_symbols_in(formulas);
+        // A recursive function that the search has no table for means what its definition says.
+        symbols.retain(|&symbol| terms.recursive_definition(symbol).is_none() || model.get(symbol).is_some());
         model.complete(terms, &symbols);
         let check = |model: &Model| {
             Evaluator::new(terms, model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas)

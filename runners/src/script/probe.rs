@@ -3,7 +3,7 @@
 //! What is asked depends only on the queries, so the rewritten script gives the same probe again.
 
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Command, Script, Status, Term, Terms};
+use caext_smtlib::{Command, Script, Status, Term, Terms, quote_symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::test_case::{Additions, Dialect, Probe, TestCase};
@@ -46,14 +46,26 @@ impl Questionnaire {
         }
         let mut this = Self { probe, questions: Vec::new(), new_names: Vec::new() };
         let mut asked = 0;
-        let mut named = FxHashMap::default();
+        // The named assertions in force, each with its level.
+        let mut named: Vec<(usize, String, Term)> = Vec::new();
+        let mut level = 0;
+        let mut unused = (1..).map(|number| format!("core_{number}")).filter(|name| !script.has_name(name));
         let mut checks = case.checks();
         for command in &script.commands {
             match command {
                 Command::Assert(formula, own) if probe == Probe::Core => {
-                    let name = own.clone().unwrap_or_else(|| format!("core_{}", this.new_names.len() + 1));
+                    let name = unused.next().map(|spare| own.clone().unwrap_or(spare))?;
                     this.new_names.push(own.is_none().then(|| name.clone()));
-                    named.insert(name, *formula);
+                    named.push((level, quote_symbol(&name).into_owned(), *formula));
+                }
+                Command::Push(count) => level += count,
+                Command::Pop(count) => {
+                    level -= count;
+                    named.truncate(named.partition_point(|assertion| assertion.0 <= level));
+                }
+                Command::Reset | Command::ResetAssertions => {
+                    level = 0;
+                    named.clear();
                 }
                 Command::CheckSat(assumptions) => {
                     let number = this.questions.len();
@@ -66,7 +78,8 @@ impl Questionnaire {
                         (Probe::Core, Some(Status::Unsat)) => {
                             // Some solvers list the assumptions too.
                             let mut candidates = by_text(check, assumptions);
-                            candidates.extend(named.clone());
+                            candidates
+                                .extend(named.iter().map(|(_, name, formula)| (name.clone(), *formula)));
                             Some(Question::Reasons { background: assumptions.clone(), candidates })
                         }
                         (Probe::Assumptions, Some(Status::Unsat)) if !assumptions.is_empty() => {
@@ -103,8 +116,7 @@ impl Questionnaire {
 
 /// The text of a name or a literal, whatever its layout and quoting.
 pub(crate) fn spelling(entry: Sexp) -> String {
-    let words = entry.descendants().filter(|part| !part.is_list());
-    Vec::from_iter(words.map(|word| word.symbol().unwrap_or(word.text()))).join(" ")
+    entry.canonical()
 }
 
 /// The assumptions of the command `check`, by their spelling.
@@ -124,7 +136,10 @@ fn of_values(script: &Script, assertions: &[Term]) -> Option<Question> {
     let mut left_out = FxHashSet::default();
     let mut asked = Vec::new();
     for term in terms.subterms(assertions) {
-        if is_left_open(terms, term) || terms.args(term).iter().any(|arg| left_out.contains(arg)) {
+        if is_left_open(terms, term)
+            || script.captures(term)
+            || terms.args(term).iter().any(|arg| left_out.contains(arg))
+        {
             left_out.insert(term);
         } else if has_plain_value(terms, term) {
             asked.push(term);

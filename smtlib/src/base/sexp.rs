@@ -121,6 +121,22 @@ pub fn read_all(text: &str) -> Result<Vec<Tree>, Error> {
     std::iter::from_fn(|| reader.read(text, true).transpose()).collect()
 }
 
+/// The comments of a text that can be read, each without its first `;`.
+pub(crate) fn comments(text: &str) -> Vec<&str> {
+    let mut comments = Vec::new();
+    let mut rest = text;
+    while let Some(start) = rest.find([';', '|', '"']) {
+        let (mark, after) = rest[start..].split_at(1);
+        let end = if mark == ";" { "\n" } else { mark };
+        let (within, later) = after.split_once(end).unwrap_or((after, ""));
+        if mark == ";" {
+            comments.push(within);
+        }
+        rest = later;
+    }
+    comments
+}
+
 /// Reads s-expressions one at a time from a text that may still grow.
 #[derive(Default)]
 pub struct Reader {

@@ -1,13 +1,12 @@
 //! Models: what the symbols and declared sorts of a formula stand for.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::filling;
-use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value, quote_symbol};
+use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value};
 
 /// What a symbol stands for.
 #[derive(Clone, Debug)]
@@ -174,66 +173,6 @@ impl Model {
         *self = filled;
         self.complete(terms, &unspecified);
         true
-    }
-
-    /// The response to `get-model` for these symbols. One that gives unspecified values is defined under Z3's
-    /// name for it, unless a declared symbol has that name.
-    pub fn text(&self, terms: &Terms, symbols: &[Symbol]) -> String {
-        let mut text = String::from("(\n");
-        for (&sort, &size) in &self.universe {
-            if !self.open_sorts.contains(&sort) {
-                let name = terms.sort_text(sort).replace(char::is_control, " ");
-                let _ = writeln!(text, "  ; cardinality of {name} is {size}");
-            }
-            for n in 0..size {
-                let _ = writeln!(
-                    text,
-                    "  (declare-fun {} () {})",
-                    terms.element_name(sort, n),
-                    terms.sort_text(sort)
-                );
-            }
-        }
-        for &symbol in symbols {
-            let Some(interpretation) = self.get(symbol) else { continue };
-            let has_its_name = |&other: &Symbol| {
-                terms.name(other) == terms.name(symbol) && terms.unspecified_op(other).is_none()
-            };
-            if terms.unspecified_op(symbol).is_some() && symbols.iter().any(has_its_name) {
-                continue;
-            }
-            let (sorts, result) = (terms.parameters(symbol), terms.result(symbol));
-            let mut names: Vec<String> = (0..sorts.len()).map(|n| format!("x!{n}")).collect();
-            let body = match interpretation {
-                Interpretation::Value(value) => terms.value_text(result, value),
-                Interpretation::Table(rows, default) => {
-                    let mut body = String::new();
-                    for (args, value) in rows.iter().filter(|row| Some(row.1) != default.as_ref()) {
-                        let test =
-                            |n: usize| format!("(= {} {})", names[n], terms.value_text(sorts[n], &args[n]));
-                        let tests = (0..args.len()).map(test).collect::<Vec<_>>().join(" ");
-                        let condition = if args.len() > 1 { format!("(and {tests})") } else { tests };
-                        let _ = write!(body, "(ite {condition} {} ", terms.value_text(result, value));
-                    }
-                    let shown = rows.values().filter(|value| Some(*value) != default.as_ref()).count();
-                    let last =
-                        default.clone().unwrap_or_else(|| Domain::new(terms, result, &self.universe).nth(0));
-                    body + &terms.value_text(result, &last) + &")".repeat(shown)
-                }
-                Interpretation::Definition(variables, body) => {
-                    names = variables.iter().map(|&variable| terms.term_text(variable)).collect();
-                    terms.term_text(*body)
-                }
-            };
-            let parameters: Vec<String> = names
-                .iter()
-                .zip(sorts)
-                .map(|(name, &sort)| format!("({name} {})", terms.sort_text(sort)))
-                .collect();
-            let (name, result) = (quote_symbol(terms.name(symbol)), terms.sort_text(result));
-            let _ = writeln!(text, "  (define-fun {name} ({}) {result} {body})", parameters.join(" "));
-        }
-        text + ")"
     }
 }
 

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ModelReader, is_inexact, subject};
-use crate::parser::{Function, sort_name};
+use crate::parser::Function;
 use crate::sexp::Sexp;
 use crate::{Error, ErrorKind, Interpretation, Op, Symbol, post_order};
 
@@ -19,7 +19,7 @@ fn parameters(entry: Sexp<'_>) -> Vec<Sexp<'_>> {
 /// The sorts of a definition's parameters and result, as they are spelled.
 fn signature(entry: Sexp) -> Vec<String> {
     let sorts = parameters(entry).into_iter().filter_map(|pair| pair.items().get(1).copied());
-    sorts.chain(entry.items().into_iter().nth_back(1)).map(sort_name).collect()
+    sorts.chain(entry.items().into_iter().nth_back(1)).map(Sexp::canonical).collect()
 }
 
 impl ModelReader<'_> {
@@ -34,14 +34,16 @@ impl ModelReader<'_> {
             if !signatures.insert((name, signature(entry))) {
                 return Err(entry.error(format!("`{name}` has two different definitions")));
             }
-            if positions.insert(name, position).is_some() {
+            if positions.insert(name, position).is_some() || self.parser.is_constructor(name) {
                 overloaded.insert(name);
             }
         }
         self.bind_symbols_except(|name| positions.contains_key(name));
         let order = post_order(0..entries.len(), |position, needs| {
-            let own: FxHashSet<&str> =
-                parameters(entries[position]).iter().filter_map(|pair| pair.head()).collect();
+            let own: FxHashSet<&str> = parameters(entries[position])
+                .iter()
+                .filter_map(|pair| pair.items().first()?.symbol())
+                .collect();
             let names = entries[position].descendants().filter_map(Sexp::symbol);
             needs.extend(names.filter(|name| !own.contains(name)).filter_map(|name| positions.get(name)));
             true

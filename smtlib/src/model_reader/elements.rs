@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Entries, ModelReader, subject};
-use crate::parser::{Function, sort_name};
+use crate::parser::Function;
 use crate::sexp::{self, Sexp};
 use crate::{Domain, Error, Evaluator, Interpretation, Model, Sort, Symbol, Term, Universe, Value};
 
@@ -20,8 +20,7 @@ impl ModelReader<'_> {
     pub(super) fn name_elements(&mut self, text: &str, entries: &Entries) -> Result<Universe, Error> {
         for sort in self.terms.sorts_in(&self.roots) {
             if let Some(name) = self.terms.sort_name(sort) {
-                self.parser.bind_sort(name, sort);
-                self.sorts.insert(name.to_owned(), sort);
+                self.sorts.entry(name.to_owned()).and_modify(|earlier| *earlier = None).or_insert(Some(sort));
                 self.model.open_sorts.push(sort);
             }
         }
@@ -36,7 +35,7 @@ impl ModelReader<'_> {
         }
         let all = [&entries.declarations, &entries.definitions, &entries.pairs].into_iter().flatten();
         for sexp in all.flat_map(|entry| entry.descendants()) {
-            if let Some((name, sort)) = self.as_element(sexp) {
+            if let Some((name, sort)) = self.element_in(sexp) {
                 self.add_element(sexp, name, sort, &defined)?;
             }
         }
@@ -47,11 +46,14 @@ impl ModelReader<'_> {
     fn read_size_comments(&mut self, text: &str, defined: &FxHashSet<&str>) -> Result<Universe, Error> {
         let mut stated = Universe::new();
         let mut current = None;
-        for comment in text.lines().filter_map(|line| line.trim_start().strip_prefix("; ")) {
+        for comment in sexp::comments(text).into_iter().filter_map(|comment| comment.strip_prefix(' ')) {
             if let Some((name, size)) =
                 comment.strip_prefix("cardinality of ").and_then(|rest| rest.rsplit_once(" is "))
             {
-                current = self.sorts.get(name.trim_matches('|')).copied();
+                current = match sexp::read_all(name).as_deref() {
+                    Ok([tree]) => self.sort_named(tree.root(name)),
+                    _ => None,
+                };
                 let size = size.trim().parse().ok().filter(|size| (1..=LARGEST_SORT).contains(size));
                 stated.extend(current.zip(size));
             } else if let (Some(element), Some(sort)) = (comment.strip_prefix("rep: "), current) {
@@ -81,8 +83,8 @@ impl ModelReader<'_> {
         let cases = if body.head() == Some("or") { body.items()[1..].to_vec() } else { vec![body] };
         for case in cases {
             let element = match (case.head(), &case.items()[..]) {
-                (Some("="), &[_, left, right]) if left.text() == variable.text() => right,
-                (Some("="), &[_, left, right]) if right.text() == variable.text() => left,
+                (Some("="), &[_, left, right]) if left.symbol() == variable.symbol() => right,
+                (Some("="), &[_, left, right]) if right.symbol() == variable.symbol() => left,
                 _ => return Err(unreadable()),
             };
             let name = element.symbol().or_else(|| subject(element)).ok_or_else(unreadable)?;
@@ -91,23 +93,24 @@ impl ModelReader<'_> {
         Ok(self.model.universe.get(&sort).map(|&size| (sort, size)))
     }
 
-    fn sort_named(&self, sort: Sexp) -> Option<Sort> {
-        self.sorts.get(&sort_name(sort)).copied()
+    /// The sort that is written, if it is one of the query's declared sorts.
+    fn sort_named(&mut self, written: Sexp) -> Option<Sort> {
+        self.parser.sort(self.terms, written).ok().filter(|sort| self.model.open_sorts.contains(sort))
     }
 
     /// The name and sort of an element, if `sexp` declares one or is spelled like one.
-    fn as_element<'s>(&self, sexp: Sexp<'s>) -> Option<(&'s str, Sort)> {
+    fn element_in<'s>(&mut self, sexp: Sexp<'s>) -> Option<(&'s str, Sort)> {
         match (sexp.head(), &sexp.items()[..]) {
             (Some("declare-fun"), &[_, name, parameters, sort]) if parameters.items().is_empty() => {
                 name.symbol().zip(self.sort_named(sort))
             }
             (Some("declare-const" | "as"), &[_, name, sort]) => name.symbol().zip(self.sort_named(sort)),
             _ => {
-                let name = sexp.symbol()?;
+                let name = sexp.symbol().filter(|name| !self.parser.is_member(name))?;
                 let (sort, _) =
                     name.rsplit_once("!val!").or_else(|| name.strip_prefix('@')?.rsplit_once('_'))?;
                 let sort = self.sorts.get(sort).or_else(|| self.sorts.get(sort.strip_prefix("uc_")?))?;
-                Some((name, *sort))
+                Some((name, (*sort)?))
             }
         }
     }
@@ -119,7 +122,7 @@ impl ModelReader<'_> {
         sort: Sort,
         defined: &FxHashSet<&str>,
     ) -> Result<(), Error> {
-        if !self.symbols.contains_key(name) && !defined.contains(name) {
+        if !self.symbols.contains_key(name) && !defined.contains(name) && !self.parser.is_member(name) {
             self.element(name, sort);
             return Ok(());
         }

@@ -11,10 +11,11 @@ mod unspecified;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::parser::Names;
+use crate::parser::{Names, SortDefinition};
 use crate::sexp::{self, Sexp};
 use crate::{
     Error, Interpretation, Model, Parser, Query, Script, Sort, Symbol, Term, Terms, Tolerance, Validity,
+    post_order,
 };
 
 impl Model {
@@ -99,8 +100,8 @@ struct ModelReader<'a> {
     roots: Vec<Term>,
     /// The symbols of the query, by name.
     symbols: FxHashMap<String, Symbol>,
-    /// The declared sorts of the query, by name.
-    sorts: FxHashMap<String, Sort>,
+    /// The declared sorts of the query, by the names that their elements are called after, unless two share one.
+    sorts: FxHashMap<String, Option<Sort>>,
     /// The elements of those sorts, by name.
     elements: FxHashMap<(String, Sort), Term>,
     parser: Parser,
@@ -111,18 +112,20 @@ impl<'a> ModelReader<'a> {
     fn new(script: &'a mut Script, query: &Query) -> Self {
         let Script { terms, names, .. } = script;
         let mut parser = Parser::tolerating(Tolerance::KnownTheories);
-        names.sorts.iter().for_each(|(name, sort)| parser.bind_sort(name, *sort));
+        parser.reads_model = true;
         let roots = terms.with_recursive_bodies(&query.assertions);
-        let mut templates = FxHashSet::default();
-        for (template, _) in terms.sorts_in(&roots).into_iter().filter_map(|sort| terms.template_of(sort)) {
-            if templates.insert(template) {
-                parser.bind_template(terms, template);
+        bind_sorts(&mut parser, terms, names, &roots);
+        let mut model = Model::default();
+        let mut symbols = FxHashMap::default();
+        for symbol in terms.symbols_in(&roots).into_iter().filter(|&symbol| !terms.is_opaque(symbol)) {
+            // An entry cannot say which of two symbols with one name it is for.
+            if let Some(namesake) = symbols.insert(terms.name(symbol).to_owned(), symbol) {
+                model.unreadable.extend([namesake, symbol]);
             }
         }
-        let own = terms.symbols_in(&roots).into_iter().filter(|&symbol| !terms.is_opaque(symbol));
-        let symbols = own.map(|symbol| (terms.name(symbol).to_owned(), symbol)).collect();
+        symbols.retain(|_, symbol| !model.cannot_read(*symbol));
         let (sorts, elements) = Default::default();
-        Self { terms, names, roots, symbols, sorts, elements, parser, model: Model::default() }
+        Self { terms, names, roots, symbols, sorts, elements, parser, model }
     }
 
     /// A function whose listed cells are all whole results is a table.
@@ -151,6 +154,33 @@ impl<'a> ModelReader<'a> {
             if !is_defined(name) && self.parser.scope.function(name).is_none() {
                 self.parser.bind_symbol(self.terms, symbol);
             }
+        }
+    }
+}
+
+/// Gives `parser` the script's aliases, and then all that the sorts under `roots` hold or are written with.
+fn bind_sorts(parser: &mut Parser, terms: &Terms, names: &Names, roots: &[Term]) {
+    for (name, meaning) in &names.aliases {
+        match *meaning {
+            Some(sort) => parser.bind_sort(name, sort),
+            None => parser.scope.add_sort(name, SortDefinition::Foreign),
+        }
+    }
+    let sorts = post_order(terms.sorts_in(roots), |sort, parts| {
+        parts.extend(terms.sort_parts(sort).into_iter().chain(terms.sort_arguments(sort)));
+        true
+    });
+    let mut templates = FxHashSet::default();
+    for sort in sorts {
+        if let Some((template, _)) = terms.template_of(sort) {
+            if templates.insert(template) {
+                parser.bind_template(terms, template);
+            }
+        } else if let Some((constructor, arguments)) = terms.sort_application(sort) {
+            let name = terms.sort_name(constructor).unwrap_or("");
+            parser.scope.add_sort(name, SortDefinition::Constructor(constructor, arguments.len()));
+        } else if let Some(name) = terms.sort_name(sort) {
+            parser.bind_sort(name, sort);
         }
     }
 }

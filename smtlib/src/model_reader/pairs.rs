@@ -22,7 +22,7 @@ impl ModelReader<'_> {
     pub(super) fn bind_defined_names(&mut self, pairs: &[Sexp]) {
         let lefts = pairs.iter().filter_map(|pair| pair.items().first().copied());
         for name in lefts.flat_map(Sexp::descendants).filter_map(Sexp::symbol) {
-            let Some(&Some(body)) = self.names.terms.get(name) else { continue };
+            let Some(body) = self.names.definition(name) else { continue };
             if self.symbols.contains_key(name) || self.parser.scope.function(name).is_some() {
                 continue;
             }
@@ -81,8 +81,11 @@ impl ModelReader<'_> {
 
     fn read_pair(&mut self, left: Sexp, right: Sexp) -> Result<Option<Fact>, Error> {
         // A constant that the query lacks may still be an argument in another pair.
-        let is_new =
-            |name: &&str| self.parser.scope.function(name).is_none() && !self.names.terms.contains_key(*name);
+        let is_new = |name: &&str| {
+            self.parser.scope.function(name).is_none()
+                && !self.parser.is_constructor(name)
+                && !self.names.has_defined(name)
+        };
         if let Some(name) = left.symbol().filter(is_new) {
             let value = self.parser.term(self.terms, right)?;
             self.parser.scope.add_function(name, Function::Constant(value));
@@ -112,7 +115,7 @@ impl ModelReader<'_> {
             self.model.unreadable.extend(self.terms.unspecified_in(&self.roots));
         }
         for name in left.descendants().filter_map(Sexp::symbol) {
-            if self.names.terms.contains_key(name) {
+            if self.names.has_defined(name) {
                 self.model.unreadable.extend(self.symbols.values());
             }
             self.model.unreadable.extend(self.symbols.get(name));

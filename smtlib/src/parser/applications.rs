@@ -32,19 +32,23 @@ impl Parser {
         args: &[Term],
     ) -> Result<Term, Error> {
         match (head.head(), &head.items()[..]) {
-            (Some("_"), &[_, name, function]) if name.text() == "as-array" && args.is_empty() => {
+            (Some("_"), &[_, name, function]) if name.symbol() == Some("as-array") && args.is_empty() => {
                 self.as_array(terms, whole, function)
             }
-            (Some("_"), &[_, name, function]) if name.text() == "map" && !self.any_foreign(terms, args) => {
+            (Some("_"), &[_, name, function])
+                if name.symbol() == Some("map") && !self.any_foreign(terms, args) =>
+            {
                 self.map(terms, whole, function, args)
             }
             (Some("_"), &[_, name, index])
-                if let Some(term) = self.indexed_member(terms, name.text(), index, args) =>
+                if let Some(term) = self.indexed_member(terms, symbol(name)?, index, args) =>
             {
                 Ok(term)
             }
             // A misspelt constructor must not pass for an extension.
-            (Some("_"), &[_, name, index]) if name.text() == "is" && !self.any_foreign(terms, args) => {
+            (Some("_"), &[_, name, index])
+                if name.symbol() == Some("is") && !self.any_foreign(terms, args) =>
+            {
                 Err(index.error(format!("`{}` is no constructor of the argument's sort", index.excerpt())))
             }
             (Some("_"), [_, name, indices @ ..]) => {
@@ -65,23 +69,49 @@ impl Parser {
             }
             (Some("as"), &[_, name, sort]) if !name.is_list() => {
                 let sort = self.sort(terms, sort)?;
-                let is_constant_array = name.symbol() == Some("const");
-                if is_constant_array && !self.foreign.is_sort(sort) {
-                    return self.operator(terms, whole, head.text(), Op::ConstArray(sort), args);
-                }
-                let own = name.symbol().filter(|name| self.is_member(name));
-                if let Some(term) = own.and_then(|name| self.member(terms, name, args, Some(sort))) {
-                    return Ok(term);
-                }
-                // The sort tells foreign terms apart, as in `(as seq.empty (Seq Int))`.
-                let term = if is_constant_array {
-                    self.foreign.apply(terms, head.text(), args)
-                } else {
-                    self.apply_name(terms, whole, name, head, args)?
-                };
+                let term = self.ascribed(terms, whole, head, name, sort, args)?;
                 self.expect_sort(terms, whole, term, sort)
             }
             _ => self.apply_name(terms, whole, head, head, args),
+        }
+    }
+
+    /// `head`, which is `(as name sort)`, applied to `args`.
+    fn ascribed(
+        &mut self,
+        terms: &mut Terms,
+        whole: Sexp,
+        head: Sexp,
+        name: Sexp,
+        sort: Sort,
+        args: &[Term],
+    ) -> Result<Term, Error> {
+        let text = symbol(name)?;
+        let is_member = self.is_member(text);
+        if is_member && let Some(term) = self.member(terms, text, args, Some(sort)) {
+            return Ok(term);
+        }
+        let is_constant_array = text == "const" && !self.has_own_const(terms, sort, args);
+        // Only the written sort tells foreign terms apart, as in `(as none (Option String))`.
+        if self.foreign.is_sort(sort) && (is_member || is_constant_array) {
+            return Ok(self.foreign.apply(terms, head.text(), args));
+        }
+        if is_constant_array {
+            return self.operator(terms, whole, head.text(), Op::ConstArray(sort), args);
+        }
+        self.apply_name(terms, whole, name, head, args)
+    }
+
+    /// Whether `(as const sort)` with `args` may be a function of the script's own.
+    fn has_own_const(&self, terms: &Terms, sort: Sort, args: &[Term]) -> bool {
+        match self.scope.function("const") {
+            _ if self.reads_model => false,
+            Some(&(Function::Declared(own) | Function::Defined(own))) => {
+                terms.result(own) == sort && terms.parameters(own).len() == args.len()
+            }
+            Some(Function::Constant(_) | Function::Named(_)) => args.is_empty(),
+            Some(Function::Foreign) => true,
+            None => false,
         }
     }
 

@@ -1,8 +1,11 @@
-//! Reads declarations of datatypes, their constructors, selectors and testers, and `match`.
+//! Reads declarations of datatypes, their constructors, selectors and testers.
 
-use super::{Function, Parser, SortDefinition, Tolerance, list, located, numeral, symbol};
+use super::sorts::placeholders;
+use super::{Function, Parser, SortDefinition, Tolerance, distinct_names, list, located, numeral, symbol};
 use crate::sexp::Sexp;
-use crate::{Args, Command, Constructor, Error, ErrorKind, Op, Sort, Template, Term, Terms, Variant};
+use crate::{
+    Args, Command, Constructor, Error, ErrorKind, Op, Sort, Template, Term, Terms, Variant, post_order,
+};
 
 /// One of the meanings that datatypes give a name. Several datatypes may use one name.
 #[derive(Clone, Copy)]
@@ -82,8 +85,8 @@ impl Parser {
         let mut templates = Vec::new();
         for datatype in &written {
             let name = self.new_sort_name(datatype.name)?;
-            let placeholder = |parameter: &Sexp| symbol(*parameter).map(|name| terms.declare_sort(name));
-            let parameters = datatype.parameters.iter().map(placeholder).collect::<Result<_, _>>()?;
+            let parameters =
+                placeholders(terms, &datatype.parameters)?.into_iter().map(|pair| pair.1).collect();
             let template = terms.declare_template(name, parameters);
             self.scope.add_sort(name, SortDefinition::Datatype(template));
             templates.push(template);
@@ -104,11 +107,11 @@ impl Parser {
         }
     }
 
-    fn define_templates(
+    fn define_templates<'a>(
         &mut self,
         terms: &mut Terms,
         whole: Sexp,
-        written: &[Written],
+        written: &[Written<'a>],
         templates: &[Template],
     ) -> Result<(), Error> {
         let mut definitions = Vec::new();
@@ -125,6 +128,8 @@ impl Parser {
                     locals.push((symbol(other.name)?, sort));
                 }
             }
+            let name_of = |written: &Sexp<'a>| written.items().first().copied().unwrap_or(*written);
+            distinct_names(&Vec::from_iter(datatype.constructors.iter().map(name_of)))?;
             let variant = |constructor: &Sexp| self.variant(terms, *constructor, &locals);
             definitions
                 .push((template, datatype.constructors.iter().map(variant).collect::<Result<_, _>>()?));
@@ -146,16 +151,7 @@ impl Parser {
                 return Err(field.error("expected `(selector sort)`"));
             };
             let read = self.sort_under(terms, sort, locals, 0)?;
-            // A declared sort with arguments is known by its spelling, in which nothing can be substituted.
-            let is_applied = |part: &Sexp| {
-                matches!(
-                    part.head().and_then(|head| self.scope.sort(head)),
-                    Some(SortDefinition::Constructor(_))
-                )
-            };
-            if self.foreign.is_sort(read)
-                || (!locals.is_empty() && sort.descendants().any(|part| is_applied(&part)))
-            {
+            if self.foreign.is_sort(read) || applies_constructor_to(terms, read, locals) {
                 return Err(Error::unsupported(sort.span(), format!("a field of sort `{}`", sort.excerpt())));
             }
             fields.push((symbol(selector)?.to_owned(), read));
@@ -172,9 +168,11 @@ impl Parser {
     fn bind_members(&mut self, terms: &Terms, template: Template) {
         for (position, variant) in terms.variants(template).iter().enumerate() {
             let member = |role| Member { template, position, role };
+            self.names.note_member(&variant.name);
             self.scope.add_member(&variant.name, member(Role::Constructor));
             self.scope.add_member(&format!("is-{}", variant.name), member(Role::Tester));
             for ((selector, _), field) in variant.fields.iter().zip(0..) {
+                self.names.note_member(selector);
                 self.scope.add_member(selector, member(Role::Selector(field)));
             }
         }
@@ -198,9 +196,14 @@ impl Parser {
                 }
                 Role::Tester => of_argument(terms, member, args).map(|own| terms.make(Op::Test(own), args)),
             };
-            fitting.extend(made.filter(|&term| result.is_none_or(|sort| terms.sort(term) == sort)));
+            let made = made.filter(|&term| result.is_none_or(|sort| terms.sort(term) == sort));
+            fitting.extend(made.map(|term| (member.role, term)));
         }
-        if let [only] = fitting[..] { Some(only) } else { None }
+        // The standard leaves the name `is-C` to the script.
+        if fitting.len() > 1 {
+            fitting.retain(|&(role, _)| role != Role::Tester);
+        }
+        if let [(_, only)] = fitting[..] { Some(only) } else { None }
     }
 
     fn construct(
@@ -229,12 +232,18 @@ impl Parser {
     fn infer_instance(&mut self, terms: &mut Terms, member: Member, args: &[Term]) -> Option<Sort> {
         let parameters = terms.template_parameters(member.template).to_vec();
         if !parameters.is_empty() && self.any_foreign(terms, args) {
+            self.foreign.hides_instances = true;
             return None;
         }
         let mut found = vec![None; parameters.len()];
         let fields = &terms.variants(member.template)[member.position].fields;
+        // Numerals are read as integers in every logic, and promoted where they are used.
+        let sort_of = |arg| match terms.sort(arg) {
+            Sort::INT if self.scope.has_real_numerals => Sort::REAL,
+            sort => sort,
+        };
         let mut pairs: Vec<(Sort, Sort)> =
-            fields.iter().zip(args).map(|(field, &arg)| (field.1, terms.sort(arg))).collect();
+            fields.iter().zip(args).map(|(field, &arg)| (field.1, sort_of(arg))).collect();
         while let Some((pattern, sort)) = pairs.pop().filter(|_| !parameters.is_empty()) {
             if let Some(position) = parameters.iter().position(|&parameter| parameter == pattern) {
                 // An integer gives way to a real.
@@ -249,6 +258,7 @@ impl Parser {
         }
         match found.into_iter().collect::<Option<Vec<Sort>>>() {
             Some(arguments) => terms.datatype(member.template, arguments).ok(),
+            None if self.foreign.hides_instances => None,
             None => {
                 let instances: Vec<Sort> = terms.instances_of(member.template).take(2).collect();
                 if let [only] = instances[..] { Some(only) } else { None }
@@ -288,59 +298,8 @@ impl Parser {
         None
     }
 
-    /// What one case of a `match` on `subject` tests, and the names that it binds.
-    pub(super) fn pattern<'a>(
-        &mut self,
-        terms: &mut Terms,
-        subject: Term,
-        pattern: Sexp<'a>,
-    ) -> Result<Case<'a>, Error> {
-        let items = pattern.items();
-        let name = symbol(items.first().copied().unwrap_or(pattern))?;
-        let mut constructors = terms.constructors(terms.sort(subject)).iter().copied();
-        let Some(constructor) = constructors.find(|&constructor| terms.variant(constructor).name == name)
-        else {
-            if pattern.is_list() {
-                return Err(pattern.error(format!(
-                    "`{name}` is no constructor of {}",
-                    terms.sort_text(terms.sort(subject))
-                )));
-            }
-            return Ok(Case { constructor: None, bindings: vec![(name, subject)] });
-        };
-        let fields = fields_of(terms, constructor, subject);
-        if fields.len() != items.len().saturating_sub(1) {
-            return Err(pattern.error(format!("`{name}` has {} field(s)", fields.len())));
-        }
-        let names = items.iter().skip(1).map(|&variable| symbol(variable)).collect::<Result<Vec<_>, _>>()?;
-        Ok(Case { constructor: Some(constructor), bindings: names.into_iter().zip(fields).collect() })
-    }
-
-    /// A `match` as a chain of `ite`. A case without a constructor takes all that is left.
-    pub(super) fn choose_case(
-        &mut self,
-        terms: &mut Terms,
-        whole: Sexp,
-        subject: Term,
-        constructors: &[Option<Constructor>],
-        bodies: &[Term],
-    ) -> Result<Term, Error> {
-        let is_covered =
-            |own: &Constructor| constructors.iter().any(|case| case.is_none_or(|case| case == *own));
-        if let Some(&missing) = terms.constructors(terms.sort(subject)).iter().find(|own| !is_covered(own)) {
-            return Err(
-                whole.error(format!("this `match` has no case for `{}`", terms.variant(missing).name))
-            );
-        }
-        let last = constructors.iter().position(Option::is_none).unwrap_or(constructors.len() - 1);
-        let mut chosen = bodies[last];
-        for (constructor, &body) in
-            constructors[..last].iter().flatten().zip(&bodies[..last]).collect::<Vec<_>>().into_iter().rev()
-        {
-            let test = terms.make(Op::Test(*constructor), &[subject]);
-            chosen = self.operator(terms, whole, "ite", Op::Ite, &[test, body, chosen])?;
-        }
-        Ok(chosen)
+    pub(crate) fn is_constructor(&self, name: &str) -> bool {
+        self.scope.members(name).iter().any(|member| member.role == Role::Constructor)
     }
 
     /// Whether the name is a constructor, a selector or a tester, and nothing else.
@@ -349,9 +308,18 @@ impl Parser {
     }
 }
 
-pub(super) struct Case<'a> {
-    pub constructor: Option<Constructor>,
-    pub bindings: Vec<(&'a str, Term)>,
+/// Whether `sort` applies a declared sort constructor to one of a datatype's `parameters`. The datatype's
+/// instances would all share that sort, since the store does not substitute in it.
+fn applies_constructor_to(terms: &Terms, sort: Sort, parameters: &[(&str, Sort)]) -> bool {
+    let written_in = |sorts: Vec<Sort>| {
+        post_order(sorts, |whole, parts| {
+            parts.extend(terms.sort_arguments(whole));
+            true
+        })
+    };
+    let mut applications = written_in(vec![sort]);
+    applications.retain(|&part| terms.sort_application(part).is_some());
+    written_in(applications).iter().any(|part| parameters.iter().any(|parameter| parameter.1 == *part))
 }
 
 /// The member's constructor in the datatype of the only argument, if that is of the member's template.
@@ -362,7 +330,7 @@ fn of_argument(terms: &Terms, member: Member, args: &[Term]) -> Option<Construct
     terms.constructors(sort).get(member.position).copied()
 }
 
-fn fields_of(terms: &mut Terms, constructor: Constructor, subject: Term) -> Vec<Term> {
+pub(super) fn fields_of(terms: &mut Terms, constructor: Constructor, subject: Term) -> Vec<Term> {
     (0..terms.fields(constructor).len() as u32)
         .map(|field| terms.make(Op::Field(constructor, field), &[subject]))
         .collect()

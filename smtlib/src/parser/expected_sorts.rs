@@ -14,7 +14,7 @@ impl Parser {
         let mut pending = vec![(whole, sort)];
         while let Some((part, sort)) = pending.pop() {
             let items = part.items();
-            let name = part.head().or(part.symbol());
+            let name = items.first().copied().unwrap_or(part).symbol();
             if name.is_some_and(|name| self.is_member(name)) {
                 expected.insert(part.span().start, sort);
             }
@@ -22,14 +22,14 @@ impl Parser {
                 (Some("ite"), &[_, _, then, otherwise], _) => {
                     pending.extend([(then, sort), (otherwise, sort)])
                 }
-                (Some("let"), &[_, _, body], _) => pending.push((body, sort)),
+                (Some("let"), &[_, _, body], _) if part.head() == name => pending.push((body, sort)),
                 (Some("lambda"), &[_, _, body], Some((_, element))) => pending.push((body, element)),
                 (Some("store"), &[_, base, at, held], Some((index, element))) => {
                     pending.extend([(base, sort), (at, index), (held, element)])
                 }
                 (None, &[head, default], Some((_, element)))
                     if head.head() == Some("as")
-                        && head.items().get(1).is_some_and(|name| name.text() == "const") =>
+                        && head.items().get(1).is_some_and(|name| name.symbol() == Some("const")) =>
                 {
                     pending.push((default, element))
                 }

@@ -40,6 +40,8 @@ pub(super) struct Foreign {
     sealed: FxHashMap<Term, Term>,
     /// An opaque constant that stands for whatever the commands that were not understood assert.
     doubt: Option<Term>,
+    /// Whether a datatype may have an instance over a foreign sort, which the store does not list.
+    pub hides_instances: bool,
 }
 
 impl Foreign {
@@ -209,7 +211,7 @@ impl Parser {
         if self.scope.function(name).is_some() || self.is_member(name) || foreign_names::is_function(name) {
             self.foreign.operators.clear();
         }
-        self.names.declared.insert(name.to_owned());
+        self.names.note_declaration(name);
         self.scope.add_function(name, Function::Foreign);
     }
 
@@ -240,6 +242,7 @@ impl Parser {
         datatypes: &[Written],
         are_named: bool,
     ) -> Result<(), Error> {
+        self.foreign.hides_instances = true;
         for datatype in datatypes {
             let name = if are_named { symbol(datatype.name)? } else { self.new_sort_name(datatype.name)? };
             self.scope.add_sort(name, SortDefinition::Foreign);

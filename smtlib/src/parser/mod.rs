@@ -8,6 +8,8 @@ mod definitions;
 mod expected_sorts;
 mod foreign;
 mod foreign_names;
+mod names;
+mod patterns;
 mod recursion;
 mod scope;
 mod sorts;
@@ -19,8 +21,8 @@ pub use built_in::is_built_in;
 use definitions::Definitions;
 use foreign::Foreign;
 pub use foreign::Tolerance;
+pub(crate) use names::Names;
 pub(crate) use scope::{Doubt, Function, Scope, SortDefinition};
-pub(crate) use sorts::sort_name;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -36,6 +38,8 @@ pub struct Parser {
     pub(crate) scope: Scope,
     /// Whether each call is expanded where it stands, with quantifiers of its own.
     pub(crate) expands_eagerly: bool,
+    /// Whether the text is a model. A solver writes an array with `as const` even if the script has a `const`.
+    pub(crate) reads_model: bool,
     tolerance: Tolerance,
     foreign: Foreign,
     definitions: Definitions,
@@ -45,24 +49,6 @@ pub struct Parser {
     expected: FxHashMap<usize, Sort>,
     deadline: Option<Instant>,
     pub(crate) names: Names,
-}
-
-/// What a script has named, in any of its scopes. A model may use these names.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Names {
-    pub sorts: Vec<(String, Sort)>,
-    /// What each defined name stands for, unless it has parameters, is foreign, or has had two meanings.
-    pub terms: FxHashMap<String, Option<Term>>,
-    /// The names that have been declared rather than defined.
-    declared: FxHashSet<String>,
-    /// Whether anything was read as opaque.
-    pub has_foreign: bool,
-}
-
-impl Names {
-    pub fn has_given(&self, name: &str) -> bool {
-        self.declared.contains(name) || self.terms.contains_key(name)
-    }
 }
 
 impl Parser {
@@ -109,10 +95,8 @@ impl Parser {
     }
 
     pub(crate) fn into_names(mut self) -> Names {
-        for name in std::mem::take(&mut self.names.declared) {
-            self.names.terms.entry(name).and_modify(|body| *body = None);
-        }
-        Names { has_foreign: self.names.has_foreign || self.foreign.is_used(), ..self.names }
+        self.names.has_foreign |= self.foreign.is_used();
+        self.names
     }
 
     /// Reads a command, and applies its effect on names.
@@ -129,7 +113,11 @@ impl Parser {
         };
         let joined = |values: &[Sexp]| values.iter().map(|value| value.text()).collect::<Vec<_>>().join(" ");
         Ok(match (head, &items[1..]) {
-            ("set-logic", [logic]) => Command::SetLogic(symbol(*logic)?.to_owned()),
+            ("set-logic", [logic]) => {
+                let logic = symbol(*logic)?;
+                self.scope.has_real_numerals = ["LRA", "NRA", "RDL"].iter().any(|part| logic.contains(part));
+                Command::SetLogic(logic.to_owned())
+            }
             ("set-info", [key, value @ ..]) => Command::SetInfo(keyword(key)?, joined(value)),
             ("set-option", [key, value @ ..]) => {
                 let is_z3s_spelling =
@@ -277,7 +265,7 @@ impl Parser {
             return Ok(self.add_overload(terms, symbol(name)?));
         }
         let name = self.new_name(name)?;
-        self.names.declared.insert(name.to_owned());
+        self.names.note_declaration(name);
         let symbol = terms.declare_function(name, &parameters, result);
         self.bind_symbol(terms, symbol);
         Ok(if self.understands(terms, symbol) { Command::Declare(symbol) } else { Command::Define })
@@ -331,7 +319,7 @@ impl Parser {
 
     fn note_definition(&mut self, name: &str, body: Option<Term>) {
         let body = body.filter(|_| !self.foreign.is_used());
-        self.names.terms.entry(name.to_owned()).and_modify(|earlier| *earlier = None).or_insert(body);
+        self.names.note_definition(name, body);
     }
 
     /// The variables and the sealed body of the definition of `name`, unless one of its sorts is foreign.
@@ -377,15 +365,25 @@ pub fn only_prints(command: &str) -> bool {
 
 /// The pairs of a binding list, whose names must differ.
 fn bindings<'a>(pairs: &[Sexp<'a>], form: &str) -> Result<Vec<(&'a str, Sexp<'a>)>, Error> {
-    let mut seen = FxHashSet::default();
-    let binding = |pair: &Sexp<'a>| match pair.items()[..] {
-        [name, _] if pairs.len() > 1 && !seen.insert(symbol(name)?) => {
-            Err(name.error(format!("`{}` is bound twice in one list", name.excerpt())))
-        }
-        [name, value] => Ok((symbol(name)?, value)),
+    let halves = |pair: &Sexp<'a>| match pair.items()[..] {
+        [name, value] => Ok((name, value)),
         _ => Err(pair.error(format!("expected `{form}`, found `{}`", pair.excerpt()))),
     };
-    pairs.iter().map(binding).collect()
+    let (names, values): (Vec<_>, Vec<_>) = pairs.iter().map(halves).collect::<Result<_, _>>()?;
+    Ok(distinct_names(&names)?.into_iter().zip(values).collect())
+}
+
+/// The names that one list binds, which must differ.
+fn distinct_names<'a>(names: &[Sexp<'a>]) -> Result<Vec<&'a str>, Error> {
+    let mut seen = FxHashSet::default();
+    let checked = |&name: &Sexp<'a>| {
+        let text = symbol(name)?;
+        if names.len() > 1 && !seen.insert(text) {
+            return Err(name.error(format!("`{}` is bound twice in one list", name.excerpt())));
+        }
+        Ok(text)
+    };
+    names.iter().map(checked).collect()
 }
 
 fn located<T>(sexp: Sexp, result: Result<T, SortError>) -> Result<T, Error> {

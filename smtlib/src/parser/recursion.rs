@@ -49,7 +49,8 @@ impl Parser {
             let is_understood =
                 self.understands(terms, function) && !self.overloads(terms, symbol(name)?, &sorts, result);
             if is_understood {
-                self.new_name(name)?;
+                let name = self.new_name(name)?;
+                self.names.note_declaration(name);
                 terms.mark_opaque(function);
                 self.bind_symbol(terms, function);
             } else {

@@ -21,8 +21,8 @@ pub(crate) enum Function {
 pub(crate) enum SortDefinition {
     /// Placeholders for the parameters, and a sort over them.
     Alias(Vec<Sort>, Sort),
-    /// A declared sort with this many parameters.
-    Constructor(usize),
+    /// A sort constructor with this many parameters.
+    Constructor(Sort, usize),
     Datatype(Template),
     /// A datatype that is not understood.
     Foreign,
@@ -50,8 +50,6 @@ pub(crate) struct Scope {
     /// The constructors, selectors and testers of each name.
     members: FxHashMap<String, Vec<Member>>,
     sorts: FxHashMap<String, SortDefinition>,
-    /// The sorts made by applying a declared sort to arguments, and what each was made from.
-    pub(crate) instances: FxHashMap<(String, Vec<Sort>), Sort>,
     /// How many commands of each kind in force may assert something.
     doubts: [usize; 2],
     trail: Vec<Name>,
@@ -60,6 +58,8 @@ pub(crate) struct Scope {
     pub(crate) global: bool,
     /// Whether `reset-assertions` has dropped names, which Z3 would keep.
     pub(crate) was_cleared: bool,
+    /// Whether the logic has reals and no integers, so that a numeral is a real.
+    pub(crate) has_real_numerals: bool,
 }
 
 impl Scope {

@@ -1,6 +1,6 @@
 //! Reads sorts, and their declarations and definitions.
 
-use super::{Parser, SortDefinition, foreign_names, located, numeral, symbol};
+use super::{Parser, SortDefinition, distinct_names, foreign_names, located, numeral, symbol};
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, SortKind, Terms, limits};
 
@@ -18,10 +18,12 @@ pub(super) fn named_sort(name: &str) -> Option<SortKind> {
     })
 }
 
-/// The name that a declared sort has, if this is one. An instance is named by its spelling.
-pub(crate) fn sort_name(sort: Sexp) -> String {
-    let spelled = || sort.text().replace('|', "").split_whitespace().collect::<Vec<_>>().join(" ");
-    sort.symbol().map_or_else(spelled, str::to_owned)
+/// A placeholder for each parameter of a sort.
+pub(super) fn placeholders<'a>(
+    terms: &mut Terms,
+    parameters: &[Sexp<'a>],
+) -> Result<Vec<(&'a str, Sort)>, Error> {
+    Ok(distinct_names(parameters)?.into_iter().map(|name| (name, terms.declare_sort(name))).collect())
 }
 
 impl Parser {
@@ -53,12 +55,6 @@ impl Parser {
             };
             return located(sexp, terms.try_sort(kind));
         }
-        // A model has no declaration of a sort with parameters, and knows each instance by its spelling.
-        if sexp.is_list()
-            && let Some(SortDefinition::Alias(_, sort)) = self.scope.sort(&sort_name(sexp))
-        {
-            return Ok(*sort);
-        }
         let name = symbol(items.first().copied().unwrap_or(sexp))?;
         let args = items.iter().skip(1).map(|&arg| self.sort_under(terms, arg, locals, depth + 1));
         let args: Vec<Sort> = args.collect::<Result<_, _>>()?;
@@ -68,17 +64,20 @@ impl Parser {
         let is_over_foreign = args.iter().any(|&arg| self.foreign.is_sort(arg));
         match (self.scope.sort(name).cloned(), &args[..]) {
             (Some(SortDefinition::Foreign), _) => Ok(self.foreign.sort(terms)),
-            (Some(_), _) if is_over_foreign => Ok(self.foreign.sort(terms)),
+            (Some(_), _) if is_over_foreign => {
+                self.foreign.hides_instances = true;
+                Ok(self.foreign.sort(terms))
+            }
             (Some(SortDefinition::Alias(parameters, body)), _) if parameters.len() == args.len() => {
-                located(sexp, self.substitute(terms, body, &parameters, &args))
+                located(sexp, substitute(terms, body, &parameters, &args))
             }
             (Some(SortDefinition::Datatype(template)), _)
                 if terms.template_parameters(template).len() == args.len() =>
             {
                 located(sexp, terms.datatype(template, args))
             }
-            (Some(SortDefinition::Constructor(arity)), _) if arity == args.len() => {
-                located(sexp, self.instance(terms, name, args))
+            (Some(SortDefinition::Constructor(constructor, arity)), _) if arity == args.len() => {
+                located(sexp, terms.apply_sort(constructor, args))
             }
             (Some(_), _) => {
                 Err(sexp.error(format!("the sort `{name}` does not take {} argument(s)", args.len())))
@@ -98,45 +97,6 @@ impl Parser {
         }
     }
 
-    /// A declared sort applied to arguments, which is a declared sort of its own.
-    fn instance(&mut self, terms: &mut Terms, name: &str, args: Vec<Sort>) -> Result<Sort, SortError> {
-        let parts: Vec<String> = args.iter().map(|&arg| terms.sort_text(arg).replace('|', "")).collect();
-        let text = format!("({name} {})", parts.join(" "));
-        SortError::within("characters in a sort", text.len(), limits::SORT_SIZE as usize)?;
-        Ok(*self.scope.instances.entry((name.to_owned(), args)).or_insert_with(|| terms.declare_sort(&text)))
-    }
-
-    fn substitute(
-        &mut self,
-        terms: &mut Terms,
-        sort: Sort,
-        from: &[Sort],
-        to: &[Sort],
-    ) -> Result<Sort, SortError> {
-        if from.is_empty() {
-            return Ok(sort);
-        }
-        if let Some(position) = from.iter().position(|&parameter| parameter == sort) {
-            return Ok(to[position]);
-        }
-        if let Some((index, element)) = terms.array_parts(sort) {
-            let (index, element) =
-                (self.substitute(terms, index, from, to)?, self.substitute(terms, element, from, to)?);
-            return terms.try_sort(SortKind::Array(index, element));
-        }
-        if let Some((template, arguments)) = terms.template_of(sort) {
-            let arguments = arguments.to_vec();
-            let arguments = arguments.into_iter().map(|argument| self.substitute(terms, argument, from, to));
-            let arguments = arguments.collect::<Result<_, _>>()?;
-            return terms.datatype(template, arguments);
-        }
-        let made_from = self.scope.instances.iter().find(|(_, instance)| **instance == sort);
-        let Some((name, args)) = made_from.map(|(key, _)| key.clone()) else { return Ok(sort) };
-        let args =
-            args.into_iter().map(|arg| self.substitute(terms, arg, from, to)).collect::<Result<_, _>>()?;
-        self.instance(terms, &name, args)
-    }
-
     pub(super) fn new_sort_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {
         let text = symbol(name)?;
         if self.scope.sort(text).is_some() || text == "Bool" {
@@ -152,9 +112,10 @@ impl Parser {
         arity: u32,
     ) -> Result<Command, Error> {
         let name = self.new_sort_name(name)?;
+        let sort = terms.declare_sort(name);
         match arity {
-            0 => self.bind_sort(name, terms.declare_sort(name)),
-            _ => self.scope.add_sort(name, SortDefinition::Constructor(arity as usize)),
+            0 => self.bind_sort(name, sort),
+            _ => self.scope.add_sort(name, SortDefinition::Constructor(sort, arity as usize)),
         }
         Ok(Command::Define)
     }
@@ -167,13 +128,30 @@ impl Parser {
         body: Sexp,
     ) -> Result<Command, Error> {
         let name = self.new_sort_name(name)?;
-        let placeholder = |&parameter| symbol(parameter).map(|name| (name, terms.declare_sort(name)));
-        let locals: Vec<(&str, Sort)> = parameters.iter().map(placeholder).collect::<Result<_, _>>()?;
+        let locals = placeholders(terms, parameters)?;
         let sort = self.sort_under(terms, body, &locals, 0)?;
         if locals.is_empty() && !self.foreign.is_sort(sort) {
-            self.names.sorts.push((name.to_owned(), sort));
+            self.names.note_alias(name, sort);
         }
         self.scope.add_sort(name, SortDefinition::Alias(locals.iter().map(|local| local.1).collect(), sort));
         Ok(Command::Define)
+    }
+}
+
+/// `sort` with the sorts `to` for the placeholders `from`.
+fn substitute(terms: &mut Terms, sort: Sort, from: &[Sort], to: &[Sort]) -> Result<Sort, SortError> {
+    if from.is_empty() {
+        return Ok(sort);
+    }
+    if let Some(position) = from.iter().position(|&parameter| parameter == sort) {
+        return Ok(to[position]);
+    }
+    let arguments = terms.sort_arguments(sort).into_iter().map(|part| substitute(terms, part, from, to));
+    let arguments: Vec<Sort> = arguments.collect::<Result<_, _>>()?;
+    match (terms.kind(sort), terms.template_of(sort), terms.sort_application(sort)) {
+        (SortKind::Array(..), _, _) => terms.try_sort(SortKind::Array(arguments[0], arguments[1])),
+        (_, Some((template, _)), _) => terms.datatype(template, arguments),
+        (_, _, Some((constructor, _))) => terms.apply_sort(constructor, arguments),
+        _ => Ok(sort),
     }
 }

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::datatypes::Case;
+use super::patterns::Case;
 use super::{Function, Parser, Tolerance, bindings, built_in, foreign_names, list, located};
 use crate::sexp::Sexp;
 use crate::{Constructor, Error, Op, Sort, SortError, Term, Terms, limits};
@@ -56,7 +56,7 @@ impl<'a> Locals<'a> {
     }
 
     fn unbind(&mut self, count: usize) {
-        for (name, hidden) in self.hidden.drain(self.hidden.len() - count..) {
+        for (name, hidden) in self.hidden.drain(self.hidden.len() - count..).rev() {
             match hidden {
                 Some(term) => self.terms.insert(name, term),
                 None => self.terms.remove(name),
@@ -221,11 +221,14 @@ impl Parser {
             (Some("_"), _) => tasks.push(Task::Apply { whole: sexp, head: sexp, count: 0 }),
             // A local name in front of arguments hides any function of that name.
             (_, &[head, _, ..])
-                if self.tolerance > Tolerance::Nothing
-                    && applied_name(head)
-                        .and_then(|name| locals.terms.get(name))
-                        .is_some_and(|&local| self.can_be_applied(terms, terms.sort(local))) =>
+                if let Some((name, &local)) =
+                    applied_name(head).and_then(|name| locals.terms.get_key_value(name)) =>
             {
+                let may_be_read = self.can_be_applied(terms, terms.sort(local));
+                let needed = if may_be_read { Tolerance::KnownTheories } else { Tolerance::AnyExtension };
+                if self.tolerance < needed {
+                    return Err(head.error(format!("`{name}` is a variable here, and takes no arguments")));
+                }
                 results.push(self.foreign_form(terms, sexp, |name| locals.terms.get(name).copied()));
             }
             (_, [head, args @ ..]) => {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 pub use queries::QueryIndex;
 
-use crate::parser::{Names, only_prints};
+use crate::parser::{Names, is_built_in, only_prints};
 use crate::{Command, Error, Op, Parser, Printer, Term, Terms, Tolerance, sexp};
 
 /// Whether a formula is satisfiable.
@@ -77,16 +77,7 @@ impl Script {
         Self::parse_with(text, Parser::tolerating(Tolerance::AnyExtension), true)
     }
 
-    /// As [`Script::parse`], but each call of a definition gets its own copy of the quantifiers in it.
-    /// That takes quadratic time on a chain of definitions; stored certificates may depend on it.
-    #[doc(hidden)]
-    pub fn parse_eagerly(text: &str) -> Result<Self, Error> {
-        let mut parser = Parser::default();
-        parser.expands_eagerly = true;
-        Self::parse_with(text, parser, false)
-    }
-
-    fn parse_with(text: &str, mut parser: Parser, is_tolerant: bool) -> Result<Self, Error> {
+    pub(crate) fn parse_with(text: &str, mut parser: Parser, is_tolerant: bool) -> Result<Self, Error> {
         let mut script = Self::default();
         let mut reader = sexp::Reader::default();
         while script.commands.last() != Some(&Command::Exit)
@@ -108,6 +99,25 @@ impl Script {
     #[doc(hidden)]
     pub fn is_understood(&self) -> bool {
         !self.names.has_foreign
+    }
+
+    /// Whether the text that was read gives this name to anything but a sort, in any scope.
+    #[doc(hidden)]
+    pub fn has_name(&self, name: &str) -> bool {
+        self.names.has_used(name)
+    }
+
+    /// Whether the script has taken a built-in name that `term` is printed with, not counting its arguments.
+    /// The reader makes terms that nobody wrote, such as `to_real`, whose names the logic may leave free.
+    #[doc(hidden)]
+    pub fn captures(&self, term: Term) -> bool {
+        match (self.terms.op(term), self.terms.value(term)) {
+            (_, Some(value)) => {
+                let text = self.terms.value_text(self.terms.sort(term), value);
+                text.split([' ', '(', ')']).any(|word| is_built_in(word) && self.has_name(word))
+            }
+            (op, None) => !op.name().is_empty() && self.has_name(op.name()),
+        }
     }
 
     /// The terms of all commands.

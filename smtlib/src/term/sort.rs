@@ -46,11 +46,21 @@ pub(crate) struct Sorts {
     entries: Vec<Entry>,
     ids: FxHashMap<SortKind, Sort>,
     names: Vec<String>,
+    /// The declared sorts that apply a sort constructor, by the constructor and the arguments.
+    applied: FxHashMap<(Sort, Vec<Sort>), Sort>,
+    /// The inverse of `applied`.
+    applications: FxHashMap<Sort, (Sort, Vec<Sort>)>,
 }
 
 impl Default for Sorts {
     fn default() -> Self {
-        let mut sorts = Self { entries: Vec::new(), ids: FxHashMap::default(), names: Vec::new() };
+        let mut sorts = Self {
+            entries: Vec::new(),
+            ids: FxHashMap::default(),
+            names: Vec::new(),
+            applied: FxHashMap::default(),
+            applications: FxHashMap::default(),
+        };
         for kind in [SortKind::Bool, SortKind::Int, SortKind::RoundingMode, SortKind::Real] {
             sorts.intern(Entry { kind, depth: 0, size: 1 });
         }
@@ -114,6 +124,37 @@ impl Terms {
         self.sorts.names.push(name.to_owned());
         let kind = SortKind::Declared(self.sorts.names.len() as u32 - 1);
         self.sorts.intern(Entry { kind, depth: 0, size: 1 })
+    }
+
+    /// A sort constructor at some arguments, which is a declared sort of its own. The declared sort
+    /// `constructor` only gives the constructor its name and its identity.
+    pub(crate) fn apply_sort(&mut self, constructor: Sort, arguments: Vec<Sort>) -> Result<Sort, SortError> {
+        let key = (constructor, arguments);
+        if let Some(&sort) = self.sorts.applied.get(&key) {
+            return Ok(sort);
+        }
+        let words =
+            Vec::from_iter([&constructor].into_iter().chain(&key.1).map(|&part| self.sort_text(part)));
+        let name = format!("({})", words.join(" ")).replace('|', "");
+        SortError::within("characters in a sort", name.len(), limits::SORT_SIZE as usize)?;
+        let sort = self.declare_sort(&name);
+        self.sorts.applications.insert(sort, key.clone());
+        self.sorts.applied.insert(key, sort);
+        Ok(sort)
+    }
+
+    /// The constructor and the arguments of a sort that [`Terms::apply_sort`] has made.
+    pub(crate) fn sort_application(&self, sort: Sort) -> Option<(Sort, &[Sort])> {
+        self.sorts.applications.get(&sort).map(|(constructor, arguments)| (*constructor, &arguments[..]))
+    }
+
+    /// The sorts that `sort` is written with, as `(Array A B)` is with A and B.
+    pub(crate) fn sort_arguments(&self, sort: Sort) -> Vec<Sort> {
+        match (self.array_parts(sort), self.template_of(sort), self.sort_application(sort)) {
+            (Some((index, element)), _, _) => vec![index, element],
+            (_, Some((_, arguments)), _) | (_, _, Some((_, arguments))) => arguments.to_vec(),
+            _ => Vec::new(),
+        }
     }
 
     pub fn kind(&self, sort: Sort) -> SortKind {

@@ -1,8 +1,9 @@
-//! The spelling of symbols, strings, sorts and values.
+//! The spelling of symbols, strings, operators, sorts and values.
 
 use std::borrow::Cow;
 
-use crate::{BitVec, Sort, SortKind, Terms, Value};
+use crate::sexp::Sexp;
+use crate::{BitVec, Op, Sort, SortKind, Terms, Value};
 
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
     assert check-sat check-sat-assuming declare-const declare-fun declare-sort define-const define-fun \
@@ -26,6 +27,57 @@ pub fn quote_symbol(name: &str) -> Cow<'_, str> {
 /// A string literal that holds `text`.
 pub fn quote_string(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
+}
+
+impl Sexp<'_> {
+    /// The text without its layout, its comments and needless bars. Different expressions have different ones.
+    pub fn canonical(self) -> String {
+        let mut text = String::new();
+        let mut ends = Vec::new();
+        for part in self.descendants() {
+            while ends.pop_if(|end| *end <= part.span().start).is_some() {
+                text.push(')');
+            }
+            if !text.is_empty() && !text.ends_with('(') {
+                text.push(' ');
+            }
+            match (part.word(), part.symbol()) {
+                _ if part.is_list() => {
+                    text.push('(');
+                    ends.push(part.span().end);
+                }
+                (None, Some(name)) => text += &quote_symbol(name),
+                _ => text += part.text(),
+            }
+        }
+        text + &")".repeat(ends.len())
+    }
+}
+
+impl Op {
+    /// A built-in operator with its indices.
+    #[doc(hidden)]
+    pub fn text(self) -> String {
+        match self {
+            Self::Extract(a, b)
+            | Self::ToFloat(a, b)
+            | Self::FloatToFloat(a, b)
+            | Self::RealToFloat(a, b)
+            | Self::SbvToFloat(a, b)
+            | Self::UbvToFloat(a, b) => format!("(_ {} {a} {b})", self.name()),
+            Self::ZeroExtend(n)
+            | Self::SignExtend(n)
+            | Self::Repeat(n)
+            | Self::RotateLeft(n)
+            | Self::RotateRight(n)
+            | Self::FpToUbv(n)
+            | Self::FpToSbv(n)
+            | Self::IntToBv(n) => {
+                format!("(_ {} {n})", self.name())
+            }
+            _ => self.name().to_owned(),
+        }
+    }
 }
 
 fn real(number: &num_rational::BigRational) -> String {
@@ -58,31 +110,31 @@ fn bit_vector(bits: &BitVec) -> String {
 impl Terms {
     /// A sort in SMT-LIB.
     pub fn sort_text(&self, sort: Sort) -> String {
-        self.sort_text_with(sort, &|part| self.sort_name(part).map(|name| quote_symbol(name).into_owned()))
+        self.sort_text_with(sort, &|_| None)
     }
 
     /// A sort in SMT-LIB, with `name` asked first for it and each part.
     pub(crate) fn sort_text_with(&self, sort: Sort, name: &dyn Fn(Sort) -> Option<String>) -> String {
+        let applied = |head: &str| {
+            let mut words = vec![quote_symbol(head).into_owned()];
+            words.extend(self.sort_arguments(sort).into_iter().map(|part| self.sort_text_with(part, name)));
+            if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
+        };
         name(sort).unwrap_or_else(|| match self.kind(sort) {
             SortKind::Bool => "Bool".into(),
             SortKind::Int => "Int".into(),
             SortKind::RoundingMode => "RoundingMode".into(),
             SortKind::BitVec(width) => format!("(_ BitVec {width})"),
             SortKind::Float(e, s) => format!("(_ FloatingPoint {e} {s})"),
-            SortKind::Array(index, element) => {
-                format!("(Array {} {})", self.sort_text_with(index, name), self.sort_text_with(element, name))
-            }
-            SortKind::Declared(_) => self.sort_text(sort),
             SortKind::Real => "Real".into(),
-            SortKind::Datatype(_) => match self.template_of(sort) {
-                Some((template, [])) => quote_symbol(self.template_name(template)).into_owned(),
-                Some((template, arguments)) => {
-                    let texts: Vec<String> =
-                        arguments.iter().map(|&argument| self.sort_text_with(argument, name)).collect();
-                    format!("({} {})", quote_symbol(self.template_name(template)), texts.join(" "))
-                }
-                None => String::new(),
-            },
+            SortKind::Array(..) => applied("Array"),
+            SortKind::Declared(_) => {
+                let head = self.sort_application(sort).map_or(sort, |(constructor, _)| constructor);
+                applied(self.sort_name(head).unwrap_or(""))
+            }
+            SortKind::Datatype(_) => {
+                applied(self.template_of(sort).map_or("", |(template, _)| self.template_name(template)))
+            }
         })
     }
 
@@ -115,7 +167,7 @@ impl Terms {
             }
             (Value::BitVec(bits) | Value::Float(bits), _) => bit_vector(bits),
             (Value::Element(n), _) => {
-                format!("(as {} {})", self.element_name(sort, *n), self.sort_text(sort))
+                format!("(as {} {})", quote_symbol(&self.element_name(sort, *n)), self.sort_text(sort))
             }
             (Value::Array(array), _) => {
                 let (index, element) = self.array_parts(sort).expect("an array value has an array sort");
@@ -143,6 +195,6 @@ impl Terms {
 
     /// The abstract value for the n-th element of a declared sort.
     pub(crate) fn element_name(&self, sort: Sort, n: u32) -> String {
-        quote_symbol(&format!("@{}_{n}", self.sort_name(sort).unwrap_or(""))).into_owned()
+        format!("@{}_{n}", self.sort_name(sort).unwrap_or(""))
     }
 }

@@ -70,7 +70,8 @@ impl RoundingMode {
         [Self::NearestEven, Self::NearestAway, Self::Positive, Self::Negative, Self::Zero];
 
     /// The short and the long SMT-LIB name.
-    pub(crate) fn names(self) -> [&'static str; 2] {
+    #[doc(hidden)]
+    pub fn names(self) -> [&'static str; 2] {
         match self {
             Self::NearestEven => ["RNE", "roundNearestTiesToEven"],
             Self::NearestAway => ["RNA", "roundNearestTiesToAway"],

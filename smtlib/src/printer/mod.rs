@@ -2,41 +2,44 @@
 //!
 //! A term that several commands share becomes a `define-fun`, and one shared within a command a
 //! `let`. Symbols and sorts are declared before their first use, under names made unique.
+//!
+//! A term that is printed alone is for pasting into a script that declares its names. Those stay as they are, and
+//! only its own variables give way.
 
-use std::fmt::Write;
+mod expression;
+mod naming;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::parser::is_built_in;
-use crate::term::as_map;
-use crate::{Command, Constructor, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
+use naming::Entity;
+pub(crate) use naming::Naming;
+
+use crate::{Command, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
 
 const GLOBAL: &str = ":global-declarations";
+
+/// Z3 takes these for its own words even between bars, and reads `(|!| 1)` as 1.
+const SYNTAX: [&str; 7] = ["!", "_", "as", "let", "forall", "exists", "lambda"];
 
 impl Terms {
     /// A term in SMT-LIB, with a `let` for what it repeats.
     pub fn term_text(&self, term: Term) -> String {
-        Printer::term(self, term)
+        self.function_text(&[], term).1
     }
-}
 
-/// Something that a script has to introduce before it uses it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Entity {
-    Sort(Sort),
-    Symbol(Symbol),
-    Constructor(Constructor),
-    Selector(Constructor, u32),
-    Term(Term),
+    /// The names of `variables`, and the text of a `body` over them.
+    pub(crate) fn function_text(&self, variables: &[Term], body: Term) -> (Vec<String>, String) {
+        let mut printer = Printer::with_names(self, Naming::around(self, body));
+        let names = variables.iter().map(|&variable| printer.variable(variable)).collect();
+        (names, printer.expression(body))
+    }
 }
 
 /// Writes a script, command by command.
 pub struct Printer<'a> {
     terms: &'a Terms,
     out: String,
-    names: FxHashMap<Entity, String>,
-    /// The names in use, each with the last suffix tried for it.
-    taken: FxHashMap<String, usize>,
+    names: Naming,
     /// Terms that get a `define-fun`.
     shared: FxHashSet<Term>,
     in_scope: FxHashSet<Entity>,
@@ -47,19 +50,31 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    /// A printer for commands that hold `roots`, listed as often as they will be printed.
-    pub fn new(terms: &'a Terms, roots: &[Term]) -> Self {
-        let mut printer = Self {
+    fn with_names(terms: &'a Terms, names: Naming) -> Self {
+        Self {
             terms,
             out: String::new(),
-            names: FxHashMap::default(),
-            taken: FxHashMap::default(),
+            names,
             shared: FxHashSet::default(),
             in_scope: FxHashSet::default(),
             trail: Vec::new(),
             levels: Vec::new(),
             global: false,
-        };
+        }
+    }
+
+    /// A printer for commands that hold `roots`, listed as often as they will be printed.
+    pub fn new(terms: &'a Terms, roots: &[Term]) -> Self {
+        let mut printer = Self::for_roots(terms, roots, Naming::default());
+        // A certificate is checked by the names of its sorts, so made-up names give way to those too.
+        for sort in terms.sorts_in(roots).into_iter().filter(|&sort| terms.sort_name(sort).is_some()) {
+            printer.name(Entity::Sort(sort));
+        }
+        printer
+    }
+
+    fn for_roots(terms: &'a Terms, roots: &[Term], names: Naming) -> Self {
+        let mut printer = Self::with_names(terms, names);
         // A term that two commands or definitions reach is defined, and then owns the terms below it.
         let mut owners: FxHashMap<Term, usize> = FxHashMap::default();
         let mut pending = roots.iter().copied().enumerate().map(|(n, root)| (root, n)).collect::<Vec<_>>();
@@ -86,19 +101,18 @@ impl<'a> Printer<'a> {
     /// A whole script.
     pub fn script(terms: &'a Terms, commands: &[Command]) -> String {
         let roots: Vec<Term> = commands.iter().flat_map(Command::terms).copied().collect();
-        let mut printer = Self::new(terms, &roots);
+        let mut names = Naming::default();
+        for word in SYNTAX {
+            names.reserve(word);
+        }
         for command in commands {
             if let Command::Assert(_, Some(name)) = command {
-                printer.taken.entry(name.clone()).or_default();
+                names.reserve(name);
             }
         }
+        let mut printer = Self::for_roots(terms, &roots, names);
         commands.iter().for_each(|command| printer.command(command));
         printer.finish()
-    }
-
-    /// One term, without declarations.
-    fn term(terms: &'a Terms, term: Term) -> String {
-        Self::new(terms, &[term]).expression(term)
     }
 
     pub fn finish(self) -> String {
@@ -271,162 +285,10 @@ impl<'a> Printer<'a> {
     }
 
     fn name(&mut self, entity: Entity) -> &str {
-        let Self { names, taken, terms, .. } = self;
-        names.entry(entity).or_insert_with(|| {
-            let wish = match entity {
-                Entity::Sort(sort) => match terms.template_of(sort) {
-                    Some((template, _)) => terms.template_name(template),
-                    None => terms.sort_name(sort).unwrap_or("S"),
-                },
-                Entity::Constructor(constructor) => &terms.variant(constructor).name,
-                Entity::Selector(constructor, field) => &terms.variant(constructor).fields[field as usize].0,
-                Entity::Symbol(symbol) => terms.name(symbol),
-                Entity::Term(_) => "t",
-            };
-            let wish = wish.replace(['|', '\\'], "!");
-            let mut name = wish.clone();
-            while taken.contains_key(&name)
-                || is_built_in(&name)
-                || (name == "t" && matches!(entity, Entity::Term(_)))
-            {
-                let suffix = taken.entry(wish.clone()).or_default();
-                *suffix += 1;
-                name = format!("{wish}_{suffix}");
-            }
-            let quoted = quote_symbol(&name).into_owned();
-            taken.insert(name, 0);
-            quoted
-        })
+        self.names.give(self.terms, entity)
     }
 
     fn sort(&self, sort: Sort) -> String {
-        self.terms.sort_text_with(sort, &|part| self.names.get(&Entity::Sort(part)).cloned())
-    }
-
-    /// Whether a name for the term could be shorter than the term.
-    fn is_large(&self, term: Term) -> bool {
-        let args = self.terms.args(term);
-        let is_leaf = |&arg: &Term| self.terms.args(arg).is_empty();
-        matches!(self.terms.op(term), Op::ConstArray(_)) || args.len() > 3 || !args.iter().all(is_leaf)
-    }
-
-    /// The text of `root`, with a `let` for each large term that it repeats.
-    fn expression(&mut self, root: Term) -> String {
-        let terms = self.terms;
-        let inner = terms.reachable(&[root], |term| !self.in_scope.contains(&Entity::Term(term)));
-        let mut uses: FxHashMap<Term, u32> = FxHashMap::default();
-        for &arg in inner.iter().flat_map(|&term| terms.args(term)) {
-            *uses.entry(arg).or_default() += 1;
-        }
-        let (mark, mut text) = (self.trail.len(), String::new());
-        for &term in &inner {
-            let in_scope = |variable: &Term| self.in_scope.contains(&Entity::Term(*variable));
-            if uses.get(&term) > Some(&1) && self.is_large(term) && terms.free(term).iter().all(in_scope) {
-                let value = self.tree(term);
-                self.bind(Entity::Term(term));
-                let _ = write!(text, "(let (({} {value})) ", self.name(Entity::Term(term)));
-            }
-        }
-        text += &self.tree(root);
-        text += &")".repeat(self.trail.len() - mark);
-        self.forget(mark);
-        text
-    }
-
-    /// The text of `root`, down to the terms that have names.
-    fn tree(&mut self, root: Term) -> String {
-        let (terms, mut text) = (self.terms, String::new());
-        // `None` closes an application.
-        let mut stack = vec![Some(root)];
-        while let Some(step) = stack.pop() {
-            let Some(term) = step else {
-                text.push(')');
-                continue;
-            };
-            if term != root {
-                text.push(' ');
-            }
-            if let (Some(symbol), []) = (terms.symbol(term), terms.args(term)) {
-                text += self.name(Entity::Symbol(symbol));
-            } else if self.in_scope.contains(&Entity::Term(term)) {
-                text += self.name(Entity::Term(term));
-            } else if let Some(value) = terms.value(term) {
-                text += &terms.value_text(terms.sort(term), value);
-            } else if let Some((application, arrays)) = as_map(terms, term) {
-                text += &format!("((_ map {})", self.signature(application));
-                stack.push(None);
-                stack.extend(arrays.into_iter().rev().map(Some));
-            } else if let Some((variables, body)) = terms.binder(term) {
-                text += &self.binder(terms.op(term), variables, body);
-            } else if terms.args(term).is_empty() {
-                text += &self.operator(terms.op(term));
-            } else {
-                text.push('(');
-                text += &self.operator(terms.op(term));
-                stack.push(None);
-                stack.extend(terms.args(term).iter().rev().copied().map(Some));
-            }
-        }
-        text
-    }
-
-    fn binder(&mut self, op: Op, variables: &[Term], body: Term) -> String {
-        let mark = self.trail.len();
-        let mut list = Vec::new();
-        for &variable in variables {
-            self.bind(Entity::Term(variable));
-            list.push(format!("({} {})", self.tree(variable), self.sort(self.terms.sort(variable))));
-        }
-        let body = self.expression(body);
-        self.forget(mark);
-        format!("({} ({}) {body})", op.name(), list.join(" "))
-    }
-
-    /// The operator of `application` with its sorts, as in `(f (Int Int) Bool)`.
-    fn signature(&mut self, application: Term) -> String {
-        let terms = self.terms;
-        let sorts: Vec<String> =
-            terms.args(application).iter().map(|&arg| self.sort(terms.sort(arg))).collect();
-        let result = self.sort(terms.sort(application));
-        format!("({} ({}) {result})", self.operator(terms.op(application)), sorts.join(" "))
-    }
-
-    fn declares(&self, constructor: Constructor) -> bool {
-        self.names.contains_key(&Entity::Sort(self.terms.constructed_sort(constructor)))
-    }
-
-    fn operator(&mut self, op: Op) -> String {
-        match op {
-            Op::Apply(symbol) => self.name(Entity::Symbol(symbol)).to_owned(),
-            Op::ConstArray(sort) => format!("(as const {})", self.sort(sort)),
-            // A term that stands alone uses the names that its datatypes were declared with.
-            Op::Construct(own) if !self.declares(own) => self.terms.constructor_text(own),
-            Op::Field(own, field) if !self.declares(own) => {
-                quote_symbol(&self.terms.variant(own).fields[field as usize].0).into()
-            }
-            Op::Test(own) if !self.declares(own) => {
-                format!("(_ is {})", quote_symbol(&self.terms.variant(own).name))
-            }
-            Op::Construct(own) => self.name(Entity::Constructor(own)).to_owned(),
-            Op::Field(own, field) => self.name(Entity::Selector(own, field)).to_owned(),
-            Op::Test(own) => format!("(_ is {})", self.name(Entity::Constructor(own))),
-            Op::Extract(a, b)
-            | Op::ToFloat(a, b)
-            | Op::FloatToFloat(a, b)
-            | Op::RealToFloat(a, b)
-            | Op::SbvToFloat(a, b)
-            | Op::UbvToFloat(a, b) => format!("(_ {} {a} {b})", op.name()),
-            Op::ZeroExtend(n)
-            | Op::SignExtend(n)
-            | Op::Repeat(n)
-            | Op::RotateLeft(n)
-            | Op::RotateRight(n)
-            | Op::FpToUbv(n)
-            | Op::FpToSbv(n)
-            | Op::IntToBv(n) => {
-                format!("(_ {} {n})", op.name())
-            }
-            _ => op.name().to_owned(),
-        }
+        self.terms.sort_text_with(sort, &|part| self.names.get(Entity::Sort(part)).map(str::to_owned))
     }
 }

@@ -1,0 +1,11 @@
+; `core_2` is the script's own, and `n` names another formula once its first level is popped.
+(set-info :status unsat)
+(set-logic QF_UF)
+(declare-const core_2 Bool)
+(push 1)
+(assert (! core_2 :named n))
+(pop 1)
+(assert core_2)
+(assert (! (! (not core_2) :named n) :named m))
+(check-sat)
+(get-unsat-core)
