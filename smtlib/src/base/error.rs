@@ -34,7 +34,8 @@ impl Error {
         Self { kind: ErrorKind::Unsupported, span, message: format!("unsupported: {what}") }
     }
 
-    pub(crate) fn timeout(span: Range<usize>) -> Self {
+    #[doc(hidden)]
+    pub fn timeout(span: Range<usize>) -> Self {
         Self { kind: ErrorKind::Timeout, span, message: "out of time".into() }
     }
 

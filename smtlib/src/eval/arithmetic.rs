@@ -5,25 +5,22 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::Outcome;
+use super::budget::Budget;
+use super::{Outcome, fractions};
 use crate::{BitVec, Op, Value};
 
-/// `None` if a number grows past the limit.
-pub(super) fn apply(op: Op, values: &[&Value]) -> Option<Outcome> {
-    // Keeping fractions in lowest terms takes quadratic time, so their limit is lower.
-    let is_too_long = |value: &&Value| real(value).is_some() && !value.is_within_limits();
-    if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) && values.iter().any(is_too_long) {
-        return None;
-    }
+/// `None` if a number grows past the limit, or the budget runs out.
+pub(super) fn apply(op: Op, values: &[&Value], budget: &mut Budget) -> Option<Outcome> {
     let value = match values {
         [Value::BitVec(bits)] => from_bits(op, bits)?,
         [_, divisor] if matches!(op, Op::Div | Op::IntDiv | Op::Mod) && divisor.as_number()?.is_zero() => {
             return Some(Outcome::Unspecified);
         }
+        [a, b] if matches!(op, Op::Lt | Op::Le | Op::Gt | Op::Ge) => compare(op, a, b)?,
         [Value::Int(_), ..] => {
             on_integers(op, &values.iter().filter_map(|value| integer(value)).collect::<Vec<_>>())?
         }
-        _ => on_reals(op, &values.iter().filter_map(|value| real(value)).collect::<Vec<_>>())?,
+        _ => on_reals(op, &values.iter().filter_map(|value| real(value)).collect::<Vec<_>>(), budget)?,
     };
     value.is_within_limits().then_some(Outcome::Value(value))
 }
@@ -62,27 +59,27 @@ fn on_integers(op: Op, numbers: &[&BigInt]) -> Option<Value> {
             let remainder = a.mod_floor(&(BigInt::from(1) << width));
             Value::BitVec(BitVec::new(width, remainder.into_parts().1))
         }
-        (_, &[a, b]) => compare(op, a, b)?,
         _ => return None,
     })
 }
 
-fn on_reals(op: Op, numbers: &[&BigRational]) -> Option<Value> {
+fn on_reals(op: Op, numbers: &[&BigRational], budget: &mut Budget) -> Option<Value> {
     Some(match (op, numbers) {
-        (Op::Add, _) => Value::real(numbers.iter().copied().sum()),
-        (Op::Sub, &[a, b]) => Value::real(a - b),
-        (Op::Mul, &[a, b]) => Value::real(a * b),
-        (Op::Div, &[a, b]) => Value::real(a / b),
+        (Op::Add, [first, rest @ ..]) => Value::real(
+            rest.iter().try_fold((*first).clone(), |sum, next| fractions::sum(&sum, next, budget))?,
+        ),
+        (Op::Sub, &[a, b]) => Value::real(fractions::sum(a, &-b, budget)?),
+        (Op::Mul, &[a, b]) => Value::real(fractions::product(a, b, budget)?),
+        (Op::Div, &[a, b]) => Value::real(fractions::product(a, &b.recip(), budget)?),
         (Op::Neg, &[a]) => Value::real(-a),
-        (Op::Abs, &[a]) => Value::real(a.abs()),
-        (Op::ToInt, &[a]) => Value::Int(a.floor().to_integer()),
+        (Op::Abs, &[a]) => Value::real(BigRational::new_raw(a.numer().abs(), a.denom().clone())),
+        (Op::ToInt, &[a]) => Value::Int(a.numer().div_floor(a.denom())),
         (Op::IsInt, &[a]) => Value::Bool(a.is_integer()),
-        (_, &[a, b]) => compare(op, a, b)?,
         _ => return None,
     })
 }
 
-fn compare<N: Ord>(op: Op, a: &N, b: &N) -> Option<Value> {
+fn compare(op: Op, a: &Value, b: &Value) -> Option<Value> {
     Some(Value::Bool(match op {
         Op::Lt => a < b,
         Op::Le => a <= b,

@@ -24,7 +24,7 @@ impl Evaluator<'_> {
         let mut complete = true;
         let mut ranges = Vec::new();
         for &variable in variables {
-            let range = self.range(term, variable);
+            let range = self.range(term, variable)?;
             complete &= range.is_complete;
             ranges.push(range.values);
         }
@@ -32,6 +32,8 @@ impl Evaluator<'_> {
         while self.fuel > 0 {
             let values: Vec<Value> =
                 ranges.iter().zip(&positions).map(|(range, &at)| range[at].clone()).collect();
+            self.budget.step(values.len());
+            values.iter().try_for_each(|value| self.budget.pay(value.own_weight()))?;
             match self.under(body, variables, &values).and_then(|value| value.as_bool()) {
                 Some(truth) if truth == decisive => return Some(decisive),
                 Some(_) => {}
@@ -53,7 +55,8 @@ impl Evaluator<'_> {
         if domain.size() > TINY {
             let breakpoints = self.breakpoints(term, &[variable]);
             if breakpoints.are_complete {
-                let cells = self.cells(term, breakpoints.samples(&domain, 1))?;
+                let samples = self.samples(&breakpoints, &domain, 1)?;
+                let cells = self.cells(term, samples)?;
                 let mut between = cells.iter().filter(|cell| !breakpoints.points.contains(&cell.0));
                 let default = between.next().or(cells.first())?.1.clone();
                 if between.all(|cell| cell.1 == default) {
@@ -71,13 +74,15 @@ impl Evaluator<'_> {
         let (variables, body) = self.terms.binder(lambda)?;
         let cell = |index: Value| {
             let element = self.under(body, variables, std::slice::from_ref(&index));
-            Some((index, element.filter(|_| self.fuel > 0)?))
+            let element = element.filter(|_| self.fuel > 0)?;
+            self.budget.pay_for([&index, &element])?;
+            Some((index, element))
         };
         indices.into_iter().map(cell).collect()
     }
 
-    fn domain(&self, variable: Term) -> Domain {
-        Domain::new(self.terms, self.terms.sort(variable), &self.model.universe)
+    fn domain(&mut self, variable: Term) -> Domain {
+        self.domains.of(self.terms.sort(variable))
     }
 
     /// All values, if there is fuel for them.
@@ -86,10 +91,15 @@ impl Evaluator<'_> {
             return None;
         }
         self.fuel -= domain.size();
-        Some(domain.values().collect())
+        self.listed(domain)
     }
 
-    fn range(&mut self, quantifier: Term, variable: Term) -> Range {
+    /// All values, if the budget allows them.
+    pub(super) fn listed(&mut self, domain: &Domain) -> Option<Vec<Value>> {
+        domain.values().map(|value| self.budget.pay_for([&value]).map(|()| value)).collect()
+    }
+
+    fn range(&mut self, quantifier: Term, variable: Term) -> Option<Range> {
         let (terms, domain) = (self.terms, self.domain(variable));
         let mut worth_trying = Vec::new();
         if domain.size() > TINY {
@@ -100,19 +110,22 @@ impl Evaluator<'_> {
             for group in groups {
                 let breakpoints = self.breakpoints(quantifier, &group);
                 if breakpoints.are_complete {
-                    return Range { values: breakpoints.samples(&domain, group.len()), is_complete: true };
+                    return Some(Range {
+                        values: self.samples(&breakpoints, &domain, group.len())?,
+                        is_complete: true,
+                    });
                 }
                 if group.len() == 1 {
-                    worth_trying = breakpoints.samples(&domain, 4);
+                    worth_trying = self.samples(&breakpoints, &domain, 4)?;
                 }
             }
         }
-        match self.whole(&domain) {
+        Some(match self.whole(&domain) {
             Some(values) => Range { values, is_complete: true },
             None if worth_trying.is_empty() => {
                 Range { values: domain.values().take(4).collect(), is_complete: false }
             }
             None => Range { values: worth_trying, is_complete: false },
-        }
+        })
     }
 }

@@ -7,9 +7,9 @@
 use std::collections::BTreeSet;
 
 use num_bigint::{BigInt, BigUint};
-use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
+use super::fractions::shifted;
 use super::{Evaluator, Interpretation};
 use crate::{BitVec, Domain, Op, Symbol, Term, Value};
 
@@ -40,7 +40,7 @@ struct Search<'a> {
 impl Breakpoints {
     /// The points, and enough other values for `count` variables to stand in every order to them and to
     /// each other.
-    pub fn samples(&self, domain: &Domain, count: usize) -> Vec<Value> {
+    fn samples(&self, domain: &Domain, count: usize) -> Vec<Value> {
         let mut samples = self.points.clone();
         samples.extend(domain.values().filter(|value| !self.points.contains(value)).take(count));
         if self.is_ordered {
@@ -71,13 +71,13 @@ fn around(anchor: &Value, next: Option<&Value>, step: usize) -> Option<[Value; 2
             [below, bits.number() + step].map(|number| Value::BitVec(BitVec::new(bits.width(), number)))
         }
         Value::Real(number) => {
-            let number = &**number;
-            let step = BigRational::from_integer(step.into());
             let above = match next {
-                Some(Value::Real(next)) => number + (&**next - number) / (&step + BigInt::from(1)),
-                _ => number + &step,
+                Some(Value::Real(next)) => {
+                    Value::real(&**number + (&**next - &**number) / BigInt::from(step + 1))
+                }
+                _ => shifted(number, step as isize),
             };
-            [number - step, above].map(Value::real)
+            [shifted(number, -(step as isize)), above]
         }
         _ => return None,
     })
@@ -89,6 +89,28 @@ fn is_order(op: Op) -> bool {
 }
 
 impl Evaluator<'_> {
+    /// The samples for `count` variables, if the budget allows them.
+    pub(super) fn samples(
+        &mut self,
+        breakpoints: &Breakpoints,
+        domain: &Domain,
+        count: usize,
+    ) -> Option<Vec<Value>> {
+        let first = domain.nth(0);
+        let neighbours = if breakpoints.is_ordered { 2 * count } else { 0 };
+        for anchor in breakpoints.points.iter().chain(std::iter::repeat_n(&first, count)) {
+            self.budget.step(neighbours);
+            self.budget.pay_for([anchor])?;
+            // A sample is made, and then sorted in among the others.
+            self.budget.pay(4 * neighbours as u64 * anchor.own_weight())?;
+            if let Value::Real(real) = anchor {
+                let bits = real.numer().bits() + real.denom().bits();
+                (0..neighbours).try_for_each(|_| self.budget.pay_for_divisor(bits, bits))?;
+            }
+        }
+        (!self.budget.has_stopped).then(|| breakpoints.samples(domain, count))
+    }
+
     /// The breakpoints that `variables`, which are of one sort and bound by `binder`, have in common.
     pub(super) fn breakpoints(&mut self, binder: Term, variables: &[Term]) -> Breakpoints {
         let terms = self.terms;
@@ -129,13 +151,14 @@ impl Evaluator<'_> {
 
     /// The value of a term that depends on none of the variables that vary.
     fn settled(&mut self, search: &Search, term: Term, sees_outer: bool) -> Option<Value> {
-        match self.terms.free(term) {
+        let value = match self.terms.free(term) {
             [] => self.value(term),
             free if sees_outer && free.iter().all(|variable| search.outer.contains(variable)) => {
                 self.under(term, &[], &[])
             }
             _ => None,
-        }
+        };
+        value.filter(|value| self.budget.pay_for([value]).is_some())
     }
 
     fn visit_variable(
@@ -180,11 +203,15 @@ impl Evaluator<'_> {
         Some(())
     }
 
-    fn visit_parameter(&self, search: &mut Search, symbol: Symbol, position: usize) -> Option<()> {
+    fn visit_parameter(&mut self, search: &mut Search, symbol: Symbol, position: usize) -> Option<()> {
         match self.model.get(symbol)? {
             Interpretation::Value(_) => {}
             Interpretation::Table(rows, _) => {
-                search.found.points.extend(rows.keys().filter_map(|args| args.get(position)).cloned())
+                for point in rows.keys().filter_map(|args| args.get(position)) {
+                    self.budget.step(0);
+                    self.budget.pay_for([point])?;
+                    search.found.points.insert(point.clone());
+                }
             }
             Interpretation::Definition(variables, body) => {
                 let variable = *variables.get(position)?;

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
+use super::fractions::shifted;
 use super::{Call, Evaluator, Interpretation, Model, Validity};
 use crate::{Domain, Op, Term, Terms, Value};
 
@@ -40,8 +40,8 @@ pub(super) fn fill(
             Validity::Undecided => choices.push(evaluator.next_choice(assertions)?),
             Validity::Invalid(_) => {}
         }
-        steps += evaluator.steps;
-        if steps > MOST_STEPS {
+        steps += evaluator.budget.steps + evaluator.budget.words;
+        if steps > MOST_STEPS || evaluator.budget.has_stopped {
             return None;
         }
         loop {
@@ -70,11 +70,10 @@ fn rows_of<'a>(model: &'a mut Model, gap: &Call) -> Option<&'a mut BTreeMap<Vec<
 
 /// A number with its neighbours, which satisfy strict comparisons.
 fn with_neighbours(value: &Value) -> Vec<Value> {
-    let one = BigRational::from_integer(1.into());
     match value {
         Value::Int(number) => vec![value.clone(), Value::Int(number + 1), Value::Int(number - 1)],
         Value::Real(number) => {
-            vec![value.clone(), Value::real(&**number + &one), Value::real(&**number - &one)]
+            vec![value.clone(), shifted(number, 1), shifted(number, -1)]
         }
         _ => vec![value.clone()],
     }

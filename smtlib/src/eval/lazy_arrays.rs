@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::breakpoints::Breakpoints;
 use super::{Evaluator, Interpretation};
-use crate::{Domain, Op, Symbol, Term, Value};
+use crate::{Op, Symbol, Term, Value};
 
 /// How many steps all reads of one evaluator may take.
 const MOST_STEPS: u64 = 4_000_000;
@@ -36,13 +36,14 @@ impl Evaluator<'_> {
         let terms = self.terms;
         let &[left, right] = terms.args(term) else { return None };
         let (index_sort, _) = terms.array_parts(terms.sort(left)).filter(|_| self.lazy.are_present)?;
-        let domain = Domain::new(terms, index_sort, &self.model.universe);
+        let domain = self.domains.of(index_sort);
         let breakpoints: Breakpoints = self.breakpoints_of_arrays(&[left, right], terms.free(term));
         let is_listed = !breakpoints.are_complete && domain.size() <= MOST_CELLS;
-        let indices = if is_listed { domain.values().collect() } else { breakpoints.samples(&domain, 2) };
+        let indices = if is_listed { self.listed(&domain)? } else { self.samples(&breakpoints, &domain, 2)? };
         let mut is_complete = is_listed || breakpoints.are_complete;
         for index in indices {
-            match self.read(left, index.clone()).zip(self.read(right, index)) {
+            let elements = self.read(left, index.clone()).zip(self.read(right, index));
+            match elements.filter(|(a, b)| self.budget.pay_for([a, b]).is_some()) {
                 Some((a, b)) if a != b => return Some(Value::Bool(terms.op(term) == Op::Distinct)),
                 Some(_) => {}
                 None => is_complete = false,
@@ -53,12 +54,15 @@ impl Evaluator<'_> {
 
     /// A cell of an array term that has been evaluated.
     fn read(&mut self, array: Term, index: Value) -> Option<Value> {
+        self.budget.step(0);
+        self.budget.pay_for([&index])?;
         let key = self.terms.free(array).is_empty().then(|| (array, index.clone()));
         if let Some(element) = key.as_ref().and_then(|key| self.lazy.reads.get(key)) {
             return element.clone();
         }
         let mut entered = Vec::new();
         let element = self.descend(array, index, &mut entered);
+        let element = element.filter(|element| self.budget.pay(element.own_weight()).is_some());
         entered.iter().for_each(|symbol| _ = self.unfolding.remove(symbol));
         self.lazy.reads.extend(key.map(|key| (key, element.clone())));
         element
@@ -69,7 +73,7 @@ impl Evaluator<'_> {
         let (terms, model) = (self.terms, self.model);
         // The indices still to be applied to `array`, the next one last.
         let mut indices = vec![index];
-        while self.lazy.steps < MOST_STEPS && !self.late {
+        while self.lazy.steps < MOST_STEPS && !self.budget.has_stopped {
             self.lazy.steps += 1;
             if let Some(value) = self.known(array) {
                 let element =
@@ -77,6 +81,7 @@ impl Evaluator<'_> {
                 return element.cloned();
             }
             let next = indices.last()?;
+            self.budget.pay_for([next])?;
             array = match (terms.op(array), terms.args(array)) {
                 (Op::Select, &[base, index]) => {
                     indices.push(self.known(index)?.clone());

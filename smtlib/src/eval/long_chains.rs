@@ -59,6 +59,6 @@ mod tests {
         for (stores, &read) in reads.iter().enumerate().rev() {
             assert_eq!(evaluator.value(read), Some(Value::Bool(stores > 1000)));
         }
-        assert!(!evaluator.forgotten.is_empty() && evaluator.steps < 3 * terms.count() as u64);
+        assert!(!evaluator.forgotten.is_empty() && evaluator.budget.steps < 3 * terms.count() as u64);
     }
 }

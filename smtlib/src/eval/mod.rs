@@ -1,14 +1,16 @@
 //! The evaluator: the meaning of terms, written to be read against the standard.
 //!
-//! It has three outcomes. `None` means "cannot tell": a symbol has no value, or a quantifier ranges
-//! over too much. A value that it does give holds however the model's gaps are filled.
+//! It has three outcomes. `None` means "cannot tell": a symbol has no value, a quantifier ranges over too
+//! much, or the budget has run out. A value that it does give holds however the model's gaps are filled.
 
 mod arithmetic;
 mod binders;
 mod bit_vectors;
 mod breakpoints;
+mod budget;
 mod filling;
 mod floats;
+mod fractions;
 mod lazy_arrays;
 mod long_chains;
 mod model;
@@ -20,10 +22,12 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use budget::Budget;
 use lazy_arrays::LazyArrays;
 pub use model::{Interpretation, Model, Validity};
 
-use crate::{ArrayValue, Domain, Op, SortKind, Symbol, Term, Terms, Value, post_order};
+use crate::term::Domains;
+use crate::{ArrayValue, Op, SortKind, Symbol, Term, Terms, Value, post_order};
 
 /// How many steps an evaluator spends under binders.
 const FUEL: u64 = 4_000_000;
@@ -42,6 +46,19 @@ enum Outcome {
 struct Call {
     symbol: Symbol,
     args: Vec<Value>,
+}
+
+/// What one evaluator leaves for the next, where several must share the limits.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    fuel: u64,
+    budget: Budget,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self { fuel: FUEL, budget: Budget::default() }
+    }
 }
 
 /// Evaluates terms under one model, and remembers the results.
@@ -65,9 +82,8 @@ pub struct Evaluator<'a> {
     lazy: LazyArrays,
     fuel: u64,
     depth: u32,
-    deadline: Option<Instant>,
-    steps: u64,
-    late: bool,
+    budget: Budget,
+    domains: Domains<'a>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -85,16 +101,16 @@ impl<'a> Evaluator<'a> {
             lazy: LazyArrays::default(),
             fuel: FUEL,
             depth: 0,
-            deadline: None,
-            steps: 0,
-            late: false,
+            budget: Budget::default(),
+            domains: Domains::new(terms, &model.universe),
         }
     }
 
     /// Gives up at `deadline`.
     #[must_use]
-    pub fn until(self, deadline: Option<Instant>) -> Self {
-        Self { deadline, ..self }
+    pub fn until(mut self, deadline: Option<Instant>) -> Self {
+        self.budget.deadline = deadline;
+        self
     }
 
     /// Gives up on quantifiers after this many steps under them.
@@ -102,6 +118,20 @@ impl<'a> Evaluator<'a> {
     #[doc(hidden)]
     pub fn with_fuel(self, fuel: u64) -> Self {
         Self { fuel, ..self }
+    }
+
+    /// Runs `work` on what is left of `allowance`.
+    pub(crate) fn spending<T>(mut self, allowance: &mut Allowance, work: impl FnOnce(&mut Self) -> T) -> T {
+        Allowance { fuel: self.fuel, budget: self.budget } = *allowance;
+        let result = work(&mut self);
+        *allowance = Allowance { fuel: self.fuel, budget: self.budget };
+        result
+    }
+
+    /// Whether some term has no value because it would pass the limits on evaluation.
+    #[doc(hidden)]
+    pub fn is_past_limits(&self) -> bool {
+        self.budget.was_short
     }
 
     /// The value of a closed term, if it can be told.
@@ -185,12 +215,23 @@ impl<'a> Evaluator<'a> {
 
     /// Evaluates a term whose arguments have been evaluated.
     fn compute(&mut self, term: Term) {
-        self.steps += 1;
-        if self.steps.is_multiple_of(32) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            (self.late, self.fuel) = (true, 0);
+        self.budget.step(self.terms.args(term).len());
+        let value = if self.budget.has_stopped {
+            self.fuel = 0;
+            None
+        } else {
+            self.pay_for_term(term).and_then(|()| self.meaning(term))
+        };
+        let value = value.or_else(|| self.model.facts.get(&term).cloned());
+        if let Some(Value::Int(number)) = &value {
+            self.fuel = self.fuel.saturating_sub(number.bits() >> 8);
         }
+        let kept = value.filter(|value| self.budget.pay(value.own_weight()).is_some());
+        self.values.insert(term, kept);
+    }
+
+    fn meaning(&mut self, term: Term) -> Option<Value> {
         let value = match self.terms.op(term) {
-            _ if self.late => None,
             Op::Apply(symbol)
                 if self.terms.recursive_definition(symbol).is_some() && self.model.get(symbol).is_none() =>
             {
@@ -200,6 +241,13 @@ impl<'a> Evaluator<'a> {
             Op::Apply(symbol) => self.apply(symbol, self.terms.args(term)),
             Op::Forall | Op::Exists => self.quantifier(term).map(Value::Bool),
             Op::Lambda => self.lambda(term),
+            Op::ConstArray(sort) => {
+                let indices = self.domains.of(self.terms.array_parts(sort)?.0);
+                Some(Value::Array(ArrayValue::constant(
+                    indices,
+                    self.known(self.terms.args(term)[0])?.clone(),
+                )))
+            }
             Op::Select => self.operator(term).or_else(|| self.lazy_select(term)),
             Op::Eq | Op::Distinct => self.operator(term).or_else(|| self.lazy_comparison(term)),
             _ => self.operator(term).or_else(|| self.theory_operator(term)),
@@ -207,11 +255,7 @@ impl<'a> Evaluator<'a> {
         if value.is_none() {
             self.note_missed(term);
         }
-        let value = value.or_else(|| self.model.facts.get(&term).cloned());
-        if let Some(Value::Int(number)) = &value {
-            self.fuel = self.fuel.saturating_sub(number.bits() >> 8);
-        }
-        self.values.insert(term, value);
+        value
     }
 
     fn note_missed(&mut self, term: Term) {
@@ -246,7 +290,8 @@ impl<'a> Evaluator<'a> {
     /// The operators of numbers, floats and datatypes, some of which are not specified everywhere.
     fn theory_operator(&mut self, term: Term) -> Option<Value> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
-        let values: Vec<&Value> = args.iter().map(|&arg| self.known(arg)).collect::<Option<_>>()?;
+        let values: Vec<&Value> =
+            args.iter().map(|arg| self.values.get(arg)?.as_ref()).collect::<Option<_>>()?;
         let is_float = |term| matches!(terms.kind(terms.sort(term)), SortKind::Float(..));
         let outcome = match (op, &values[..]) {
             (Op::Construct(own), _) => {
@@ -269,11 +314,14 @@ impl<'a> Evaluator<'a> {
                     outcome => outcome,
                 }
             }
-            _ => arithmetic::apply(op, &values)?,
+            _ => arithmetic::apply(op, &values, &mut self.budget)?,
         };
         match outcome {
             Outcome::Value(value) => Some(value),
-            Outcome::Unspecified => self.apply(terms.unspecified(term)?, args),
+            Outcome::Unspecified => {
+                self.budget.pay_for(args.iter().filter_map(|arg| self.values.get(arg)?.as_ref()))?;
+                self.apply(terms.unspecified(term)?, args)
+            }
         }
     }
 
@@ -310,10 +358,6 @@ impl<'a> Evaluator<'a> {
             (Op::Select, [array, index]) => array.as_array()?.select(index).clone(),
             (Op::Store, &[array, index, element]) => {
                 Value::Array(array.as_array()?.store(index.clone(), element.clone()))
-            }
-            (Op::ConstArray(sort), &[default]) => {
-                let indices = Domain::new(terms, terms.array_parts(sort)?.0, &self.model.universe);
-                Value::Array(ArrayValue::constant(indices, default.clone()))
             }
             (Op::Fp | Op::ToFloat(..), _) => Value::assemble_float(terms.kind(terms.sort(term)), &values)?,
             (_, [Value::BitVec(a)]) => bit_vectors::unary(op, a)?,

@@ -6,7 +6,8 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::filling;
-use crate::{Domain, Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value};
+use crate::term::Domains;
+use crate::{Evaluator, Op, Sort, Symbol, Term, Terms, Universe, Value};
 
 /// What a symbol stands for.
 #[derive(Clone, Debug)]
@@ -75,17 +76,18 @@ impl Model {
     /// Gives each of `symbols` the first value of its sort wherever it has none. A symbol whose definition
     /// could not be read stays unknown.
     pub fn complete(&mut self, terms: &Terms, symbols: &[Symbol]) {
+        let mut domains = Domains::new(terms, &self.universe);
         for &symbol in symbols.iter().filter(|symbol| !self.unreadable.contains(symbol)) {
-            let first = || Domain::new(terms, terms.result(symbol), &self.universe).nth(0);
+            let mut first = || domains.of(terms.result(symbol)).nth(0);
             let arity = terms.parameters(symbol).len();
             let blank = || {
                 let mut rows = BTreeMap::new();
                 for (path, value) in self.cells.get(&symbol).into_iter().flatten() {
-                    let row = rows.entry(path[..arity].to_vec()).or_insert_with(first);
+                    let row = rows.entry(path[..arity].to_vec()).or_insert_with(&mut first);
                     *row = with_cell(row, &path[arity..], value);
                 }
                 match arity {
-                    0 => Interpretation::Value(rows.into_values().next().unwrap_or_else(first)),
+                    0 => Interpretation::Value(rows.into_values().next().unwrap_or_else(&mut first)),
                     _ => Interpretation::Table(rows, None),
                 }
             };

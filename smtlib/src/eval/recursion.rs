@@ -10,8 +10,6 @@ use crate::{Op, Term, Value};
 
 /// How many calls may wait for each other.
 const MOST_WAITING: usize = 50_000;
-/// How many parts of an argument are hashed in the time of one step of evaluation.
-const HASHED_PER_STEP: u64 = 16;
 
 impl Evaluator<'_> {
     /// The value of `term`, which is this call of a recursive function.
@@ -25,12 +23,14 @@ impl Evaluator<'_> {
         }
         // A call that never ends must leave something for the others.
         let share = self.fuel / 2;
-        let mut inner = Evaluator::new(self.terms, self.model).until(self.deadline).with_fuel(share);
+        let mut inner = Evaluator::new(self.terms, self.model).with_fuel(share);
+        inner.budget = self.budget;
         inner.is_unfolding = true;
         inner.depth = self.depth;
         inner.calls = std::mem::take(&mut self.calls);
         let value = inner.settle(call);
         self.calls = inner.calls;
+        self.budget = inner.budget;
         self.fuel -= share - inner.fuel;
         self.missed.extend(inner.missed);
         value
@@ -44,8 +44,6 @@ impl Evaluator<'_> {
         while let Some(call) = waiting.last().filter(|_| self.fuel > 0 && waiting.len() <= MOST_WAITING) {
             let (parameters, body) = terms.recursive_definition(call.symbol)?;
             self.forget_unsettled();
-            let hashed: u64 = call.args.iter().map(Value::weight).sum();
-            self.fuel = self.fuel.saturating_sub(hashed / HASHED_PER_STEP);
             let value = self.under(body, parameters, &call.args);
             match self.first_needed(body).map(|term| self.missed[&term].clone()) {
                 Some(needed) => {

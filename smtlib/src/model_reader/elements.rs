@@ -203,20 +203,26 @@ impl ModelReader<'_> {
     }
 
     fn is_within(&self, universe: &Universe, sort: Sort, value: &Value) -> bool {
-        match (value, self.terms.array_parts(sort)) {
-            (Value::Element(number), _) => universe.get(&sort).is_none_or(|size| number < size),
-            (Value::Array(array), Some((index, element))) => {
-                let is_cell_within = |(at, held): &(Value, Value)| {
-                    self.is_within(universe, index, at) && self.is_within(universe, element, held)
-                };
-                self.is_within(universe, element, array.default())
-                    && array.exceptions().iter().all(is_cell_within)
+        let (mut pending, mut seen) = (vec![(sort, value)], FxHashSet::default());
+        while let Some((sort, value)) = pending.pop() {
+            match (value, self.terms.array_parts(sort)) {
+                _ if value.address().is_some_and(|address| !seen.insert((sort, address))) => {}
+                (Value::Element(number), _) if universe.get(&sort).is_some_and(|size| number >= size) => {
+                    return false;
+                }
+                (Value::Array(array), Some((index, element))) => {
+                    pending.push((element, array.default()));
+                    pending.extend(
+                        array.exceptions().iter().flat_map(|(at, held)| [(index, at), (element, held)]),
+                    );
+                }
+                (Value::Datatype(data), _) => {
+                    let sorts = self.terms.fields(self.terms.constructors(sort)[data.position() as usize]);
+                    pending.extend(sorts.iter().copied().zip(data.fields()));
+                }
+                _ => {}
             }
-            (Value::Datatype(data), _) => {
-                let sorts = self.terms.fields(self.terms.constructors(sort)[data.position() as usize]);
-                sorts.iter().zip(data.fields()).all(|(&sort, field)| self.is_within(universe, sort, field))
-            }
-            _ => true,
         }
+        true
     }
 }

@@ -11,6 +11,7 @@ mod unspecified;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::eval::Allowance;
 use crate::parser::{Names, SortDefinition};
 use crate::sexp::{self, Sexp};
 use crate::{
@@ -106,6 +107,8 @@ struct ModelReader<'a> {
     elements: FxHashMap<(String, Sort), Term>,
     parser: Parser,
     model: Model,
+    /// For evaluating all the entries.
+    allowance: Allowance,
 }
 
 impl<'a> ModelReader<'a> {
@@ -125,7 +128,7 @@ impl<'a> ModelReader<'a> {
         }
         symbols.retain(|_, symbol| !model.cannot_read(*symbol));
         let (sorts, elements) = Default::default();
-        Self { terms, names, roots, symbols, sorts, elements, parser, model }
+        Self { terms, names, roots, symbols, sorts, elements, parser, model, allowance: Allowance::default() }
     }
 
     /// A function whose listed cells are all whole results is a table.

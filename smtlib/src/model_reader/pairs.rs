@@ -102,7 +102,8 @@ impl ModelReader<'_> {
         }
         let is_understood =
             self.terms.symbols_in(&[term]).iter().all(|&symbol| !self.terms.is_opaque(symbol));
-        match Evaluator::new(self.terms, &self.model).value(given) {
+        let evaluator = Evaluator::new(self.terms, &self.model);
+        match evaluator.spending(&mut self.allowance, |evaluator| evaluator.value(given)) {
             Some(value) if is_understood && !self.depends_on_a_size(term) => Ok(Some(Fact { term, value })),
             _ => Err(Error::unsupported(right.span(), "this value")),
         }
@@ -125,19 +126,21 @@ impl ModelReader<'_> {
     /// Turns facts into cells, in rounds, since one cell may be the argument of another.
     fn list_cells(&mut self, facts: &[Fact]) {
         let mut pending: Vec<&Fact> = facts.iter().collect();
+        let mut allowance = self.allowance;
         for _ in 0..MOST_ROUNDS {
-            let mut evaluator = Evaluator::new(self.terms, &self.model);
             let mut cells = Vec::new();
-            pending.retain(|fact| {
-                let Some((symbol, path)) = self.path_of(fact.term) else { return false };
-                if path.iter().any(|&part| self.depends_on_a_size(part)) {
-                    return false;
-                }
-                let Some(path) = path.iter().map(|&part| evaluator.value(part)).collect() else {
-                    return true;
-                };
-                cells.push((symbol, path, fact.value.clone()));
-                false
+            Evaluator::new(self.terms, &self.model).spending(&mut allowance, |evaluator| {
+                pending.retain(|fact| {
+                    let Some((symbol, path)) = self.path_of(fact.term) else { return false };
+                    if path.iter().any(|&part| self.depends_on_a_size(part)) {
+                        return false;
+                    }
+                    let Some(path) = path.iter().map(|&part| evaluator.value(part)).collect() else {
+                        return true;
+                    };
+                    cells.push((symbol, path, fact.value.clone()));
+                    false
+                })
             });
             if cells.is_empty() {
                 return;

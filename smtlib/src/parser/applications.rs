@@ -296,7 +296,7 @@ impl Parser {
         }
         self.definitions.expand(terms, symbol, &args, self.deadline).or_else(|stop| match stop {
             Stop::Refused(error) => located(whole, Err(error)),
-            Stop::OutOfTime | Stop::Paused => Err(Error::timeout(whole.span())),
+            Stop::OutOfTime => Err(Error::timeout(whole.span())),
         })
     }
 

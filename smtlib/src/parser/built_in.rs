@@ -4,9 +4,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::{arithmetic, foreign_names, is_digits, located, numeral, sorts::named_sort};
 use crate::sexp::Sexp;
-use crate::{
-    BigRational, BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits,
-};
+use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
 
 /// The names of other theories that solvers do not let a script declare.
 const RESERVED: &str = "+ - * / < <= > >= ^ div mod rem abs to_real to_int is_int divisible bv2nat bv2int \
@@ -117,8 +115,7 @@ pub(super) fn number(terms: &mut Terms, sexp: Sexp) -> Result<Option<Term>, Erro
         None if is_digits(unsigned) => Some(terms.literal(Sort::INT, &Value::Int(signed(unsigned)?))),
         Some((whole, fraction)) if is_digits(whole) && (fraction.is_empty() || is_digits(fraction)) => {
             let numerator = signed(&format!("{whole}{fraction}"))?;
-            let value = BigRational::new(numerator, BigInt::from(10).pow(fraction.len() as u32));
-            Some(terms.literal(Sort::REAL, &Value::real(value)))
+            Some(terms.literal(Sort::REAL, &Value::decimal(numerator, fraction.len() as u32)))
         }
         _ => None,
     })

@@ -1,5 +1,9 @@
 //! Reads declarations of datatypes, their constructors, selectors and testers.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use super::sorts::placeholders;
 use super::{Function, Parser, SortDefinition, Tolerance, distinct_names, list, located, numeral, symbol};
 use crate::sexp::Sexp;
@@ -114,6 +118,8 @@ impl Parser {
         written: &[Written<'a>],
         templates: &[Template],
     ) -> Result<(), Error> {
+        let names = written.iter().filter_map(|datatype| datatype.name.symbol());
+        let by_name: FxHashMap<&str, Template> = names.zip(templates.iter().copied()).collect();
         let mut definitions = Vec::new();
         for (datatype, &template) in written.iter().zip(templates) {
             let placeholders = terms.template_parameters(template).to_vec();
@@ -122,10 +128,11 @@ impl Parser {
                 locals.push((symbol(*parameter)?, sort));
             }
             // In the older form, a datatype's bare name stands for it with the parameters of all.
-            for (other, &other_template) in written.iter().zip(templates) {
-                if !placeholders.is_empty() && other.parameters.len() == placeholders.len() {
-                    let sort = located(other.name, terms.datatype(other_template, placeholders.clone()))?;
-                    locals.push((symbol(other.name)?, sort));
+            let mentioned = datatype.constructors.iter().flat_map(|constructor| constructor.descendants());
+            let mentioned: BTreeSet<&str> = mentioned.filter_map(Sexp::symbol).collect();
+            for (name, &other) in mentioned.into_iter().filter_map(|name| by_name.get_key_value(name)) {
+                if !placeholders.is_empty() && terms.template_parameters(other).len() == placeholders.len() {
+                    locals.push((name, located(datatype.name, terms.datatype(other, placeholders.clone()))?));
                 }
             }
             let name_of = |written: &Sexp<'a>| written.items().first().copied().unwrap_or(*written);
@@ -308,8 +315,7 @@ impl Parser {
     }
 }
 
-/// Whether `sort` applies a declared sort constructor to one of a datatype's `parameters`. The datatype's
-/// instances would all share that sort, since the store does not substitute in it.
+/// Whether `sort` applies a declared sort constructor to one of a datatype's `parameters`, which is not supported.
 fn applies_constructor_to(terms: &Terms, sort: Sort, parameters: &[(&str, Sort)]) -> bool {
     let written_in = |sorts: Vec<Sort>| {
         post_order(sorts, |whole, parts| {

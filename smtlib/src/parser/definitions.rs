@@ -1,18 +1,18 @@
 //! Definitions with parameters, and their expansion.
 //!
 //! A definition's body keeps its calls of other definitions, so that reading a chain of them is linear.
-//! A call is expanded when a command needs it, once for each list of arguments.
+//! A call is expanded when a command needs it, once for each list of arguments. Expansion is counted, and
+//! may take a fixed number of steps more than a script needs that enters each definition a few times per call.
 
-use std::hash::BuildHasher;
 use std::time::Instant;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{Args, Op, SortError, Symbol, Term, Terms, limits};
 
-/// An expansion that makes more terms than this is first tried without making any.
-const TERMS_BEFORE_A_TRIAL: usize = 200_000;
+/// How many arguments count as one step.
+const ARGUMENTS_PER_STEP: usize = 4;
 
 /// Where an expansion finds an argument.
 #[derive(Clone, Copy)]
@@ -35,16 +35,12 @@ struct Definition {
     body: Term,
     steps: Vec<Step>,
     result: Slot,
-    /// The most terms that a call can make.
-    cost: u64,
 }
 
 /// Why an expansion stopped.
 pub(super) enum Stop {
     OutOfTime,
     Refused(SortError),
-    /// It has made as many terms as it was allowed.
-    Paused,
 }
 
 #[derive(Default)]
@@ -52,6 +48,10 @@ pub(super) struct Definitions {
     all: Vec<Definition>,
     numbers: FxHashMap<Symbol, usize>,
     expanded: FxHashMap<(usize, Args), Term>,
+    /// The steps that it takes to expand each definition once.
+    size: u64,
+    /// The steps that all expansions have taken beyond their own share.
+    excess: u64,
 }
 
 impl Definitions {
@@ -64,13 +64,12 @@ impl Definitions {
         let slot = |term: &Term| slots.get(term).map_or(Slot::Closed(*term), |&at| Slot::Local(at));
 
         let mut steps = Vec::new();
-        let mut cost = 0u64;
         for term in open {
             let callee = match terms.op(term) {
                 Op::Apply(symbol) => self.numbers.get(&symbol).copied(),
                 _ => None,
             };
-            cost = cost.saturating_add(callee.map_or(0, |number| self.all[number].cost)).saturating_add(1);
+            self.size += steps_for(terms.args(term).len());
             steps.push(Step {
                 op: terms.op(term),
                 args: terms.args(term).iter().map(slot).collect(),
@@ -78,7 +77,7 @@ impl Definitions {
             });
         }
         self.numbers.insert(symbol, self.all.len());
-        self.all.push(Definition { parameters: parameters.to_vec(), body, steps, result: slot(&body), cost });
+        self.all.push(Definition { parameters: parameters.to_vec(), body, steps, result: slot(&body) });
     }
 
     /// A new copy of the body of `symbol`, which must hold no calls, with `args` for its parameters.
@@ -95,34 +94,74 @@ impl Definitions {
         args: &[Term],
         deadline: Option<Instant>,
     ) -> Result<Term, Stop> {
-        let number = self.numbers[&symbol];
-        let may_be_huge = self.all[number].cost > limits::TERMS as u64;
-        let pause_at = may_be_huge.then(|| terms.count() + TERMS_BEFORE_A_TRIAL);
-        let mut builder = Builder { terms, expanded: &mut self.expanded, pause_at };
-        match unfold(&self.all, &mut builder, number, args, deadline) {
-            Err(Stop::Paused) => {}
-            outcome => return outcome,
-        }
-        let mut trial = Trial::default();
-        let hashes: Vec<u64> = args.iter().map(|&arg| trial.closed(arg)).collect();
-        unfold(&self.all, &mut trial, number, &hashes, deadline)?;
-        builder.pause_at = None;
-        unfold(&self.all, &mut builder, number, args, deadline)
+        let share = self.size.saturating_mul(limits::EXPANSIONS_PER_CALL);
+        let allowed = share + limits::EXPANSION_STEPS.saturating_sub(self.excess);
+        let mut taken = 0;
+        let mut next_look = 0;
+        let term = self.unfold(terms, self.numbers[&symbol], args, |arguments| {
+            taken += steps_for(arguments);
+            if taken > allowed {
+                let message =
+                    format!("more than {allowed} steps, which is the limit with definitions expanded");
+                return Err(Stop::Refused(SortError::past_limit(message)));
+            }
+            if taken > next_look {
+                next_look = taken + 4096;
+                if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                    return Err(Stop::OutOfTime);
+                }
+            }
+            Ok(())
+        });
+        self.excess += taken.saturating_sub(share);
+        term
     }
-}
 
-/// What an expansion makes of each subterm.
-trait Expansion {
-    type Node: Copy;
-
-    fn closed(&mut self, term: Term) -> Self::Node;
-
-    fn build(&mut self, op: Op, args: &[Self::Node]) -> Result<Self::Node, Stop>;
-
-    /// The result of an earlier call with these arguments.
-    fn recall(&self, number: usize, definition: &Definition, args: &[Self::Node]) -> Option<Self::Node>;
-
-    fn remember(&mut self, number: usize, definition: &Definition, args: &[Self::Node], result: Self::Node);
+    /// Expands a call with a stack of its own, since definitions can call each other to any depth. `count` is
+    /// told of each step, with its number of arguments.
+    fn unfold(
+        &mut self,
+        terms: &mut Terms,
+        number: usize,
+        args: &[Term],
+        mut count: impl FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<Term, Stop> {
+        if let Some(&known) = self.expanded.get(&(number, args.into())) {
+            return Ok(known);
+        }
+        let mut nodes = args.to_vec();
+        let mut frames = vec![Frame { number, base: 0 }];
+        while let Some(&Frame { number, base }) = frames.last() {
+            let definition = &self.all[number];
+            let arity = definition.parameters.len();
+            let fetch = |slot: &Slot| match *slot {
+                Slot::Closed(term) => term,
+                Slot::Local(at) => nodes[base + at],
+            };
+            let Some(step) = definition.steps.get(nodes.len() - base - arity) else {
+                let result = fetch(&definition.result);
+                self.expanded.insert((number, nodes[base..base + arity].into()), result);
+                frames.pop();
+                nodes.truncate(base);
+                nodes.push(result);
+                continue;
+            };
+            count(step.args.len())?;
+            let args: Args = step.args.iter().map(fetch).collect();
+            let Some(callee) = step.callee else {
+                nodes.push(build(terms, step.op, &args).map_err(Stop::Refused)?);
+                continue;
+            };
+            let call = (callee, args);
+            if let Some(&known) = self.expanded.get(&call) {
+                nodes.push(known);
+            } else {
+                frames.push(Frame { number: callee, base: nodes.len() });
+                nodes.extend(call.1);
+            }
+        }
+        Ok(nodes[0])
+    }
 }
 
 /// A call that is being expanded.
@@ -133,143 +172,15 @@ struct Frame {
     base: usize,
 }
 
-/// Expands a call with a stack of its own, since definitions can call each other to any depth.
-fn unfold<E: Expansion>(
-    all: &[Definition],
-    expansion: &mut E,
-    number: usize,
-    args: &[E::Node],
-    deadline: Option<Instant>,
-) -> Result<E::Node, Stop> {
-    if let Some(known) = expansion.recall(number, &all[number], args) {
-        return Ok(known);
-    }
-    let mut nodes = args.to_vec();
-    let mut frames = vec![Frame { number, base: 0 }];
-    let mut ticks = 0u64;
-    while let Some(&Frame { number, base }) = frames.last() {
-        ticks += 1;
-        if ticks.is_multiple_of(4096) && deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Stop::OutOfTime);
-        }
-        let definition = &all[number];
-        let mut fetch = |slot: &Slot| match *slot {
-            Slot::Closed(term) => expansion.closed(term),
-            Slot::Local(at) => nodes[base + at],
-        };
-        let Some(step) = definition.steps.get(nodes.len() - base - definition.parameters.len()) else {
-            let result = fetch(&definition.result);
-            expansion.remember(number, definition, &nodes[base..base + definition.parameters.len()], result);
-            frames.pop();
-            nodes.truncate(base);
-            nodes.push(result);
-            continue;
-        };
-        let args: SmallVec<[E::Node; 4]> = step.args.iter().map(fetch).collect();
-        match step.callee {
-            None => nodes.push(expansion.build(step.op, &args)?),
-            Some(callee) => match expansion.recall(callee, &all[callee], &args) {
-                Some(known) => nodes.push(known),
-                None => {
-                    frames.push(Frame { number: callee, base: nodes.len() });
-                    nodes.extend(args);
-                }
-            },
-        }
-    }
-    Ok(nodes[0])
+fn steps_for(arguments: usize) -> u64 {
+    1 + (arguments / ARGUMENTS_PER_STEP) as u64
 }
 
-/// The expansion that makes terms.
-struct Builder<'a> {
-    terms: &'a mut Terms,
-    expanded: &'a mut FxHashMap<(usize, Args), Term>,
-    pause_at: Option<usize>,
-}
-
-impl Expansion for Builder<'_> {
-    type Node = Term;
-
-    fn closed(&mut self, term: Term) -> Term {
-        term
-    }
-
-    fn build(&mut self, op: Op, args: &[Term]) -> Result<Term, Stop> {
-        SortError::within("terms", self.terms.count(), limits::TERMS).map_err(Stop::Refused)?;
-        if self.pause_at.is_some_and(|count| self.terms.count() > count) {
-            return Err(Stop::Paused);
-        }
-        match op {
-            // Each call gets binders of its own, so that none captures a variable of the arguments.
-            Op::Bound(variable) => Ok(self.terms.copy_of(variable)),
-            op => self.terms.try_make(op, args).map_err(Stop::Refused),
-        }
-    }
-
-    fn recall(&self, number: usize, _: &Definition, args: &[Term]) -> Option<Term> {
-        self.expanded.get(&(number, args.into())).copied()
-    }
-
-    fn remember(&mut self, number: usize, _: &Definition, args: &[Term], result: Term) {
-        self.expanded.insert((number, args.into()), result);
-    }
-}
-
-/// The expansion that only hashes terms, and estimates how many differ from a sample of the hashes.
-/// It passes the limit in a fraction of the time and memory that making the terms takes.
-#[derive(Default)]
-struct Trial {
-    sample: FxHashSet<u64>,
-    calls: FxHashMap<u64, u64>,
-}
-
-impl Trial {
-    /// One term in this many is sampled, which at the limit is right to within half a percent.
-    const SAMPLING: u64 = 256;
-    /// A call that is cheaper than this is expanded again rather than remembered.
-    const WORTH_REMEMBERING: u64 = 256;
-    /// The estimate must pass the limit by 3%. Closer than that, the real expansion decides.
-    const MOST_SAMPLED: usize = limits::TERMS / 100 * 103 / Self::SAMPLING as usize;
-
-    /// A hash whose bits are all mixed, since the sample is chosen by the low ones.
-    fn hash(value: impl std::hash::Hash) -> u64 {
-        let hash = FxBuildHasher.hash_one(value);
-        let hash = (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        hash ^ hash >> 29
-    }
-}
-
-impl Expansion for Trial {
-    type Node = u64;
-
-    fn closed(&mut self, term: Term) -> u64 {
-        Self::hash(term)
-    }
-
-    fn build(&mut self, op: Op, args: &[u64]) -> Result<u64, Stop> {
-        let hash = Self::hash((op, args));
-        if hash.is_multiple_of(Self::SAMPLING)
-            && self.sample.insert(hash)
-            && self.sample.len() > Self::MOST_SAMPLED
-        {
-            return Err(Stop::Refused(SortError::past_limit(format!(
-                "more terms than the limit of {}, with definitions expanded",
-                limits::TERMS
-            ))));
-        }
-        Ok(hash)
-    }
-
-    fn recall(&self, number: usize, definition: &Definition, args: &[u64]) -> Option<u64> {
-        if definition.cost < Self::WORTH_REMEMBERING {
-            return None;
-        }
-        self.calls.get(&Self::hash((number, args))).copied()
-    }
-
-    fn remember(&mut self, number: usize, definition: &Definition, args: &[u64], result: u64) {
-        if definition.cost >= Self::WORTH_REMEMBERING {
-            self.calls.insert(Self::hash((number, args)), result);
-        }
+fn build(terms: &mut Terms, op: Op, args: &[Term]) -> Result<Term, SortError> {
+    terms.check_size()?;
+    match op {
+        // Each call gets binders of its own, so that none captures a variable of the arguments.
+        Op::Bound(variable) => Ok(terms.copy_of(variable)),
+        op => terms.try_make(op, args),
     }
 }

@@ -47,6 +47,8 @@ pub struct Parser {
     parameters: Vec<Term>,
     /// The sorts of constructors in that definition, by where they start.
     expected: FxHashMap<usize, Sort>,
+    /// How many levels large `push` commands have opened, whether or not they are still open.
+    levels_in_bulk: usize,
     deadline: Option<Instant>,
     pub(crate) names: Names,
 }
@@ -212,6 +214,11 @@ impl Parser {
         let depth = self.scope.depth();
         if push {
             located(sexp, SortError::within("assertion levels", depth + count, limits::LEVELS))?;
+            self.levels_in_bulk += if count > limits::BULK_PUSH { count } else { 0 };
+            located(
+                sexp,
+                SortError::within("levels pushed in bulk", self.levels_in_bulk, limits::BULK_LEVELS),
+            )?;
             self.scope.push(count);
             return Ok(Command::Push(count));
         }

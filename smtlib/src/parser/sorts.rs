@@ -69,7 +69,7 @@ impl Parser {
                 Ok(self.foreign.sort(terms))
             }
             (Some(SortDefinition::Alias(parameters, body)), _) if parameters.len() == args.len() => {
-                located(sexp, substitute(terms, body, &parameters, &args))
+                located(sexp, terms.sort_instance(body, &parameters, &args))
             }
             (Some(SortDefinition::Datatype(template)), _)
                 if terms.template_parameters(template).len() == args.len() =>
@@ -135,23 +135,5 @@ impl Parser {
         }
         self.scope.add_sort(name, SortDefinition::Alias(locals.iter().map(|local| local.1).collect(), sort));
         Ok(Command::Define)
-    }
-}
-
-/// `sort` with the sorts `to` for the placeholders `from`.
-fn substitute(terms: &mut Terms, sort: Sort, from: &[Sort], to: &[Sort]) -> Result<Sort, SortError> {
-    if from.is_empty() {
-        return Ok(sort);
-    }
-    if let Some(position) = from.iter().position(|&parameter| parameter == sort) {
-        return Ok(to[position]);
-    }
-    let arguments = terms.sort_arguments(sort).into_iter().map(|part| substitute(terms, part, from, to));
-    let arguments: Vec<Sort> = arguments.collect::<Result<_, _>>()?;
-    match (terms.kind(sort), terms.template_of(sort), terms.sort_application(sort)) {
-        (SortKind::Array(..), _, _) => terms.try_sort(SortKind::Array(arguments[0], arguments[1])),
-        (_, Some((template, _)), _) => terms.datatype(template, arguments),
-        (_, _, Some((constructor, _))) => terms.apply_sort(constructor, arguments),
-        _ => Ok(sort),
     }
 }

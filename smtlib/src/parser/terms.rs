@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::patterns::Case;
 use super::{Function, Parser, Tolerance, bindings, built_in, foreign_names, list, located};
 use crate::sexp::Sexp;
-use crate::{Constructor, Error, Op, Sort, SortError, Term, Terms, limits};
+use crate::{Constructor, Error, Op, Sort, Term, Terms};
 
 enum Task<'a> {
     Read(Sexp<'a>),
@@ -176,7 +176,7 @@ impl Parser {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Error::timeout(sexp.span()));
         }
-        located(sexp, SortError::within("terms", terms.count(), limits::TERMS))
+        located(sexp, terms.check_size())
     }
 
     /// Pushes the tasks that read the list `sexp`.

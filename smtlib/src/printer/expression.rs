@@ -11,6 +11,10 @@ use crate::{Constructor, Op, Term, quote_symbol};
 impl Printer<'_> {
     /// Whether a name for the term could be shorter than the term.
     pub(super) fn is_large(&self, term: Term) -> bool {
+        const LONG_LITERAL: u64 = 20;
+        if let Some(value) = self.terms.value(term) {
+            return value.own_weight() > LONG_LITERAL;
+        }
         let args = self.terms.args(term);
         let is_leaf = |&arg: &Term| self.terms.args(arg).is_empty();
         matches!(self.terms.op(term), Op::ConstArray(_)) || args.len() > 3 || !args.iter().all(is_leaf)
@@ -57,7 +61,7 @@ impl Printer<'_> {
             } else if self.in_scope.contains(&Entity::Term(term)) {
                 text += self.name(Entity::Term(term));
             } else if let Some(value) = terms.value(term) {
-                text += &terms.value_text(terms.sort(term), value);
+                text += &terms.value_in_full(terms.sort(term), value);
             } else if let Some((application, arrays)) = as_map(terms, term) {
                 text += &format!("((_ map {})", self.signature(application));
                 stack.push(None);

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use naming::Entity;
 pub(crate) use naming::Naming;
 
-use crate::{Command, Op, Sort, Symbol, Term, Terms, quote_string, quote_symbol};
+use crate::{Command, Op, Sort, Symbol, Term, Terms, Value, quote_string, quote_symbol};
 
 const GLOBAL: &str = ":global-declarations";
 
@@ -25,6 +25,16 @@ impl Terms {
     /// A term in SMT-LIB, with a `let` for what it repeats.
     pub fn term_text(&self, term: Term) -> String {
         self.function_text(&[], term).1
+    }
+
+    /// A value of `sort` in SMT-LIB. One that would be long for repeating its parts gets a `let` for each.
+    pub fn value_text(&self, sort: Sort, value: &Value) -> String {
+        if !value.is_repetitive() {
+            return self.value_in_full(sort, value);
+        }
+        let mut terms = self.clone();
+        let term = terms.literal(sort, value);
+        terms.term_text(term)
     }
 
     /// The names of `variables`, and the text of a `body` over them.
@@ -218,13 +228,23 @@ impl<'a> Printer<'a> {
     }
 
     fn declare_sorts(&mut self, sort: Sort) {
+        /// An array sort with more parts than this gets a name.
+        const MOST_PARTS: u32 = 64;
+        if self.in_scope.contains(&Entity::Sort(sort)) {
+            return;
+        }
         if let Some((index, element)) = self.terms.array_parts(sort) {
             self.declare_sorts(index);
             self.declare_sorts(element);
-        } else if self.terms.sort_name(sort).is_some() && !self.in_scope.contains(&Entity::Sort(sort)) {
+            if self.terms.sort_size(sort) > MOST_PARTS {
+                let (index, element) = (self.sort(index), self.sort(element));
+                let name = self.introduce(Entity::Sort(sort));
+                self.line(&format!("(define-sort {name} () (Array {index} {element}))"));
+            }
+        } else if self.terms.sort_name(sort).is_some() {
             let name = self.introduce(Entity::Sort(sort));
             self.line(&format!("(declare-sort {name} 0)"));
-        } else if self.terms.is_datatype(sort) && !self.in_scope.contains(&Entity::Sort(sort)) {
+        } else if self.terms.is_datatype(sort) {
             self.declare_datatypes(sort);
         }
     }

@@ -3,9 +3,8 @@
 //! A store shares structure with the array under it. Comparison goes through a canonical form,
 //! made on first use: the default is the most frequent element, and the least one among ties.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 use rpds::RedBlackTreeMapSync;
@@ -14,18 +13,21 @@ use crate::{Domain, Value};
 
 /// A total function from an index sort: a default, and finitely many exceptions.
 #[derive(Clone, Debug)]
-pub struct ArrayValue(Arc<Cells>);
+pub struct ArrayValue(pub(super) Arc<Cells>);
 
 #[derive(Debug)]
-struct Cells {
+pub(super) struct Cells {
     indices: Domain,
     default: Value,
     /// Never holds `default`.
     exceptions: RedBlackTreeMapSync<Value, Value>,
+    /// The sum of the weights of the default and of the exceptions.
+    pub weight: u64,
     canonical: OnceLock<Canonical>,
+    pub hash: OnceLock<u64>,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug)]
 struct Canonical {
     default: Value,
     exceptions: Vec<(Value, Value)>,
@@ -33,8 +35,24 @@ struct Canonical {
 
 impl ArrayValue {
     pub fn constant(indices: Domain, default: Value) -> Self {
-        let exceptions = RedBlackTreeMapSync::new_sync();
-        Self(Arc::new(Cells { indices, default, exceptions, canonical: OnceLock::new() }))
+        let weight = default.weight();
+        Self::new(indices, default, RedBlackTreeMapSync::new_sync(), weight)
+    }
+
+    fn new(
+        indices: Domain,
+        default: Value,
+        exceptions: RedBlackTreeMapSync<Value, Value>,
+        weight: u64,
+    ) -> Self {
+        Self(Arc::new(Cells {
+            indices,
+            default,
+            exceptions,
+            weight,
+            canonical: OnceLock::new(),
+            hash: OnceLock::new(),
+        }))
     }
 
     pub fn select(&self, index: &Value) -> &Value {
@@ -51,15 +69,23 @@ impl ArrayValue {
     pub fn store_all(&self, cells: impl IntoIterator<Item = (Value, Value)>) -> Self {
         let Cells { indices, default, exceptions, .. } = &*self.0;
         let mut exceptions = exceptions.clone();
+        let mut weight = self.0.weight;
         for (index, element) in cells {
+            // Equal values may differ in weight, so the index that is there counts.
+            weight -= exceptions.get_key_value(&index).map_or(0, |(at, old)| at.weight() + old.weight());
             if element == *default {
                 exceptions.remove_mut(&index);
             } else {
+                weight += index.weight() + element.weight();
                 exceptions.insert_mut(index, element);
             }
         }
-        let (indices, default) = (indices.clone(), default.clone());
-        Self(Arc::new(Cells { indices, default, exceptions, canonical: OnceLock::new() }))
+        Self::new(indices.clone(), default.clone(), exceptions, weight)
+    }
+
+    /// The default as it was given, whether or not any cell holds it.
+    pub(crate) fn given_default(&self) -> &Value {
+        &self.0.default
     }
 
     /// The most frequent element.
@@ -88,31 +114,5 @@ impl ArrayValue {
             let exceptions = cells.into_iter().filter(|(_, e)| *e != default).map(|(i, e)| (i, e.clone()));
             Canonical { default: default.clone(), exceptions: exceptions.collect() }
         })
-    }
-}
-
-impl PartialEq for ArrayValue {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for ArrayValue {}
-
-impl PartialOrd for ArrayValue {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for ArrayValue {
-    fn cmp(&self, other: &Self) -> Ordering {
-        if Arc::ptr_eq(&self.0, &other.0) { Ordering::Equal } else { self.canonical().cmp(other.canonical()) }
-    }
-}
-
-impl Hash for ArrayValue {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.canonical().hash(state);
     }
 }

@@ -101,22 +101,6 @@ impl<'a> Copier<'a> {
 
 #[doc(hidden)]
 impl Terms {
-    /// The datatypes that hold `sort` and are held by it, and `sort` itself.
-    pub fn family(&self, sort: Sort) -> Vec<Sort> {
-        let family = self.recursive_family(sort);
-        if family.is_empty() { vec![sort] } else { family }
-    }
-
-    /// The sorts of the fields in a datatype's family, other than its members.
-    pub fn parts_outside_family(&self, sort: Sort) -> Vec<Sort> {
-        let family = self.family(sort);
-        family
-            .iter()
-            .flat_map(|&member| self.sort_parts(member))
-            .filter(|part| !family.contains(part))
-            .collect()
-    }
-
     /// Declares here, without parameters, the family of a datatype of `source`. `image` gives the sorts for
     /// the parts outside it, and `rename` the names. Returns each member with its copy.
     pub fn copy_family(
@@ -135,8 +119,8 @@ impl Terms {
             copies.push((member, self.datatype(template, Vec::new()).expect(COPYABLE)));
             templates.push(template);
         }
-        let image =
-            |part: Sort| copies.iter().find(|copy| copy.0 == part).map_or_else(|| image(part), |copy| copy.1);
+        let members: FxHashMap<Sort, Sort> = copies.iter().copied().collect();
+        let image = |part: Sort| members.get(&part).copied().unwrap_or_else(|| image(part));
         let mut definitions = Vec::new();
         for (&(member, _), template) in copies.iter().zip(templates) {
             let mut variants = Vec::new();

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Sort, SortError, SortKind, Terms};
+use crate::limits;
 
 /// The most datatypes that one declaration or sort may bring with it. A declaration whose fields apply it
 /// to ever larger arguments would bring infinitely many.
@@ -55,8 +56,14 @@ pub(super) struct Datatypes {
     instances: Vec<Instance>,
     numbers: FxHashMap<(Template, Vec<Sort>), u32>,
     members: Vec<Member>,
-    /// The instances whose templates were not defined when they were made.
+    /// How many constructors and fields those are.
+    parts: usize,
+    /// The instances that are about to get their constructors.
     unfinished: Vec<u32>,
+    /// The instances of each template that is not defined yet.
+    waiting: FxHashMap<Template, Vec<u32>>,
+    /// For each sort that holds itself, the one that stands for its family.
+    pub families: FxHashMap<Sort, Sort>,
 }
 
 #[doc(hidden)]
@@ -77,11 +84,13 @@ impl Terms {
             }
             self.datatypes.declarations[template.0 as usize].variants = variants;
         }
+        let Datatypes { waiting, unfinished, .. } = &mut self.datatypes;
+        unfinished.extend(templates.iter().filter_map(|template| waiting.remove(template)).flatten());
+        unfinished.sort_unstable();
         let mut generic = Vec::new();
         for template in templates {
             generic.push(self.datatype(template, self.template_parameters(template).to_vec())?);
         }
-        self.finish_instances()?;
         self.check_recursion(&generic)
     }
 
@@ -118,102 +127,80 @@ impl Terms {
 
     /// Makes the constructors of every instance whose template is defined.
     fn finish_instances(&mut self) -> Result<(), SortError> {
+        let Some(&oldest) = self.datatypes.unfinished.iter().min() else { return Ok(()) };
         let first = self.datatypes.instances.len();
-        let mut waiting = Vec::new();
         while let Some(number) = self.datatypes.unfinished.pop() {
-            let Instance { sort, template, arguments, .. } =
-                self.datatypes.instances[number as usize].clone();
-            let Declaration { parameters, variants, .. } =
-                self.datatypes.declarations[template.0 as usize].clone();
-            if variants.is_empty() {
-                waiting.push(number);
-            }
-            for (variant, position) in variants.iter().zip(0..) {
-                let fields =
-                    variant.fields.iter().map(|field| self.substitute_sort(field.1, &parameters, &arguments));
-                let fields =
-                    fields.collect::<Result<_, _>>().inspect_err(|_| self.datatypes.unfinished.clear())?;
-                let constructor = Constructor(self.datatypes.members.len() as u32);
-                self.datatypes.members.push(Member { sort, position, fields });
-                self.datatypes.instances[number as usize].constructors.push(constructor);
-            }
             let count = self.datatypes.instances.len() - first;
             SortError::within("datatypes from one declaration", count, MOST_INSTANCES)
-                .inspect_err(|_| self.datatypes.unfinished.clear())?;
+                .and_then(|()| self.make_constructors(number))
+                .inspect_err(|_| self.abandon_instances(oldest))?;
         }
-        self.datatypes.unfinished = waiting;
+        let new = self.datatypes.instances[oldest as usize..].iter().map(|instance| instance.sort).collect();
+        self.find_families(new);
         Ok(())
     }
 
-    fn substitute_sort(&mut self, sort: Sort, from: &[Sort], to: &[Sort]) -> Result<Sort, SortError> {
-        if from.is_empty() {
+    /// Sees to it that no instance from this number on is found again, since some are half made.
+    fn abandon_instances(&mut self, oldest: u32) {
+        let Datatypes { instances, numbers, unfinished, .. } = &mut self.datatypes;
+        unfinished.clear();
+        for instance in &instances[oldest as usize..] {
+            numbers.remove(&(instance.template, instance.arguments.clone()));
+        }
+    }
+
+    fn make_constructors(&mut self, number: u32) -> Result<(), SortError> {
+        let Instance { sort, template, arguments, .. } = self.datatypes.instances[number as usize].clone();
+        let Declaration { parameters, variants, .. } = &self.datatypes.declarations[template.0 as usize];
+        if variants.is_empty() {
+            self.datatypes.waiting.entry(template).or_default().push(number);
+            return Ok(());
+        }
+        let declared: Vec<Vec<Sort>> =
+            variants.iter().map(|variant| variant.fields.iter().map(|field| field.1).collect()).collect();
+        let mut images: FxHashMap<Sort, Sort> = parameters.iter().copied().zip(arguments).collect();
+        for (mut fields, position) in declared.into_iter().zip(0..) {
+            self.datatypes.parts += 1 + fields.len();
+            SortError::within("constructors and fields", self.datatypes.parts, limits::DATATYPE_PARTS)?;
+            for field in &mut fields {
+                *field = self.substitute_sort(*field, &mut images)?;
+            }
+            let constructor = Constructor(self.datatypes.members.len() as u32);
+            self.datatypes.members.push(Member { sort, position, fields });
+            self.datatypes.instances[number as usize].constructors.push(constructor);
+        }
+        Ok(())
+    }
+
+    /// `sort` with the sorts `to` for the placeholders `from`.
+    pub(crate) fn sort_instance(
+        &mut self,
+        sort: Sort,
+        from: &[Sort],
+        to: &[Sort],
+    ) -> Result<Sort, SortError> {
+        let image = self.substitute_sort(sort, &mut from.iter().copied().zip(to.iter().copied()).collect());
+        self.finish_instances().and(image)
+    }
+
+    /// `images` starts with the arguments for the parameters, and gains the sorts that have been substituted.
+    fn substitute_sort(&mut self, sort: Sort, images: &mut FxHashMap<Sort, Sort>) -> Result<Sort, SortError> {
+        if images.is_empty() {
             return Ok(sort);
         }
-        if let Some(position) = from.iter().position(|&parameter| parameter == sort) {
-            return Ok(to[position]);
+        if let Some(&image) = images.get(&sort) {
+            return Ok(image);
         }
-        if let Some((index, element)) = self.array_parts(sort) {
-            let kind = SortKind::Array(
-                self.substitute_sort(index, from, to)?,
-                self.substitute_sort(element, from, to)?,
-            );
-            return self.try_sort(kind);
-        }
-        let Some((template, arguments)) = self.template_of(sort) else { return Ok(sort) };
-        let arguments = arguments.to_vec();
-        let arguments = arguments.into_iter().map(|argument| self.substitute_sort(argument, from, to));
-        let arguments = arguments.collect::<Result<_, _>>()?;
-        self.instance(template, arguments)
-    }
-
-    /// Every datatype must have a finite value. One that holds itself within an array is not supported.
-    fn check_recursion(&self, sorts: &[Sort]) -> Result<(), SortError> {
-        for &sort in sorts {
-            let family = self.recursive_family(sort);
-            if family.iter().any(|&member| self.array_parts(member).is_some()) {
-                return Err(SortError::past_limit("a datatype that holds itself within an array".into()));
-            }
-            if self.first_constructors(&family).len() < family.len() {
-                return Err(SortError::ill(format!(
-                    "the datatype {} has no finite value",
-                    self.sort_text(sort)
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// The sorts that `sort` holds and that hold it in turn. It is one of them only if it is recursive.
-    pub fn recursive_family(&self, sort: Sort) -> Vec<Sort> {
-        let within = self.sorts_within([sort]);
-        let mut holders = FxHashMap::<Sort, Vec<Sort>>::default();
-        for &whole in &within {
-            self.sort_parts(whole).into_iter().for_each(|part| holders.entry(part).or_default().push(whole));
-        }
-        super::post_order(holders.get(&sort).cloned().unwrap_or_default(), |part, wholes| {
-            wholes.extend(holders.get(&part).into_iter().flatten());
-            true
-        })
-    }
-
-    /// For each datatype of a recursive family, a constructor by which its smallest value starts.
-    pub(super) fn first_constructors(&self, family: &[Sort]) -> FxHashMap<Sort, Constructor> {
-        let mut firsts = FxHashMap::default();
-        loop {
-            let is_ready = |constructor: &&Constructor| {
-                self.fields(**constructor)
-                    .iter()
-                    .all(|field| firsts.contains_key(field) || !family.contains(field))
-            };
-            let open = family.iter().filter(|&sort| !firsts.contains_key(sort));
-            let found: Vec<_> = open
-                .filter_map(|&sort| Some((sort, *self.constructors(sort).iter().find(is_ready)?)))
-                .collect();
-            if found.is_empty() {
-                return firsts;
-            }
-            firsts.extend(found);
-        }
+        let arguments = self.sort_arguments(sort).into_iter().map(|part| self.substitute_sort(part, images));
+        let arguments: Vec<Sort> = arguments.collect::<Result<_, _>>()?;
+        let image = match (self.kind(sort), self.template_of(sort), self.sort_application(sort)) {
+            (SortKind::Array(..), _, _) => self.try_sort(SortKind::Array(arguments[0], arguments[1]))?,
+            (_, Some((template, _)), _) => self.instance(template, arguments)?,
+            (_, _, Some((constructor, _))) => self.apply_sort(constructor, arguments)?,
+            _ => sort,
+        };
+        images.insert(sort, image);
+        Ok(image)
     }
 
     fn instance_of(&self, sort: Sort) -> Option<&Instance> {

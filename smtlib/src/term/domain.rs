@@ -1,7 +1,7 @@
 //! The set of values of a sort: how many there are, and a fixed order in which to list them.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
@@ -26,10 +26,23 @@ pub struct Domain {
 #[derive(Clone, Debug)]
 enum Parts {
     None,
-    /// The index and element domains.
-    Array(Arc<(Domain, Domain)>),
-    /// Datatypes that hold each other, each as its alternatives, and the position of this one.
-    Datatype(Arc<Vec<Vec<Alternative>>>, usize),
+    Array(Arc<Arrays>),
+    /// Datatypes that hold each other, and the position of this one.
+    Datatype(Arc<Vec<Datatype>>, usize),
+}
+
+#[derive(Debug)]
+struct Arrays {
+    indices: Domain,
+    elements: Domain,
+    first: OnceLock<ArrayValue>,
+}
+
+/// All but a few parts of any listed value are the first of their sorts, so those are made once and shared.
+#[derive(Debug)]
+struct Datatype {
+    alternatives: Vec<Alternative>,
+    first: OnceLock<Value>,
 }
 
 /// The values that start with one constructor. The alternatives of a datatype are in the order in which
@@ -54,14 +67,22 @@ impl Field {
     }
 }
 
-struct Builder<'a> {
+/// Makes domains, and those of arrays and datatypes only once.
+pub(crate) struct Domains<'a> {
     terms: &'a Terms,
     universe: &'a Universe,
-    datatypes: FxHashMap<Sort, Domain>,
+    made: FxHashMap<Sort, Domain>,
 }
 
-impl Builder<'_> {
-    fn domain(&mut self, sort: Sort) -> Domain {
+impl<'a> Domains<'a> {
+    pub fn new(terms: &'a Terms, universe: &'a Universe) -> Self {
+        Self { terms, universe, made: FxHashMap::default() }
+    }
+
+    pub fn of(&mut self, sort: Sort) -> Domain {
+        if let Some(domain) = self.made.get(&sort) {
+            return domain.clone();
+        }
         let kind = self.terms.kind(sort);
         let size = match kind {
             SortKind::Bool => 2,
@@ -71,15 +92,14 @@ impl Builder<'_> {
             SortKind::Float(..) | SortKind::Int | SortKind::Real => MANY,
             SortKind::Declared(_) => self.universe.get(&sort).map_or(1, |&size| size.max(1).into()),
             SortKind::Array(index, element) => {
-                let (index, element) = (self.domain(index), self.domain(element));
-                let size = element.size.saturating_pow(index.size.min(64) as u32);
-                return Domain { kind, size, parts: Parts::Array(Arc::new((index, element))) };
+                let (indices, elements) = (self.of(index), self.of(element));
+                let size = elements.size.saturating_pow(indices.size.min(64) as u32);
+                let parts = Parts::Array(Arc::new(Arrays { indices, elements, first: OnceLock::new() }));
+                return self.made.entry(sort).or_insert(Domain { kind, size, parts }).clone();
             }
             SortKind::Datatype(_) => {
-                if !self.datatypes.contains_key(&sort) {
-                    self.add_family(sort);
-                }
-                return self.datatypes[&sort].clone();
+                self.add_family(sort);
+                return self.made[&sort].clone();
             }
         };
         Domain { kind, size, parts: Parts::None }
@@ -90,13 +110,14 @@ impl Builder<'_> {
         let recursive = terms.recursive_family(sort);
         let firsts = terms.first_constructors(&recursive);
         let members = if recursive.is_empty() { vec![sort] } else { recursive.clone() };
+        let positions: FxHashMap<Sort, usize> = recursive.into_iter().zip(0..).collect();
         let mut family = Vec::new();
         for member in &members {
             let mut alternatives = Vec::new();
             for &constructor in terms.constructors(*member) {
-                let field = |sort: &Sort| match recursive.iter().position(|other| other == sort) {
-                    Some(position) => Field::Member(position),
-                    None => Field::Other(self.domain(*sort)),
+                let field = |sort: &Sort| match positions.get(sort) {
+                    Some(&position) => Field::Member(position),
+                    None => Field::Other(self.of(*sort)),
                 };
                 let fields: Vec<Field> = terms.fields(constructor).iter().map(field).collect();
                 let size = fields.iter().fold(1, |size: u64, field| size.saturating_mul(field.size()));
@@ -104,22 +125,23 @@ impl Builder<'_> {
             }
             let first = firsts.get(member).map(|&constructor| terms.position(constructor));
             alternatives.sort_by_key(|alternative| (alternative.size, Some(alternative.position) != first));
-            family.push(alternatives);
+            family.push(Datatype { alternatives, first: OnceLock::new() });
         }
         let family = Arc::new(family);
         for (position, member) in members.into_iter().enumerate() {
             let size = family[position]
+                .alternatives
                 .iter()
                 .fold(0, |size: u64, alternative| size.saturating_add(alternative.size));
             let parts = Parts::Datatype(family.clone(), position);
-            self.datatypes.insert(member, Domain { kind: terms.kind(member), size, parts });
+            self.made.insert(member, Domain { kind: terms.kind(member), size, parts });
         }
     }
 }
 
 impl Domain {
     pub fn new(terms: &Terms, sort: Sort, universe: &Universe) -> Self {
-        Builder { terms, universe, datatypes: FxHashMap::default() }.domain(sort)
+        Domains::new(terms, universe).of(sort)
     }
 
     /// The number of values, or `u64::MAX` if there are that many or more.
@@ -137,8 +159,9 @@ impl Domain {
         let mut n = n % self.size;
         match (self.kind, &self.parts) {
             (_, Parts::Array(parts)) => {
-                let (indices, elements) = &**parts;
-                let mut array = ArrayValue::constant(indices.clone(), elements.nth(0));
+                let Arrays { indices, elements, first } = &**parts;
+                let mut array =
+                    first.get_or_init(|| ArrayValue::constant(indices.clone(), elements.nth(0))).clone();
                 let mut position = 0;
                 while n > 0 {
                     array = array.store(indices.nth(position), elements.nth(n));
@@ -162,10 +185,17 @@ impl Domain {
     }
 }
 
+fn nth_of_datatype(family: &[Datatype], member: usize, n: u64) -> Value {
+    if n > 0 {
+        return construct_nth(family, member, n);
+    }
+    family[member].first.get_or_init(|| construct_nth(family, member, 0)).clone()
+}
+
 /// The small alternatives are listed one after the other, and the endless ones take turns. A recursive
 /// field gets a smaller number, or 0 and a shallower datatype, so this ends.
-fn nth_of_datatype(family: &[Vec<Alternative>], member: usize, mut n: u64) -> Value {
-    let mut alternatives = &family[member][..];
+fn construct_nth(family: &[Datatype], member: usize, mut n: u64) -> Value {
+    let mut alternatives = &family[member].alternatives[..];
     while let [first, rest @ ..] = alternatives
         && n >= first.size
         && !rest.is_empty()

@@ -161,6 +161,11 @@ impl Terms {
         self.sorts.entries[sort.0 as usize].kind
     }
 
+    /// How many sorts a sort names when it is written out in full.
+    pub(crate) fn sort_size(&self, sort: Sort) -> u32 {
+        self.sorts.entries[sort.0 as usize].size
+    }
+
     /// The name of a declared sort.
     pub fn sort_name(&self, sort: Sort) -> Option<&str> {
         match self.kind(sort) {

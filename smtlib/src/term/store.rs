@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::datatype::Datatypes;
+use super::sharing::Address;
 use super::sort::Sorts;
 use crate::{BitVec, Op, Sort, SortError, SortKind, Value, limits};
 
@@ -68,6 +69,8 @@ pub struct Terms {
     pub(super) datatypes: Datatypes,
     /// By operator and the sort of its last argument.
     pub(super) unspecified: FxHashMap<(Op, Sort), Symbol>,
+    /// The operator of each of those functions.
+    pub(super) unspecified_ops: FxHashMap<Symbol, Op>,
     /// The parameters and bodies of recursive functions.
     recursive: FxHashMap<Symbol, (Vec<Term>, Term)>,
     solvability: Option<Term>,
@@ -76,6 +79,8 @@ pub struct Terms {
     table: HashTable<Term>,
     literals: Vec<Value>,
     literal_terms: FxHashMap<(Sort, Value), Term>,
+    /// The memory that the count of terms does not account for.
+    wide_bytes: u64,
 }
 
 impl Default for Terms {
@@ -84,6 +89,7 @@ impl Default for Terms {
             sorts: Sorts::default(),
             datatypes: Datatypes::default(),
             unspecified: FxHashMap::default(),
+            unspecified_ops: FxHashMap::default(),
             recursive: FxHashMap::default(),
             solvability: None,
             symbols: Vec::new(),
@@ -91,6 +97,7 @@ impl Default for Terms {
             table: HashTable::new(),
             literals: Vec::new(),
             literal_terms: FxHashMap::default(),
+            wide_bytes: 0,
         };
         terms.literal(Sort::BOOL, &Value::Bool(false));
         terms.literal(Sort::BOOL, &Value::Bool(true));
@@ -107,6 +114,21 @@ impl Terms {
     #[doc(hidden)]
     pub fn count(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Whether a reader may add to the store.
+    pub(crate) fn check_size(&self) -> Result<(), SortError> {
+        SortError::within("terms", self.count(), limits::TERMS)?;
+        SortError::within(
+            "bytes of wide literals and lists of variables",
+            self.wide_bytes,
+            limits::WIDE_BYTES,
+        )
+    }
+
+    fn note_bytes(&mut self, bytes: u64) {
+        const ORDINARY: u64 = 256;
+        self.wide_bytes += bytes.saturating_sub(ORDINARY);
     }
 
     /// A new function symbol.
@@ -210,25 +232,43 @@ impl Terms {
 
     /// The term for a value of `sort`: a literal, stores on a constant array, or a constructor applied.
     pub fn literal(&mut self, sort: Sort, value: &Value) -> Term {
-        if let (Value::Array(array), Some((index, element))) = (value, self.array_parts(sort)) {
-            let default = self.literal(element, array.default());
-            let constant = self.const_array(sort, default);
-            return array.exceptions().iter().fold(constant, |base, (i, e)| {
-                let (i, e) = (self.literal(index, i), self.literal(element, e));
-                self.store(base, i, e)
-            });
+        self.value_term(sort, value, &mut FxHashMap::default())
+    }
+
+    /// `made` has the terms for the large parts so far.
+    fn value_term(&mut self, sort: Sort, value: &Value, made: &mut FxHashMap<(Sort, Address), Term>) -> Term {
+        let key = value.address().map(|address| (sort, address));
+        if let Some(&term) = key.and_then(|key| made.get(&key)) {
+            return term;
         }
-        if let Value::Datatype(data) = value {
-            let constructor = self.constructors(sort)[data.position() as usize];
-            let sorts = self.fields(constructor).to_vec();
-            let fields: Args =
-                sorts.into_iter().zip(data.fields()).map(|(sort, field)| self.literal(sort, field)).collect();
-            return self.make(Op::Construct(constructor), &fields);
-        }
+        let term = match (value, self.array_parts(sort)) {
+            (Value::Array(array), Some((index, element))) => {
+                let default = self.value_term(element, array.default(), made);
+                let constant = self.const_array(sort, default);
+                array.exceptions().iter().fold(constant, |base, (i, e)| {
+                    let (i, e) = (self.value_term(index, i, made), self.value_term(element, e, made));
+                    self.store(base, i, e)
+                })
+            }
+            (Value::Datatype(data), _) => {
+                let constructor = self.constructors(sort)[data.position() as usize];
+                let fields = self.fields(constructor).to_vec().into_iter().zip(data.fields());
+                let fields: Args = fields.map(|(sort, field)| self.value_term(sort, field, made)).collect();
+                self.make(Op::Construct(constructor), &fields)
+            }
+            _ => return self.scalar_term(sort, value),
+        };
+        made.extend(key.map(|key| (key, term)));
+        term
+    }
+
+    fn scalar_term(&mut self, sort: Sort, value: &Value) -> Term {
         let key = (sort, value.clone());
         if let Some(&term) = self.literal_terms.get(&key) {
             return term;
         }
+        // The list and the table each hold a copy.
+        self.note_bytes(2 * value.as_bits().map_or(value.own_weight() * 8, |bits| bits.number().bits() / 8));
         self.literals.push(value.clone());
         let term = self.intern(Op::Literal(self.literals.len() as u32 - 1), &[], sort);
         self.literal_terms.insert(key, term);
@@ -288,6 +328,10 @@ impl Terms {
         self.note_unspecified(op, args, sort);
         let term = Term(self.nodes.len() as u32);
         let free = if let Op::Bound(_) = op { Some(Arc::new(vec![term])) } else { self.free_in(op, args) };
+        // Most terms share their list with an argument.
+        if let Some(own) = free.as_ref().filter(|list| Arc::strong_count(list) == 1) {
+            self.note_bytes(size_of_val(own.as_slice()) as u64);
+        }
         let below = args.iter().map(|arg| self.nodes[arg.index()].binder_depth).max().unwrap_or(0);
         let binder_depth = below + u32::from(op.is_binder());
         self.nodes.push(Node { op, sort, args: args.into(), free, binder_depth });
@@ -306,10 +350,8 @@ impl Terms {
         match (op, self.value(args[0])?, self.value(args[args.len() - 1])?) {
             (Op::Neg, Value::Int(number), _) => Some(Value::Int(-number)),
             (Op::Neg, Value::Real(number), _) => Some(Value::real(-&**number)),
-            (_, Value::Real(a), Value::Real(b))
-                if a.is_integer() && b.is_integer() && b.numer().bits() > 0 =>
-            {
-                Some(Value::real(&**a / &**b))
+            (_, Value::Real(a), Value::Real(b)) if a.is_integer() && b.is_integer() => {
+                Value::quotient(a.numer(), b.numer())
             }
             _ => None,
         }
@@ -318,6 +360,9 @@ impl Terms {
     fn free_in(&self, op: Op, args: &[Term]) -> Option<Arc<Vec<Term>>> {
         let sets = || args.iter().filter_map(|arg| self.nodes[arg.index()].free.as_ref());
         let largest = sets().max_by_key(|set| set.len())?;
+        if !op.is_binder() && sets().all(|set| Arc::ptr_eq(set, largest)) {
+            return Some(largest.clone());
+        }
         let mut all: Vec<Term> = sets().flat_map(|set| set.iter().copied()).collect();
         all.sort();
         all.dedup();

@@ -138,8 +138,8 @@ impl Terms {
         })
     }
 
-    /// A value of `sort` in SMT-LIB.
-    pub fn value_text(&self, sort: Sort, value: &Value) -> String {
+    /// A value of `sort` in SMT-LIB, with every part written out wherever it stands.
+    pub(crate) fn value_in_full(&self, sort: Sort, value: &Value) -> String {
         match (value, self.kind(sort)) {
             (Value::Bool(truth), _) => truth.to_string(),
             (Value::Int(number), _) if number.sign() == num_bigint::Sign::Minus => format!("(- {})", -number),
@@ -152,7 +152,7 @@ impl Terms {
                     self.fields(constructor)
                         .iter()
                         .zip(data.fields())
-                        .map(|(&sort, field)| self.value_text(sort, field)),
+                        .map(|(&sort, field)| self.value_in_full(sort, field)),
                 );
                 if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
             }
@@ -175,10 +175,10 @@ impl Terms {
                 text += &format!(
                     "((as const {}) {})",
                     self.sort_text(sort),
-                    self.value_text(element, array.default())
+                    self.value_in_full(element, array.default())
                 );
                 for (i, e) in array.exceptions() {
-                    text += &format!(" {} {})", self.value_text(index, i), self.value_text(element, e));
+                    text += &format!(" {} {})", self.value_in_full(index, i), self.value_in_full(element, e));
                 }
                 text
             }

@@ -38,6 +38,7 @@ impl Terms {
         let parameters: Vec<Sort> = args.iter().map(|&arg| self.sort(arg)).collect();
         let symbol = self.declare_function(&name, &parameters, result);
         self.unspecified.insert(key, symbol);
+        self.unspecified_ops.insert(symbol, op);
     }
 
     /// The function that gives the value of `term`, from all its arguments, where its operator has none. For
@@ -51,7 +52,7 @@ impl Terms {
     /// The operator whose unspecified values `symbol` gives.
     #[doc(hidden)]
     pub fn unspecified_op(&self, symbol: Symbol) -> Option<Op> {
-        self.unspecified.iter().find(|(_, own)| **own == symbol).map(|((op, _), _)| *op)
+        self.unspecified_ops.get(&symbol).copied()
     }
 
     /// Those functions for the terms under `roots`.

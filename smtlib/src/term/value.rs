@@ -1,10 +1,11 @@
 //! Values. Two values of one sort are equal in SMT-LIB exactly when they are equal in Rust.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::{One, Signed, Zero};
 
 use crate::{ArrayValue, SortKind, limits};
 
@@ -87,7 +88,7 @@ impl RoundingMode {
 }
 
 /// A value. Its sort is known from where it stands.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Value {
     Bool(bool),
@@ -99,47 +100,48 @@ pub enum Value {
     /// The n-th element of a declared sort.
     Element(u32),
     Array(ArrayValue),
-    /// Make it with [`Value::real`]. It is boxed, since it would double the size of every value.
+    /// In lowest terms. Make it with [`Value::real`]. It is boxed, since it would double the size of every value.
     Real(Box<BigRational>),
     Datatype(DatatypeValue),
 }
 
 /// A constructor applied to values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct DatatypeValue {
+#[derive(Clone, Debug)]
+pub struct DatatypeValue(pub(super) Arc<Construction>);
+
+#[derive(Debug)]
+pub(super) struct Construction {
     position: u32,
-    fields: Arc<[Value]>,
+    fields: Box<[Value]>,
     depth: u32,
-    size: u32,
+    pub weight: u64,
+    pub hash: OnceLock<u64>,
 }
 
 impl DatatypeValue {
     /// The position of the constructor in the declaration of its datatype, from 0.
     pub fn position(&self) -> u32 {
-        self.position
+        self.0.position
     }
 
     pub fn fields(&self) -> &[Value] {
-        &self.fields
+        &self.0.fields
     }
 }
 
 /// A long list would otherwise take a frame of the stack for each of its cells.
-impl Drop for DatatypeValue {
+impl Drop for Construction {
     fn drop(&mut self) {
-        let take_nested = |value: &mut Self, nested: &mut Vec<Self>| {
-            for field in Arc::get_mut(&mut value.fields).into_iter().flatten() {
-                if matches!(field, Value::Datatype(_))
-                    && let Value::Datatype(inner) = std::mem::replace(field, Value::Bool(false))
-                {
-                    nested.push(inner);
-                }
+        if self.depth == 1 {
+            return;
+        }
+        let mut fields = std::mem::take(&mut self.fields).into_vec();
+        while let Some(field) = fields.pop() {
+            if let Value::Datatype(inner) = field
+                && let Some(mut inner) = Arc::into_inner(inner.0)
+            {
+                fields.extend(std::mem::take(&mut inner.fields));
             }
-        };
-        let mut nested = Vec::new();
-        take_nested(self, &mut nested);
-        while let Some(mut inner) = nested.pop() {
-            take_nested(&mut inner, &mut nested);
         }
     }
 }
@@ -161,29 +163,50 @@ impl Value {
 
     /// The constructor at `position` of some datatype, applied to `fields`.
     pub fn datatype(position: u32, fields: Vec<Self>) -> Self {
-        let depth_of = |field: &Self| if let Self::Datatype(inner) = field { inner.depth } else { 0 };
+        let depth_of = |field: &Self| if let Self::Datatype(inner) = field { inner.0.depth } else { 0 };
         let depth = fields.iter().map(depth_of).max().unwrap_or(0).saturating_add(1);
-        let size = u32::try_from(fields.iter().map(Self::weight).sum::<u64>() + 1).unwrap_or(u32::MAX);
-        Self::Datatype(DatatypeValue { position, fields: fields.into(), depth, size })
-    }
-
-    /// Roughly how many steps it takes to compare or hash the value.
-    pub(crate) fn weight(&self) -> u64 {
-        if let Self::Datatype(data) = self { data.size.into() } else { 1 }
+        let weight = fields.iter().map(Self::weight).sum();
+        let construction =
+            Construction { position, fields: fields.into(), depth, weight, hash: OnceLock::new() };
+        Self::Datatype(DatatypeValue(Arc::new(construction)))
     }
 
     /// Whether the value is small enough to compute with.
     pub(crate) fn is_within_limits(&self) -> bool {
         match self {
             Self::Int(number) => number.bits() <= limits::NUMBER_BITS,
-            Self::Real(number) => {
-                let (above, below) = (number.numer().bits(), number.denom().bits());
-                let [longer, shorter] = limits::FRACTION_BITS;
-                above.max(below) <= longer && above.min(below) <= shorter
-            }
-            Self::Datatype(data) => data.depth <= limits::VALUE_DEPTH && data.size <= limits::VALUE_SIZE,
+            Self::Real(number) => number.numer().bits() + number.denom().bits() <= limits::NUMBER_BITS,
+            Self::Datatype(data) => data.0.depth <= limits::VALUE_DEPTH,
             _ => true,
         }
+    }
+
+    /// The quotient of two integers, unless the divisor is zero or it takes long to bring to lowest terms.
+    pub(super) fn quotient(above: &BigInt, below: &BigInt) -> Option<Self> {
+        let [shorter, longer] = if above.bits() < below.bits() { [above, below] } else { [below, above] };
+        if below.is_zero()
+            || longer.bits() > limits::FRACTION_BITS[0]
+            || shorter.bits() > limits::FRACTION_BITS[1]
+        {
+            return None;
+        }
+        let common = common_divisor(above, below) * below.signum();
+        Some(Self::real(BigRational::new_raw(above / &common, below / &common)))
+    }
+
+    /// The real `digits / 10^places`. Only twos and fives can cancel, which is faster than a common divisor.
+    pub(crate) fn decimal(mut digits: BigInt, places: u32) -> Self {
+        let twos = digits.trailing_zeros().unwrap_or(u64::MAX).min(places.into()) as u32;
+        digits >>= twos;
+        let mut fives = places;
+        for step in [27, 1] {
+            let power = 5u64.pow(step);
+            while fives >= step && (&digits % power).is_zero() {
+                digits /= power;
+                fives -= step;
+            }
+        }
+        Self::real(BigRational::new_raw(digits, BigInt::from(5).pow(fives) << (places - twos)))
     }
 
     /// An integer or a real as a rational.
@@ -218,4 +241,11 @@ impl Value {
         }
         Some(Self::float(e, BitVec::new(e + s, number)))
     }
+}
+
+/// The greatest common divisor. The library takes a step for each bit of the longer number, which one
+/// division avoids.
+pub(crate) fn common_divisor(a: &BigInt, b: &BigInt) -> BigInt {
+    let [shorter, longer] = if a.bits() < b.bits() { [a, b] } else { [b, a] };
+    if shorter.is_zero() { longer.abs() } else { shorter.gcd(&(longer % shorter)) }
 }

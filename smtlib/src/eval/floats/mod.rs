@@ -36,7 +36,7 @@ pub(super) fn apply(op: Op, operand: SortKind, result: SortKind, values: &[&Valu
         (Op::FpFma, [x, y, z]) => rounded(operations::add(&operations::multiply(x, y), z, mode, precision)),
         (Op::FpDiv, [x, y]) => rounded(operations::divide(x, y, precision)),
         (Op::FpSqrt, [x]) => rounded(operations::square_root(x, precision)),
-        (Op::FpRem, [x, y]) => rounded(operations::remainder(x, y)?),
+        (Op::FpRem, [x, y]) => rounded(operations::remainder(x, y)),
         (Op::FpRoundToIntegral, [x]) => rounded(operations::integral(x, mode)),
         (Op::FloatToFloat(..), [x]) => rounded(x.clone()),
         (Op::FpToUbv(width), [x]) => Some(conversions::to_bit_vector(x, mode, width, false)),

@@ -8,9 +8,6 @@ use super::dyadic::Dyadic;
 use super::format::Number::{self, Finite, Infinite, NaN};
 use crate::RoundingMode;
 
-/// The most products of machine words that one remainder may take.
-const MOST_REMAINDER_STEPS: u64 = 1 << 28;
-
 pub(super) fn add(x: &Number, y: &Number, mode: RoundingMode, precision: u32) -> Number {
     match (x, y) {
         (NaN, _) | (_, NaN) => NaN,
@@ -89,32 +86,29 @@ pub(super) fn square_root(x: &Number, precision: u32) -> Number {
     }
 }
 
-/// `x - n * y`, for the integer n nearest to `x / y`, and the even one in a tie. `None` if it costs too much.
-pub(super) fn remainder(x: &Number, y: &Number) -> Option<Number> {
-    Some(match (x, y) {
+/// `x - n * y`, for the integer n nearest to `x / y`, and the even one in a tie.
+pub(super) fn remainder(x: &Number, y: &Number) -> Number {
+    match (x, y) {
         (NaN | Infinite { .. }, _) | (_, NaN) => NaN,
         _ if y.is_zero() => NaN,
-        (Finite(a), Finite(b)) if !a.is_zero() && a.top() + 1 >= b.top() => Finite(finite_remainder(a, b)?),
+        (Finite(a), Finite(b)) if !a.is_zero() && a.top() + 1 >= b.top() => Finite(finite_remainder(a, b)),
         _ => x.clone(),
-    })
+    }
 }
 
-fn finite_remainder(a: &Dyadic, b: &Dyadic) -> Option<Dyadic> {
+fn finite_remainder(a: &Dyadic, b: &Dyadic) -> Dyadic {
     let exponent = (&a.exponent).min(&b.exponent).clone();
     let (divisor, gap) = (b.in_exact_units(&exponent), &a.exponent - &exponent);
-    if gap.bits() * divisor.bits().div_ceil(64).pow(2) > MOST_REMAINDER_STEPS {
-        return None;
-    }
     // Modulo twice the divisor, the parity of the quotient still shows.
     let modulus = &divisor << 1u8;
     let reduced = &a.significand * BigUint::from(2u8).modpow(gap.magnitude(), &modulus) % modulus;
     let (parity, rest) = reduced.div_rem(&divisor);
     let excess = &divisor - &rest;
-    Some(if excess < rest || (excess == rest && parity.is_odd()) {
+    if excess < rest || (excess == rest && parity.is_odd()) {
         Dyadic { negative: !a.negative, significand: excess, exponent }
     } else {
         Dyadic { negative: a.negative, significand: rest, exponent }
-    })
+    }
 }
 
 pub(super) fn integral(x: &Number, mode: RoundingMode) -> Number {
