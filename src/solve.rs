@@ -1,17 +1,19 @@
 //! `caext solve`: the reference solver on standard input or a file.
 
-use std::io::{IsTerminal, Read, Write};
+mod dialogue;
+mod out_of_memory;
+mod watchdog;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use caext_reference::internal::Session;
 use caext_reference::{Engine, Options};
-use caext_smtlib::sexp::Reader;
-use caext_smtlib::source::Stream;
-use caext_smtlib::{Error, Tolerance, quote_string};
+use caext_smtlib::Tolerance;
 
 use crate::common;
+use dialogue::Dialogue;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum EngineName {
@@ -63,101 +65,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let path = args.file.filter(|path| path.as_os_str() != "-");
     let name = path.as_ref().map_or("<stdin>".into(), |path| path.display().to_string());
     let tolerance = if args.extensions { Tolerance::AnyExtension } else { Tolerance::KnownTheories };
-    let mut dialogue = Dialogue {
-        session: Session::new(options, tolerance),
-        name,
-        text: String::new(),
-        lines: LineCounter::default(),
-        failed: false,
-    };
-    let outcome = match path {
-        Some(path) => std::fs::File::open(path).and_then(|file| dialogue.converse(file)),
-        None => dialogue.converse(std::io::stdin()),
-    };
-    if let Some(error) = outcome.err().filter(|error| error.kind() != std::io::ErrorKind::BrokenPipe) {
-        dialogue.complain(&format!("{}: {error}", dialogue.name))?;
-    }
-    if args.stats {
-        common::say(&dialogue.session.solver().stats().to_string());
-    }
-    // Freeing a large solver can take seconds, and the process ends anyway.
-    std::mem::forget(dialogue.session);
-    Ok(ExitCode::from(u8::from(dialogue.failed)))
-}
-
-struct Dialogue {
-    session: Session,
-    name: String,
-    text: String,
-    lines: LineCounter,
-    failed: bool,
-}
-
-/// Finds the places of errors that come in the order of the text, without counting from its start again.
-#[derive(Default)]
-struct LineCounter {
-    /// Where the latest error starts.
-    offset: usize,
-    /// How many lines, and then characters, come before that.
-    lines: usize,
-    characters: usize,
-}
-
-impl LineCounter {
-    /// The line and column, from 1, of `offset`.
-    fn place(&mut self, text: &str, offset: usize) -> (usize, usize) {
-        if offset < self.offset {
-            *self = Self::default();
-        }
-        for character in text.get(self.offset..offset).unwrap_or("").chars() {
-            self.characters += 1;
-            if character == '\n' {
-                self.lines += 1;
-                self.characters = 0;
-            }
-        }
-        self.offset = offset;
-        (self.lines + 1, self.characters + 1)
-    }
-}
-
-impl Dialogue {
-    fn converse(&mut self, input: impl Read) -> std::io::Result<()> {
-        let mut stream = Stream::new(input);
-        let mut reader = Reader::default();
-        let mut more = true;
-        while !self.session.has_exited() {
-            match reader.read(&self.text, !more) {
-                Ok(Some(tree)) => {
-                    let response = self.session.run(tree.root(&self.text));
-                    self.session.solver().take_trace().iter().for_each(|line| common::say(line));
-                    match response {
-                        Ok(response) => {
-                            response.iter().try_for_each(|text| writeln!(std::io::stdout(), "{text}"))?
-                        }
-                        Err(error) => self.report(&error)?,
-                    }
-                }
-                Ok(None) if more => more = stream.read_more(&mut self.text)?,
-                Ok(None) => break,
-                // Where the next command starts is anyone's guess.
-                Err(error) => return self.report(&error),
-            }
-        }
-        Ok(())
-    }
-
-    fn report(&mut self, error: &Error) -> std::io::Result<()> {
-        let (line, column) = self.lines.place(&self.text, error.span.start);
-        self.complain(&format!("{}:{line}:{column}: {}", self.name, error.message))?;
-        if std::io::stderr().is_terminal() {
-            common::say(&common::snippet(&self.text, error));
-        }
-        Ok(())
-    }
-
-    fn complain(&mut self, message: &str) -> std::io::Result<()> {
-        self.failed = true;
-        writeln!(std::io::stdout(), "(error {})", quote_string(&message.replace('\n', " ")))
-    }
+    out_of_memory::report_when_it_happens();
+    let dialogue = Dialogue::new(name, path, args.stats);
+    let new_session = move || Session::new(options.clone(), tolerance);
+    let has_failed = watchdog::converse(dialogue, args.timeout, new_session)?;
+    Ok(ExitCode::from(u8::from(has_failed)))
 }

@@ -8,6 +8,7 @@ mod common;
 mod durability;
 mod judging;
 mod ledger;
+mod limits;
 mod misbehaviour;
 mod misread;
 mod nightly;

@@ -1,9 +1,12 @@
 //! Exact numbers. The solver computes with another library than the evaluator, so that they share no mistake.
 
-use caext_smtlib::{BigInt, BigRational, Sort, Value};
+use caext_smtlib::{BigInt, BigRational, Sort, Value, limits};
 pub(crate) use dashu_int::IBig as Integer;
 use dashu_int::ops::BitTest;
 pub(crate) use dashu_ratio::RBig as Rational;
+
+/// The longest numbers of which a common divisor is sought. That takes quadratic time, and nothing interrupts it.
+pub(crate) const MOST_CANCELLED_BITS: u64 = 1 << 18;
 
 /// The number that a value is, if it is an integer or a real.
 pub(crate) fn of_value(value: &Value) -> Option<Rational> {
@@ -33,6 +36,12 @@ pub(crate) fn to_value(sort: Sort, number: &Rational) -> Value {
 /// How many bits it takes to write a number.
 pub(crate) fn size(number: &Rational) -> u64 {
     (number.numerator().bit_len() + number.denominator().bit_len()) as u64
+}
+
+/// Whether a number is short enough to compute with.
+pub(crate) fn is_within_limits(number: &Rational) -> bool {
+    let shorter = number.numerator().bit_len().min(number.denominator().bit_len());
+    size(number) <= limits::NUMBER_BITS && shorter as u64 <= MOST_CANCELLED_BITS
 }
 
 pub(crate) fn is_numeric(sort: Sort) -> bool {

@@ -134,8 +134,9 @@ impl Blaster {
                 Some(definition) => self.word(definition),
                 None => self.encode(cx, term)?.into(),
             };
+            let is_wide = word.len() > 4096;
             self.words.insert(term, word);
-            if step % 1024 == 1023 || self.circuit.size() > checked + 4096 {
+            if step % 1024 == 1023 || is_wide || self.circuit.size() > checked + 4096 {
                 self.circuit.check()?;
                 checked = self.circuit.size();
             }

@@ -98,12 +98,14 @@ impl Cnf {
     /// solver's simplifications rely on; a wide equality gets only those that are needed.
     fn encode(&mut self, circuit: &mut Circuit, root: Lit) -> Step<i32> {
         let (mut stack, mut operands, mut literals) = (vec![root], Vec::new(), Vec::new());
+        let mut step = 0;
         while let Some(lit) = stack.pop() {
             if std::mem::replace(&mut self.implied[lit.0 as usize], true) {
                 continue;
             }
             let (gate, out) = (circuit.gates[lit.node()], self.literal(circuit, lit.positive()));
-            circuit.deadline.check_at(out.unsigned_abs() as usize)?;
+            step += 1;
+            circuit.deadline.check_at(step)?;
             circuit.operands(&gate).clone_into(&mut operands);
             literals.clear();
             literals.extend(operands.iter().map(|&operand| self.literal(circuit, operand)));

@@ -24,6 +24,7 @@ pub(super) fn examine(
     }
 
     for sort in candidate.sorts_without_bits(&cx.terms) {
+        cx.deadline.check()?;
         let owner =
             theories.iter_mut().find(|theory| theory.owns(&cx.terms, sort)).ok_or(Unknown::Incomplete)?;
         let mut round =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use caext_smtlib::{Op, Sort, Term, Terms, limits};
+use caext_smtlib::{Op, Sort, Term, Terms};
 
 use crate::base::number::{self, Rational};
 
@@ -60,7 +60,12 @@ impl Linear {
     /// The result of an operator, if that is linear and its numbers are within the limit.
     pub fn combine(op: Op, args: &[&Self]) -> Option<Self> {
         let result = match (op, args) {
-            (Op::Add, _) => args.iter().fold(Self::default(), |sum, arg| sum.plus(&Rational::ONE, arg)),
+            (Op::Add, _) => {
+                let add = |sum: Self, arg: &&Self| {
+                    Some(sum.plus(&Rational::ONE, arg)).filter(|sum| number::is_within_limits(&sum.constant))
+                };
+                args.iter().try_fold(Self::default(), add)?
+            }
             (Op::Sub, [a, b]) => a.minus(b),
             (Op::Neg, [a]) => a.times(&Rational::NEG_ONE),
             (Op::ToReal, &[a]) => a.clone(),
@@ -69,12 +74,16 @@ impl Linear {
                 None => a.times(b.as_constant()?),
             },
             (Op::Div, [a, b]) => {
-                a.times(&(Rational::ONE / b.as_constant().filter(|divisor| !divisor.is_zero())?))
+                let divisor = b.as_constant().filter(|divisor| !divisor.is_zero())?;
+                if number::size(divisor).min(number::size(&a.constant)) > number::MOST_CANCELLED_BITS {
+                    return None;
+                }
+                a.times(&(Rational::ONE / divisor))
             }
             _ => return None,
         };
-        let largest = result.parts.values().chain([&result.constant]).map(number::size).max()?;
-        (largest <= limits::NUMBER_BITS).then_some(result)
+        let fits = result.parts.values().chain([&result.constant]).all(number::is_within_limits);
+        fits.then_some(result)
     }
 
     /// The sum that a term spells, if [`Linear::to_term`] could have made it. Deeper terms are leaves.

@@ -11,7 +11,7 @@ use crate::base::number::Rational;
 /// `formula` with its symbols replaced by what `model` says that they are.
 pub(crate) fn apply_model(cx: &mut Context, model: &Model, formula: Term) -> Term {
     let is_ground = |term: Term| cx.terms.free(term).is_empty() && !cx.terms.has_binder(term);
-    let mut evaluator = Evaluator::new(&cx.terms, model);
+    let mut evaluator = Evaluator::new(&cx.terms, model).until(cx.deadline.0);
     let above = cx.terms.reachable(&[formula], |term| !is_ground(term));
     let ground = above.iter().flat_map(|&term| cx.terms.args(term)).copied().filter(|&term| is_ground(term));
     let values: FxHashMap<Term, Value> =

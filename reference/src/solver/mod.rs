@@ -197,14 +197,15 @@ impl Solver {
         symbols.retain(|&symbol| terms.recursive_definition(symbol).is_none() || model.get(symbol).is_some());
         model.complete(terms, &symbols);
         let check = |model: &Model| {
-            Evaluator::new(terms, model).with_fuel(FUEL).until(self.cx.deadline.0).check(formulas)
+            let mut evaluator = Evaluator::new(terms, model).with_fuel(FUEL).until(self.cx.deadline.0);
+            (evaluator.check(formulas), evaluator.is_past_limits())
         };
-        let verdict = check(&model);
+        let (verdict, is_past_limits) = check(&model);
         // The search chose values for opaque symbols, but their own theories may not allow those.
         let opaque: Vec<_> = symbols.into_iter().filter(|&symbol| terms.is_opaque(symbol)).collect();
         if !opaque.is_empty() && !matches!(verdict, Validity::Invalid(_)) {
             opaque.into_iter().for_each(|symbol| drop(model.unset(symbol)));
-            if check(&model) != Validity::Valid {
+            if check(&model).0 != Validity::Valid {
                 return Ok(Answer::Unknown(Unknown::Incomplete));
             }
         }
@@ -215,6 +216,7 @@ impl Solver {
                 ));
             }
             (Validity::Undecided, Err(reason)) => Answer::Unknown(reason),
+            (Validity::Undecided, _) if is_past_limits => Answer::Unknown(Unknown::TooLarge),
             (Validity::Undecided, _) if !formulas.iter().any(|&formula| terms.has_binder(formula)) => {
                 Answer::Unknown(Unknown::Incomplete)
             }

@@ -31,6 +31,8 @@ const FLAGS: [&str; 9] = [
 /// The options that are accepted and change nothing, with their first values.
 const SETTINGS: [(&str, &str); 3] =
     [(":random-seed", "0"), (":verbosity", "0"), (":diagnostic-output-channel", "\"stderr\"")];
+/// The commands that need to know of no declaration or assertion.
+const CONTEXT_FREE: [&str; 6] = ["echo", "exit", "get-info", "get-option", "reset", "set-option"];
 
 struct Assertion {
     formula: Term,
@@ -54,6 +56,8 @@ pub struct Session {
     /// The latest answer, and the assumptions with their spelling.
     last: Option<(Answer, Vec<(Term, String)>)>,
     exited: bool,
+    /// Whether it stands in for a session that is stuck, and so does not know what has been asserted.
+    is_stand_in: bool,
 }
 
 impl Session {
@@ -69,7 +73,25 @@ impl Session {
             damage: None,
             last: None,
             exited: false,
+            is_stand_in: false,
         }
+    }
+
+    /// A session that takes over from one that is stuck in a command. Until `reset` it declares and asserts
+    /// nothing, and answers every check with `unknown`.
+    #[must_use]
+    pub fn standing_in(mut self, prints_success: bool) -> Self {
+        self.options.insert(":print-success".into(), prints_success.to_string());
+        Self { is_stand_in: true, damage: Some((0, Unknown::Timeout)), ..self }
+    }
+
+    pub fn prints_success(&self) -> bool {
+        self.flag(":print-success")
+    }
+
+    /// The time that has gone into the next check already.
+    pub fn spent(&self) -> std::time::Duration {
+        self.spent
     }
 
     /// The solver, for its counters and its trace.
@@ -89,7 +111,12 @@ impl Session {
         let is_check = sexp.head().is_some_and(|head| head.starts_with("check-sat"));
         let deadline = self.timeout.and_then(|timeout| start.checked_add(timeout.saturating_sub(self.spent)));
         self.parser.set_deadline(deadline.filter(|_| !is_query && !is_check));
-        let response = match self.parser.command(self.solver.terms_mut(), sexp) {
+        let command = if self.is_stand_in && !sexp.head().is_some_and(|head| CONTEXT_FREE.contains(&head)) {
+            Err(Error::timeout(sexp.span()))
+        } else {
+            self.parser.command(self.solver.terms_mut(), sexp)
+        };
+        let response = match command {
             Ok(command) => self.execute(command, sexp, deadline).map_err(|message| sexp.error(message)),
             // What was skipped for lack of time is missing for the commands after it.
             Err(error)
@@ -98,6 +125,8 @@ impl Session {
                 self.damage.get_or_insert((self.depth, Unknown::Timeout));
                 if is_check {
                     self.check(Vec::new(), deadline).map(Some).map_err(|message| sexp.error(message))
+                } else if is_query {
+                    Err(Error::timeout(sexp.span()))
                 } else {
                     Ok(None)
                 }
@@ -112,7 +141,7 @@ impl Session {
         };
         self.spent =
             if is_check || is_query { std::time::Duration::ZERO } else { self.spent + start.elapsed() };
-        Ok(response?.or_else(|| self.flag(":print-success").then(|| "success".into())))
+        Ok(response?.or_else(|| self.prints_success().then(|| "success".into())))
     }
 
     fn flag(&self, name: &str) -> bool {
@@ -177,9 +206,7 @@ impl Session {
             {
                 return Err(format!("`{key}` takes `true` or `false`"));
             }
-            Command::Reset if self.flag(":print-success") => {
-                self.change(command).map(|()| "success".into())?
-            }
+            Command::Reset if self.prints_success() => self.change(command).map(|()| "success".into())?,
             other => return self.change(other).map(|()| None),
         }))
     }
@@ -212,6 +239,7 @@ impl Session {
             Command::Reset | Command::ResetAssertions => {
                 self.solver.clear(command == Command::ResetAssertions);
                 (self.assertions, self.depth, self.damage) = (Vec::new(), 0, None);
+                self.is_stand_in = false;
                 self.options.retain(|_, _| command == Command::ResetAssertions);
             }
             _ => {
@@ -285,7 +313,7 @@ impl Session {
         let pair = |(term, text): (Term, String)| match evaluator.value(term) {
             Some(value) => Ok(format!("({text} {})", terms.value_text(terms.sort(term), &value))),
             None => Err(format!(
-                "cannot evaluate `{text}`: it is outside the supported theories, or quantifies over too many values"
+                "cannot evaluate `{text}`: it is outside the supported theories, too large, or quantifies over too many values"
             )),
         };
         Ok(list(asked.into_iter().map(pair).collect::<Result<Vec<_>, _>>()?.into_iter()))

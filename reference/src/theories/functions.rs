@@ -42,7 +42,8 @@ impl Theory for Functions {
 
     fn accept(&mut self, round: &mut Round, model: &mut Model) -> Step<bool> {
         let mut tables = BTreeMap::<Symbol, BTreeMap<Vec<Value>, Value>>::new();
-        for &term in &round.candidate.relevant {
+        for (step, &term) in round.candidate.relevant.iter().enumerate() {
+            round.cx.deadline.check_at(step)?;
             let Op::Apply(symbol) = round.cx.terms.op(term) else { continue };
             let point: Vec<Value> = round.cx.terms.args(term).iter().map(|&arg| round.value(arg)).collect();
             if point.is_empty() {

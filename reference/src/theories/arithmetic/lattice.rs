@@ -52,6 +52,8 @@ pub(super) fn fractional_sum(simplex: &Simplex, equations: Vec<Sum>) -> Option<S
             rows.iter_mut().for_each(|row| drop(row.remove(&least)));
             continue;
         }
+        // A division takes time in the square of the number's length.
+        steps += row.len() * (number::size(divisor) as usize / 1024).pow(2);
         // `least` takes in these multiples of the others, which leaves only remainders as their factors.
         let others = row.iter().filter(|(variable, _)| **variable != least);
         let multiples: Row =

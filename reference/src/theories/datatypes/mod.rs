@@ -61,9 +61,8 @@ impl Theory for Datatypes {
 
     fn settle(&mut self, round: &mut Round, sort: Sort) -> Step<Option<Box<dyn Valuation>>> {
         if !self.settled.contains_key(&sort) {
-            let mut family = round.cx.terms.recursive_family(sort);
-            family.extend(family.is_empty().then_some(sort));
-            let solution = self.solve(round, &family);
+            let family = round.cx.terms.family(sort);
+            let solution = self.solve(round, &family)?;
             self.settled.extend(family.into_iter().map(|member| (member, solution.clone())));
         }
         Ok(self.settled[&sort].clone().map(|solution| Box::new(solution) as _))
@@ -76,23 +75,23 @@ impl Theory for Datatypes {
 }
 
 impl Datatypes {
-    fn solve(&mut self, round: &mut Round, family: &[Sort]) -> Option<Solution> {
+    fn solve(&mut self, round: &mut Round, family: &[Sort]) -> Step<Option<Solution>> {
         let before = round.objections.count();
         let classes = Classes::of(round, family);
         self.define(round, &classes);
         let terms = &round.cx.terms;
         let constructors = family.iter().flat_map(|&sort| terms.constructors(sort));
         if !constructors.flat_map(|&own| terms.fields(own)).all(|&field| round.candidate.has_values(field)) {
-            return None;
+            return Ok(None);
         }
         for class in &classes.classes {
             class.members[1..].iter().for_each(|&member| unify(round, &classes, class.members[0], member));
         }
-        let order = fields_first(round, &classes)?;
+        let Some(order) = fields_first(round, &classes) else { return Ok(None) };
         if round.objections.count() > before {
-            return None;
+            return Ok(None);
         }
-        let values = values::choose(round, &classes, &order);
+        let values = values::choose(round, &classes, &order)?;
         for equality in round.with_op(|op| op == Op::Eq) {
             let sides = [0, 1].map(|side| round.cx.terms.args(equality)[side]);
             if let [Some(a), Some(b)] = sides.map(|side| classes.number(side))
@@ -102,7 +101,7 @@ impl Datatypes {
                 self.same_shape(round, &classes, equality, sides);
             }
         }
-        (round.objections.count() == before).then(|| Solution(Rc::new((classes, values))))
+        Ok((round.objections.count() == before).then(|| Solution(Rc::new((classes, values)))))
     }
 
     /// `Shape`, for the testers and selectors on these classes, and for the open classes of small sorts.

@@ -4,6 +4,7 @@ use caext_smtlib::{Op, Sort, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::Classes;
+use crate::base::Step;
 use crate::theories::Round;
 
 /// How often open classes are given other values, when theirs happen to be those of constructed ones.
@@ -11,12 +12,12 @@ const ATTEMPTS: u32 = 5;
 
 /// A value for each class. `order` lists the classes after those of their fields. A class without a
 /// constructor is *open*, and gets a value of its own if one is easily found.
-pub(super) fn choose(round: &Round, classes: &Classes, order: &[usize]) -> Vec<Value> {
+pub(super) fn choose(round: &Round, classes: &Classes, order: &[usize]) -> Step<Vec<Value>> {
     let terms = &round.cx.terms;
     let is_open = |number: usize| !matches!(terms.op(classes.classes[number].members[0]), Op::Construct(_));
     let mut values = Vec::new();
     for attempt in 0..ATTEMPTS {
-        values = spaced(round, classes, order, 3u64.pow(attempt));
+        values = spaced(round, classes, order, 3u64.pow(attempt))?;
         let keyed = |number: usize| (terms.sort(classes.classes[number].members[0]), &values[number]);
         let constructed: FxHashSet<(Sort, &Value)> =
             order.iter().copied().filter(|&n| !is_open(n)).map(keyed).collect();
@@ -24,15 +25,16 @@ pub(super) fn choose(round: &Round, classes: &Classes, order: &[usize]) -> Vec<V
             break;
         }
     }
-    values
+    Ok(values)
 }
 
 /// Gives the open classes every `spacing`-th value of their sorts.
-fn spaced(round: &Round, classes: &Classes, order: &[usize], spacing: u64) -> Vec<Value> {
+fn spaced(round: &Round, classes: &Classes, order: &[usize], spacing: u64) -> Step<Vec<Value>> {
     let terms = &round.cx.terms;
     let mut values = vec![Value::Bool(false); classes.classes.len()];
     let mut sources = FxHashMap::default();
-    for &number in order {
+    for (step, &number) in order.iter().enumerate() {
+        round.cx.deadline.check_at(step)?;
         let root = classes.classes[number].members[0];
         values[number] = if let Op::Construct(constructor) = terms.op(root) {
             let field =
@@ -45,5 +47,5 @@ fn spaced(round: &Round, classes: &Classes, order: &[usize], spacing: u64) -> Ve
             domain.nth(*taken - 1)
         };
     }
-    values
+    Ok(values)
 }

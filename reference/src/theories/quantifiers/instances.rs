@@ -76,7 +76,10 @@ struct Chooser<'a, 'b> {
 
 impl Chooser<'_, '_> {
     fn evaluate(&self, term: Term) -> Option<Value> {
-        Evaluator::new(&self.round.cx.terms, self.model).with_fuel(FUEL).value(term)
+        Evaluator::new(&self.round.cx.terms, self.model)
+            .with_fuel(FUEL)
+            .until(self.round.cx.deadline.0)
+            .value(term)
     }
 
     fn refutes(&mut self, body: Term, variable: Term, term: Term) -> bool {

@@ -171,7 +171,8 @@ fn counterexample(
 ) -> Step<Option<Vec<Value>>> {
     let is_recording = cx.subqueries.is_some();
     if !is_recording
-        && Evaluator::new(&cx.terms, model).with_fuel(FUEL).value(formula) == Some(Value::Bool(truth))
+        && Evaluator::new(&cx.terms, model).with_fuel(FUEL).until(cx.deadline.0).value(formula)
+            == Some(Value::Bool(truth))
     {
         return Ok(None);
     }
