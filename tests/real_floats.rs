@@ -53,6 +53,12 @@ fn disagreement(op: Op, format: (u32, u32), seed: u64) -> Script {
             claims.push(terms.equal(term, value));
         }
     }
+    // Only unspecified results have no value.
+    assert!(
+        claims.len() as u64 * 10 >= TERMS_IN_A_SCRIPT,
+        "{op:?} in {format:?} has {} values",
+        claims.len()
+    );
     let all_hold = terms.and(&claims);
     let some_fails = terms.not(all_hold);
     Script::asking(terms, &[some_fails])

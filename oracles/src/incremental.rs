@@ -9,11 +9,13 @@ use crate::outcome::{Checked, agree, failure};
 use crate::solving::{options, plain_options, solve};
 
 /// One solver that lives through pushes and pops answers as a new one does, and its cores are unsatisfiable.
-pub fn incremental(bytes: &[u8]) -> Checked {
+/// Returns whether there was a query, and both solvers answered every one.
+pub fn incremental(bytes: &[u8]) -> Checked<bool> {
     let (script, mut dice) = script_of(bytes, Features::INCREMENTAL);
     let settings = if dice.one_in(4) { plain_options() } else { options(Engine::Caext) };
     let mut solver = Solver::new(script.terms.clone(), settings);
     let mut queries = script.queries();
+    let mut decided = Vec::new();
     for command in &script.commands {
         match command {
             Command::Assert(formula, _) => solver.assert(*formula).map_err(failure)?,
@@ -25,13 +27,12 @@ pub fn incremental(bytes: &[u8]) -> Checked {
                 if let Answer::Unsat(core) = &answer {
                     formulas.splice(formulas.len() - assumptions.len().., core.iter().copied());
                 }
-                agree(&[
-                    ("incremental", answer.status()),
-                    ("anew", solve(&script.terms, &formulas, options(Engine::Caext))?),
-                ])?;
+                let anew = solve(&script.terms, &formulas, options(Engine::Caext))?;
+                agree(&[("incremental", answer.status()), ("anew", anew)])?;
+                decided.push(anew.is_some() && answer.status().is_some());
             }
             _ => {}
         }
     }
-    Ok(())
+    Ok(!decided.is_empty() && !decided.contains(&false))
 }

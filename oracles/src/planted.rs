@@ -13,8 +13,9 @@ use crate::solving::{options, plain_options, solve};
 const FUEL: u64 = 20_000;
 
 /// The constants get random values, and most parts of the script are asserted with the truth that they
-/// then have. This finds a wrong `unsat` in theories that no second engine decides.
-pub fn planted(bytes: &[u8]) -> Checked {
+/// then have. This finds a wrong `unsat` in theories that no second engine decides. Returns whether
+/// something was asserted, and then found satisfiable.
+pub fn planted(bytes: &[u8]) -> Checked<bool> {
     let (script, mut dice) = script_of(bytes, Features::empty());
     let parts = script.terms.subterms(&script.roots());
     let model = small_values(&mut dice, &script.terms, &parts);
@@ -29,12 +30,13 @@ pub fn planted(bytes: &[u8]) -> Checked {
             facts.push(if truth { part } else { terms.not(part) });
         }
     }
+    let mut is_decided = !facts.is_empty();
     for options in [options(Engine::Caext), plain_options()] {
-        ensure(solve(&terms, &facts, options)? != Some(Status::Unsat), || {
-            "what holds in a model is refuted".into()
-        })?;
+        let status = solve(&terms, &facts, options)?;
+        ensure(status != Some(Status::Unsat), || "what holds in a model is refuted".into())?;
+        is_decided &= status.is_some();
     }
-    Ok(())
+    Ok(is_decided)
 }
 
 fn small_values(dice: &mut Dice, terms: &Terms, parts: &[Term]) -> Model {

@@ -48,8 +48,9 @@ pub fn reader(bytes: &[u8]) -> Checked {
     Ok(())
 }
 
-/// A printed script reads back as one that prints alike and has the same answers.
-pub fn round_trip(bytes: &[u8]) -> Checked {
+/// A printed script reads back as one that prints alike and has the same answers. Returns whether there was
+/// a query, and each had an answer in both scripts.
+pub fn round_trip(bytes: &[u8]) -> Checked<bool> {
     let (script, mut dice) = script_of(bytes, Features::INCREMENTAL);
     let script = if dice.one_in(2) { mutate(&mut dice, &script, Features::SMALL) } else { script };
     let read = Script::parse(&script.to_string()).map_err(failure)?;
@@ -62,12 +63,12 @@ pub fn round_trip(bytes: &[u8]) -> Checked {
             .count()
     };
     ensure(count(&again) == count(&script), || "commands were lost".into())?;
+    let mut decided = Vec::new();
     for (written, copy) in script.queries().zip(again.queries()) {
         let first = solve(&script.terms, &written.assertions, options(Engine::Caext))?;
-        agree(&[
-            ("written", first),
-            ("read", solve(&again.terms, &copy.assertions, options(Engine::Caext))?),
-        ])?;
+        let second = solve(&again.terms, &copy.assertions, options(Engine::Caext))?;
+        agree(&[("written", first), ("read", second)])?;
+        decided.push(first.is_some() && second.is_some());
     }
-    Ok(())
+    Ok(!decided.is_empty() && !decided.contains(&false))
 }

@@ -9,8 +9,9 @@ use crate::outcome::{Checked, ensure, failure};
 use crate::solving::{options, plain_options};
 
 /// With and without rewriting, once the constants have values, every term must have the evaluator's.
-/// The values are assumed, not asserted, so that the rewriter sees the terms as they are.
-pub fn rewrites(bytes: &[u8]) -> Checked {
+/// The values are assumed, not asserted, so that the rewriter sees the terms as they are. Returns whether there
+/// was a value to confirm, and every check had an answer.
+pub fn rewrites(bytes: &[u8]) -> Checked<bool> {
     let (Script { mut terms, commands, .. }, mut dice) = script_of(bytes, Features::OVERFLOW_PREDICATES);
     let all = terms.subterms(&commands.iter().flat_map(Command::terms).copied().collect::<Vec<_>>());
     let is_written = |terms: &Terms, term: Term| terms.is_built_in(terms.sort(term));
@@ -48,17 +49,17 @@ pub fn rewrites(bytes: &[u8]) -> Checked {
     }
     let all_right = terms.and(&claims);
     assumptions.push(terms.not(all_right));
+    let consistent = [&assumptions[..assumptions.len() - 1], &[all_right]].concat();
+    let mut is_decided = !claims.is_empty();
     for options in [options(Engine::Caext), plain_options()] {
         let mut solver = Solver::new(terms.clone(), options);
-        ensure(solver.check(&assumptions).map_err(failure)?.status() != Some(Status::Sat), || {
-            "a term can have another value".into()
-        })?;
-        let consistent = [&assumptions[..assumptions.len() - 1], &[all_right]].concat();
-        ensure(solver.check(&consistent).map_err(failure)?.status() != Some(Status::Unsat), || {
-            "the terms cannot have their values".into()
-        })?;
+        let other = solver.check(&assumptions).map_err(failure)?.status();
+        ensure(other != Some(Status::Sat), || "a term can have another value".into())?;
+        let own = solver.check(&consistent).map_err(failure)?.status();
+        ensure(own != Some(Status::Unsat), || "the terms cannot have their values".into())?;
+        is_decided &= other.is_some() && own.is_some();
     }
-    Ok(())
+    Ok(is_decided)
 }
 
 /// The n-th value of such a sort may be n constructors deep.

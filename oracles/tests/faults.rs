@@ -97,6 +97,33 @@ fn script(number: u64) -> Script {
 
 const FORMULAS: u64 = 6000;
 
+/// What the solver offers as a certificate, if it refutes the script and can write one.
+fn offered(script: &Script) -> Option<String> {
+    if status(script) != Some(Status::Unsat) {
+        return None;
+    }
+    let certificate = certify::unchecked(script, 0, Duration::from_secs(1)).ok()?;
+    Some(certify::file(&[certificate]))
+}
+
+fn is_accepted(script: &Script, certificate: &str) -> bool {
+    let mut claims = caext_certificate::check(script, certificate).unwrap_or_default();
+    claims
+        .iter_mut()
+        .any(|claim| certify::residue_status(claim, Duration::from_secs(5)) == Some(Status::Unsat))
+}
+
+/// The control: the test below would also pass if no certificate at all were accepted.
+#[test]
+fn certificates_of_right_answers_are_accepted() {
+    let refuted = (0..200).map(script).filter(|script| status(script) == Some(Status::Unsat));
+    let accepted = Vec::from_iter(
+        refuted.map(|script| offered(&script).is_some_and(|text| is_accepted(&script, &text))),
+    );
+    let count = accepted.iter().filter(|&&is_accepted| is_accepted).count();
+    assert!(count >= 50 && count * 100 >= accepted.len() * 95, "{count} of {}", accepted.len());
+}
+
 /// Writes what the faulty solver offers as a certificate for each formula that the folder lists as satisfiable.
 #[test]
 #[ignore = "runs under a fault"]
@@ -104,12 +131,8 @@ fn write_certificates() {
     let Some(folder) = std::env::var_os("CAEXT_FAULT_FOLDER").map(std::path::PathBuf::from) else { return };
     for number in std::fs::read_to_string(folder.join("../satisfiable")).unwrap().split_whitespace() {
         let script = script(number.parse().unwrap());
-        let attempt = || {
-            (status(&script) == Some(Status::Unsat))
-                .then(|| certify::unchecked(&script, 0, Duration::from_secs(1)).ok())
-        };
-        if let Ok(Some(certificate)) = std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt)) {
-            std::fs::write(folder.join(number), certify::file(certificate.as_slice())).unwrap();
+        if let Ok(Some(text)) = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| offered(&script))) {
+            std::fs::write(folder.join(number), text).unwrap();
         }
     }
 }
@@ -133,18 +156,12 @@ fn no_certificate_of_a_wrong_unsat_is_accepted() {
                 script(file.file_name().to_str().unwrap().parse().unwrap()),
                 std::fs::read_to_string(file.path()).unwrap(),
             );
-            for mut claim in caext_certificate::check(&original, &text).unwrap_or_default() {
-                assert_ne!(
-                    certify::residue_status(&mut claim, Duration::from_secs(5)),
-                    Some(Status::Unsat),
-                    "{fault}\n{original}\n{text}"
-                );
-            }
+            assert!(!is_accepted(&original, &text), "{fault}\n{original}\n{text}");
             refuting.push(fault);
         }
     }
     let wrong = refuting.len();
     refuting.dedup();
-    println!("{wrong} wrong answers of unsat, under {refuting:?}");
+    println!("{wrong} certificates of a wrong unsat, under {refuting:?}");
     assert!(refuting.len() >= 8, "{refuting:?}");
 }

@@ -39,6 +39,13 @@ fn each<T: Send>(
         .unwrap_or_else(|failure| panic!("{failure}"))
 }
 
+/// An oracle passes on any input that it cannot decide, so it has to decide this percentage of them.
+fn assert_decides(percent: usize, outcomes: &[bool]) {
+    let decided = outcomes.iter().filter(|&&is_decided| is_decided).count();
+    println!("{decided} of {} are decided", outcomes.len());
+    assert!(decided > 0 && decided * 100 >= outcomes.len() * percent, "{decided} of {}", outcomes.len());
+}
+
 #[test]
 fn the_three_engines_agree() {
     let answers = each(1, 45_000, Features::empty(), oracles::engines);
@@ -55,28 +62,27 @@ fn the_three_engines_agree() {
 
 #[test]
 fn rewriting_and_blasting_keep_the_evaluators_values() {
-    each(2, 6000, Features::OVERFLOW_PREDICATES, oracles::rewrites);
+    assert_decides(60, &each(2, 6000, Features::OVERFLOW_PREDICATES, oracles::rewrites));
 }
 
 #[test]
 fn what_holds_in_a_model_is_not_refuted() {
-    each(10, 5000, Features::empty(), oracles::planted);
+    assert_decides(90, &each(10, 5000, Features::empty(), oracles::planted));
 }
 
 #[test]
 fn incremental_solving_agrees_with_solving_anew() {
-    each(3, 5000, Features::INCREMENTAL, oracles::incremental);
+    assert_decides(90, &each(3, 5000, Features::INCREMENTAL, oracles::incremental));
 }
 
 #[test]
 fn printed_scripts_read_back() {
-    each(4, 2000, Features::INCREMENTAL, oracles::round_trip);
+    assert_decides(90, &each(4, 2000, Features::INCREMENTAL, oracles::round_trip));
 }
 
 #[test]
 fn damaged_certificates_prove_nothing_false() {
-    let tried = each(5, 4000, Features::empty(), oracles::certificates);
-    assert!(tried.iter().filter(|&&tried| tried).count() as u64 > share(300));
+    assert_decides(15, &each(5, 4000, Features::empty(), oracles::certificates));
 }
 
 #[test]

@@ -152,6 +152,7 @@ fn circuits_agree_with_the_evaluator_on_all_operands() {
                 let literal = terms.literal(terms.sort(open), &value);
                 claims.push(terms.equal(open, literal));
             }
+            assert!(!claims.is_empty(), "no operator takes {kind:?}");
             let all = terms.and(&claims);
             let assumptions = [terms.equal(x, a), terms.equal(y, b), terms.not(all)];
             assert_eq!(solver.check(&assumptions).unwrap().status(), Some(Unsat), "{pair:?}");
