@@ -1,6 +1,11 @@
 //! Scripts that are easy to misread. Each has its right status, and a comment on what could go wrong.
 
+use caext_generators::random::{self, Features};
+use caext_generators::spelling::{Spellings, spelled};
+use caext_generators::{Dice, entropy};
+
 use crate::common::*;
+use crate::real::PINNED;
 
 /// The scripts that are not well-formed, and what their refusal says.
 const REFUSED: [(&str, &str); 2] = [
@@ -81,5 +86,37 @@ fn right_solvers_are_not_blamed() {
     assert_eq!(sandbox.blames("r"), [""; 0]);
     for solver in ["z3@5.5.0", "cvc5@1.4.2"] {
         assert!(sandbox.columns("r", solver, &["verdict"]).contains(&"correct".into()), "{solver}");
+    }
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn real_solvers_read_the_spellings_that_are_meant_for_them() {
+    const SCRIPTS: u64 = 40;
+    let words = Features::FUNCTIONS | Features::INCREMENTAL;
+    let more =
+        words | Features::DATATYPES | Features::DECLARED_SORTS | Features::REALS | Features::ARITHMETIC;
+    for (solvers, features, spellings) in
+        [(&PINNED[..2], more, Spellings::Z3_AND_CVC5), (&PINNED[2..], words, Spellings::PORTABLE)]
+    {
+        let sandbox = Sandbox::new();
+        for number in 0..SCRIPTS {
+            let choices = entropy(1, number);
+            let mut dice = Dice::new(&choices);
+            let features = features.draw(&mut dice);
+            let script = random::script(&mut dice, features);
+            sandbox.write(&format!("set/{number}.smt2"), spelled(&mut dice, &script, spellings));
+        }
+        sandbox.run(&format!(
+            "run set --solver {} --timeout 2 --no-assert-back --out r",
+            solvers.join(" --solver ")
+        ));
+        assert_eq!(sandbox.blames("r"), [""; 0]);
+        for solver in solvers {
+            let rows = sandbox.columns("r", solver, &["answer", "verdict", "detail"]);
+            let correct = rows.iter().filter(|row| row.contains("sat correct")).count();
+            assert!(!rows.iter().any(|row| row.starts_with("error")), "{solver}: {rows:?}");
+            assert!(correct * 4 >= rows.len() * 3, "{solver}: {rows:?}");
+        }
     }
 }

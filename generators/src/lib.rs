@@ -1,4 +1,4 @@
-//! The formulas of `caext`: crafted families, random scripts, mutations, re-encodings, k-induction.
+//! The formulas of `caext`: crafted families, random scripts, mutations, re-encodings, spellings, k-induction.
 //!
 //! This crate serves the `caext` command and its fuzz targets; it is not a stable interface.
 #![doc(hidden)]
@@ -17,6 +17,7 @@ pub mod logic;
 mod mutate;
 pub mod random;
 mod scalar;
+pub mod spelling;
 mod swap;
 pub mod transform;
 

@@ -14,6 +14,7 @@ mod planted;
 mod reading;
 mod rewrites;
 mod solving;
+mod spellings;
 
 pub use certificates::certificates;
 pub use engines::{engines, two_engines};
@@ -24,3 +25,4 @@ pub use outcome::{Checked, Failure};
 pub use planted::planted;
 pub use reading::{reader, round_trip};
 pub use rewrites::rewrites;
+pub use spellings::spellings;

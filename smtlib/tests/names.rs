@@ -161,6 +161,11 @@ fn a_right_model_is_never_invalid_for_the_names_in_it() {
             Valid,
         ),
         (
+            "(declare-sort P 1) (declare-const a (P Int)) (declare-const b (P Int)) (assert (distinct a b))",
+            "((define-fun a () (P Int) P!val!0) (define-fun b () (P Int) P!val!1))",
+            Valid,
+        ),
+        (
             "(push) (define-const k Bool false) (pop) (declare-datatype E ((j) (k))) (declare-fun f (E) Bool) (assert (f k))",
             "(((f k) true))",
             Valid,

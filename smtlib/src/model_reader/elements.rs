@@ -20,7 +20,14 @@ impl ModelReader<'_> {
     pub(super) fn name_elements(&mut self, text: &str, entries: &Entries) -> Result<Universe, Error> {
         for sort in self.terms.sorts_in(&self.roots) {
             if let Some(name) = self.terms.sort_name(sort) {
-                self.sorts.entry(name.to_owned()).and_modify(|earlier| *earlier = None).or_insert(Some(sort));
+                // Z3 calls the elements of `(P Int)` after P.
+                let head = self.terms.sort_application(sort).and_then(|(head, _)| self.terms.sort_name(head));
+                for name in head.into_iter().chain([name]) {
+                    self.sorts
+                        .entry(name.to_owned())
+                        .and_modify(|earlier| *earlier = None)
+                        .or_insert(Some(sort));
+                }
                 self.model.open_sorts.push(sort);
             }
         }
