@@ -1,4 +1,4 @@
-//! `caext bugs`: list, show, annotate, merge and export the bugs of a ledger.
+//! `caext bugs`: list, show, annotate, accept, merge and export the bugs of a ledger.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -6,12 +6,12 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use caext_runners::base::{At, write_whole};
-use caext_runners::history;
-use caext_runners::history::{Bug, Contents, Ledger, Moment, Project};
+use caext_runners::findings::summary_of;
+use caext_runners::history::{Bug, Export, Ledger, Moment, Project, Record};
 
 use crate::common;
 
-/// List the bugs of a ledger, or show, annotate, merge or export one
+/// List the bugs of a ledger, or show, annotate, accept, merge or export one
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  caext bugs ledger")]
 pub struct Args {
@@ -41,6 +41,14 @@ enum Action {
         /// The bug's page in a tracker
         #[arg(long)]
         url: Option<String>,
+    },
+    /// Make a regression known, so that it no longer fails the gate
+    ///
+    /// Given a solver's name, accept that its latest build answers far less than the one before.
+    #[command(after_help = "Example:\n  caext bugs ledger accept z3-wrong-sat-75cb650f")]
+    Accept {
+        #[arg(value_name = "ID", required = true)]
+        ids: Vec<String>,
     },
     /// Make two bugs one, under the first id
     #[command(
@@ -75,9 +83,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let ledger = Ledger::open(&args.ledger)?;
     match args.action.unwrap_or(Action::List) {
         Action::List => {
-            let contents = ledger.read();
-            contents.damage.iter().for_each(|warning| common::say(warning));
-            common::print(&caext_reports::bug_list(&contents.bugs))?;
+            let record = ledger.read();
+            record.damage.iter().for_each(|warning| common::say(warning));
+            common::print(&caext_reports::bug_list(&record.bugs))?;
         }
         Action::Show { id } => common::print(&describe(&ledger, &find(&ledger.read(), &id)?)?)?,
         Action::Note { id, text, url } => {
@@ -88,22 +96,23 @@ pub fn run(args: Args) -> Result<ExitCode> {
             ledger.save(&lock, &bug)?;
         }
         Action::Merge { id, other } => merge(&ledger, &id, &other)?,
-        Action::Export { id, project, out } => export(&find(&ledger.read(), &id)?, project, &out)?,
+        Action::Accept { ids } => ids.iter().try_for_each(|id| accept(&ledger, id))?,
+        Action::Export { id, project, out } => export(&ledger.read(), &id, project, &out)?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
 /// The bug with this id. Failing that, the only one that has it as another name, or whose id it starts or ends.
-fn find(contents: &Contents, id: &str) -> Result<Bug> {
-    if let Some(bug) = contents.bugs.iter().find(|bug| bug.id == id) {
+fn find(record: &Record, id: &str) -> Result<Bug> {
+    if let Some(bug) = record.bugs.iter().find(|bug| bug.id == id) {
         return Ok(bug.clone());
     }
-    if let Some(position) = contents.damaged_ids.iter().position(|damaged| damaged == id) {
-        bail!("{}", contents.damage[position]);
+    if let Some(damage) = record.damaged_bugs.get(id) {
+        bail!("{damage}");
     }
     let fits =
         |bug: &&Bug| bug.has_id(id) || (!id.is_empty() && (bug.id.starts_with(id) || bug.id.ends_with(id)));
-    match contents.bugs.iter().filter(fits).collect::<Vec<_>>()[..] {
+    match record.bugs.iter().filter(fits).collect::<Vec<_>>()[..] {
         [bug] => Ok(bug.clone()),
         [] => bail!("the ledger has no bug `{id}`"),
         ref several => {
@@ -118,19 +127,20 @@ fn describe(ledger: &Ledger, bug: &Bug) -> Result<String> {
         "" | "unknown" => moment.date.clone(),
         version => format!("{} in {version}", moment.date),
     };
-    let mut text = format!("{}: {} {}\n\n", bug.id, bug.family, bug.kind.summary());
+    let mut text = format!("{}: {} {}\n\n", bug.id, bug.family, summary_of(bug.kind, &bug.family));
     writeln!(text, "State:     {}\nShape:     {}\nEvidence:  {}", bug.state(), bug.shape, bug.grounds)?;
-    for (line, sighting) in &bug.sightings {
+    for (line, lifetime) in &bug.lifetimes {
         write!(
             text,
             "Solver:    {line}, first seen {}, last seen {}",
-            when(&sighting.first),
-            when(&sighting.last)
+            when(&lifetime.first),
+            when(&lifetime.last)
         )?;
         writeln!(
             text,
-            "{}",
-            sighting.fixed.as_ref().map_or(String::new(), |fixed| format!(", fixed {}", when(fixed)))
+            "{}{}",
+            lifetime.fixed.as_ref().map_or(String::new(), |fixed| format!(", fixed {}", when(fixed))),
+            lifetime.remarks()
         )?;
     }
     let aliases = Vec::from_iter(bug.aliases.iter().cloned()).join(", ");
@@ -154,11 +164,29 @@ fn describe(ledger: &Ledger, bug: &Bug) -> Result<String> {
     Ok(text.replace(|c: char| c.is_control() && c != '\n', " "))
 }
 
+fn accept(ledger: &Ledger, id: &str) -> Result<()> {
+    let lock = ledger.lock()?;
+    let mut record = ledger.read();
+    if let Some(builds) = record.solvers.get_mut(id) {
+        if !builds.accept_shortfalls() {
+            bail!("the latest build of {id} answers as much as it should; to accept a bug, give its id");
+        }
+        ledger.save_builds(&lock, id, builds)?;
+        return common::print(&format!("Later runs of {id} are measured by what its latest build answers\n"));
+    }
+    let mut bug = find(&record, id)?;
+    if !bug.accept() {
+        return common::print(&format!("{} is no open regression, but {}\n", bug.id, bug.state()));
+    }
+    ledger.save(&lock, &bug)?;
+    common::print(&format!("{} is now known\n", bug.id))
+}
+
 fn merge(ledger: &Ledger, id: &str, other: &str) -> Result<()> {
     let lock = ledger.lock()?;
-    let contents = ledger.read();
-    let mut bug = find(&contents, id)?;
-    let other = find(&contents, other)?;
+    let record = ledger.read();
+    let mut bug = find(&record, id)?;
+    let other = find(&record, other)?;
     if bug.id == other.id {
         bail!("both ids name the bug {}", bug.id);
     }
@@ -172,13 +200,29 @@ fn merge(ledger: &Ledger, id: &str, other: &str) -> Result<()> {
     common::print(&format!("Merged {other_id} into {}\n", bug.id))
 }
 
-fn export(bug: &Bug, project: ProjectName, out: &Path) -> Result<()> {
+fn export(record: &Record, id: &str, project: ProjectName, out: &Path) -> Result<()> {
     let project = match project {
         ProjectName::Z3 => Project::Z3,
         ProjectName::Cvc5 => Project::Cvc5,
         ProjectName::Bitwuzla => Project::Bitwuzla,
     };
-    let files = history::export(bug, project)?;
+    let bug = find(record, id)?;
+    let finder = common::finder()?;
+    let test = Export::new(&bug, record, project, &finder)?;
+    let files = test.files();
+    for file in &files {
+        let path = out.join(&file.name);
+        if std::fs::read(&path).is_ok_and(|old| old != file.text.as_bytes()) {
+            bail!(
+                "{} is there already, and differs; move it away, or choose another `--out`",
+                path.display()
+            );
+        }
+    }
+    match test.try_on_faulty_build(&finder)? {
+        Some(warning) => common::say(&format!("Warning: {warning}")),
+        None => common::say("The test fails on the faulty build, as it should."),
+    }
     std::fs::create_dir_all(out).at(out)?;
     for file in files {
         let path = out.join(&file.name);

@@ -1,10 +1,11 @@
 //! `caext certify`: certificates for the unsatisfiable queries of a script.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use caext_runners::judge::certify;
 use caext_runners::judge::certify::Uncertified;
 
@@ -24,6 +25,9 @@ pub struct Args {
     /// Time for each step on each query: solving, trimming and checking
     #[arg(long, value_name = "SECS", value_parser = common::seconds, default_value = "60")]
     timeout: Duration,
+    /// Certify only this query, counted from 1
+    #[arg(long, value_name = "N")]
+    query: Option<NonZeroUsize>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -32,7 +36,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let script = input.abstraction()?;
     let mut certificates = Vec::new();
     let mut is_complete = true;
-    for query in 0..input.case()?.queries() {
+    let count = input.case()?.queries();
+    let queries = match args.query.map(NonZeroUsize::get) {
+        Some(number) if number > count => bail!("{} has {count} check-sat commands", input.name),
+        Some(number) => number - 1..number,
+        None => 0..count,
+    };
+    for query in queries {
         match certify::checked(&script, query, args.timeout) {
             Ok(certificate) => {
                 common::say(&format!("query {}: certified; lemmas: {}", query + 1, certificate.rules.len()));

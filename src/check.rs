@@ -9,12 +9,15 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use caext_runners::base::{Kind, interrupt};
-use caext_runners::judge::standing::{Checker, FAULTS, Standing};
+use caext_runners::judge::{Checker, Standing};
 use caext_runners::solvers::Spec;
 
 use crate::common::{self, Input, LimitArgs};
 
 const CANNOT_TELL: u8 = 125;
+/// The kinds of fault that one solver can be blamed for.
+const FAULTS: [Kind; 6] =
+    [Kind::WrongSat, Kind::WrongUnsat, Kind::InvalidModel, Kind::Crash, Kind::WrongValue, Kind::WrongCore];
 
 const EXAMPLE: &str = "Example:
   caext check reduced.smt2 --solver z3@5.5.0
@@ -60,9 +63,9 @@ pub fn refuse_bad_usage(command: clap::Command) -> Option<ExitCode> {
 
 pub fn run(args: Args) -> ExitCode {
     match catch_unwind(AssertUnwindSafe(|| check(&args))) {
-        Ok(Ok(Standing::Clear)) => ExitCode::SUCCESS,
-        Ok(Ok(Standing::AtFault)) => ExitCode::FAILURE,
-        Ok(Ok(Standing::CannotTell)) | Err(_) => ExitCode::from(CANNOT_TELL),
+        Ok(Ok(Standing::Right)) => ExitCode::SUCCESS,
+        Ok(Ok(Standing::Wrong)) => ExitCode::FAILURE,
+        Ok(Ok(Standing::CannotTell(_))) | Err(_) => ExitCode::from(CANNOT_TELL),
         Ok(Err(error)) => {
             common::say(&format!("error: {error}"));
             ExitCode::from(CANNOT_TELL)
@@ -83,12 +86,12 @@ fn check(args: &Args) -> Result<Standing> {
     }
     let standing = report.standing(args.fault);
     let file = &input.name;
-    common::say(&match (standing, args.fault) {
-        (Standing::Clear, None) => format!("{name} is right on {file}"),
-        (Standing::Clear, Some(kind)) => format!("{name} shows no {kind} on {file}"),
-        (Standing::AtFault, _) => format!("{name} is at fault on {file}"),
-        (Standing::CannotTell, None) => format!("Cannot tell whether {name} is right on {file}"),
-        (Standing::CannotTell, Some(kind)) => format!("Cannot rule out {kind} for {name} on {file}"),
+    common::say(&match (&standing, args.fault) {
+        (Standing::Right, None) => format!("{name} is right on {file}"),
+        (Standing::Right, Some(kind)) => format!("{name} shows no {kind} on {file}"),
+        (Standing::Wrong, _) => format!("{name} is at fault on {file}"),
+        (Standing::CannotTell(_), None) => format!("Cannot tell whether {name} is right on {file}"),
+        (Standing::CannotTell(_), Some(kind)) => format!("Cannot rule out {kind} for {name} on {file}"),
     });
     Ok(standing)
 }

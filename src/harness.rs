@@ -8,14 +8,14 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use caext_runners::base::{interrupt, now};
 use caext_runners::folder::MOST_SHARDS;
-use caext_runners::history::{Comparison, Record};
+use caext_runners::history::{Comparison, FailOn, History};
 use caext_runners::process::Limits;
 use caext_runners::script::inputs::Source;
 use caext_runners::solvers::{Finder, Spec};
 use caext_runners::work::{RunPlan, slurm};
 
 use crate::config::Config;
-use crate::gate::{FailOn, conclude};
+use crate::gate::conclude;
 use crate::progress::Progress;
 use crate::{common, live_page};
 
@@ -50,7 +50,13 @@ pub struct Args {
     /// A folder that remembers bugs from run to run; it is made on first use
     #[arg(long, value_name = "DIR")]
     ledger: Option<PathBuf>,
-    /// Exit with 1 on such findings; `slower` may be given beside another
+    /// Read the ledger and leave it as it is, as a pull request should
+    #[arg(long)]
+    no_record: bool,
+    /// Take a file's `:status` for no evidence, as when a tool has written the solver's own reply there
+    #[arg(long)]
+    ignore_status: bool,
+    /// Exit with 1 on such findings, and with 2 if the run cannot tell; `slower` may be given beside another
     #[arg(long, value_enum, value_name = "WHICH", value_delimiter = ',')]
     fail_on: Vec<FailOn>,
     /// A TOML file of solvers, sets and limits; flags override it
@@ -151,6 +157,8 @@ impl Args {
             known: config.known.clone(),
             baseline: self.baseline.or(config.baseline.clone()),
             ledger: self.ledger.or(config.ledger.clone()),
+            no_record: self.no_record || config.record == Some(false),
+            ignore_status: self.ignore_status || config.ignore_status,
             campaign: None,
         };
         let partition =
@@ -195,17 +203,17 @@ impl Harness {
         };
         // A campaign often ends by Ctrl-C, and its findings must still be compared. Another one stops that.
         interrupt::clear();
-        let record = Record::open(self.plan.baseline.as_deref(), self.plan.ledger.as_deref())?;
+        let record = self.plan.record()?;
         let comparison = Comparison {
             folder: &folder,
-            record: &record,
+            source: &record,
             finder: &common::finder()?,
             jobs: self.plan.jobs,
             confirms_slowdowns: self.fail_on.contains(&FailOn::Slower) && folder.info.finished,
         };
-        let history = comparison.run()?;
+        let history = History { fail_on: self.fail_on.clone(), ..comparison.run()? };
         history.store_in(&folder)?;
-        let code = conclude(&folder, record.baseline.as_ref(), history, &self.fail_on)?;
+        let code = conclude(&folder, record.baseline.as_ref(), history, &self.fail_on, self.slurm.is_some())?;
         let is_whole =
             folder.info.finished && (self.slurm.is_none() || folder.info.shards.missing().is_empty());
         Ok(if is_whole { code } else { ExitCode::from(common::CANNOT) })

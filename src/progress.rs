@@ -62,7 +62,7 @@ impl Observer for Progress {
     }
 
     fn found(&self, finding: &Finding) {
-        self.announce(&format!("Found {}: {} {}", finding.id, finding.solver, finding.summary()));
+        self.announce(&format!("Found {}: {} {}", finding.id, finding.subject(), finding.summary()));
     }
 
     fn benchmarks(&self, done: u64, total: u64, findings: usize) {

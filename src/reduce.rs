@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use caext_runners::base::interrupt;
-use caext_runners::findings::Suspicion;
-use caext_runners::judge::{Panel, Party, first_blames};
+use caext_runners::findings::Investigation;
+use caext_runners::judge::{Effort, Panel, Party, Policy, SolverId, first_faults};
 use caext_runners::process::Limits;
 use caext_runners::reduce::{Outcome, Predicate, Search, ShellTest, SlowTest};
-use caext_runners::solvers::{Spec, Start};
+use caext_runners::solvers::Spec;
 use caext_smtlib::sexp;
 
 use crate::common::{self, Input, LimitArgs};
@@ -148,26 +148,24 @@ fn search(args: &Args, default_jobs: usize) -> Search {
 fn keep_fault(args: &Args, input: &Input) -> Result<Option<Reduced>> {
     let specs: Vec<Spec> = args.solvers.iter().map(|text| Spec::from(&text[..])).collect();
     let case = input.case()?;
-    let mut panel = Panel::new(common::finder()?.panel(&specs)?, args.limits.limits());
+    let finder = common::finder()?;
+    let limits = args.limits.limits();
+    let mut panel = Panel::new(&finder.reference()?, finder.panel(&specs)?);
     interrupt::listen()?;
-    let judgements = panel.examine(&case, Start::Fresh)?;
-    let mut blames = first_blames(&judgements);
-    blames.retain(|(_, blame)| blame.party != Party::Status);
-    blames.sort_by_key(|(_, blame)| blame.party == Party::Solver(0));
-    let Some((query, blame)) = blames.first() else {
-        let answers = |solver: usize| {
+    let judgements = panel.judge(&case, &[], &Policy::new(Effort::Full, limits))?;
+    let mut faults = first_faults(&judgements);
+    faults.retain(|(_, fault)| fault.party != Party::Status);
+    faults.sort_by_key(|(_, fault)| fault.party == Party::Solver(SolverId::REFERENCE));
+    let Some((query, fault)) = faults.first() else {
+        let answers = |solver: SolverId| {
             judgements
                 .iter()
                 .map(|judgement| judgement.replies[solver].answer.to_string())
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let lines: String = panel
-            .runners
-            .iter()
-            .enumerate()
-            .map(|(solver, runner)| format!("\n  {}: {}", runner.solver.name, answers(solver)))
-            .collect();
+        let lines: String =
+            panel.ids().map(|id| format!("\n  {}: {}", panel.solver(id).name, answers(id))).collect();
         common::say(&format!(
             "No solver shows a fault on {}, so there is nothing to reduce:{lines}",
             input.name
@@ -175,12 +173,18 @@ fn keep_fault(args: &Args, input: &Input) -> Result<Option<Reduced>> {
         return Ok(None);
     };
     let start = Instant::now();
-    let draft =
-        Suspicion { benchmark: &input.name, case: &case, judgements: &judgements, query: *query, blame }
-            .investigate(&mut panel, args.time)?;
+    let files = Investigation {
+        benchmark: &input.name,
+        case: &case,
+        judgements: &judgements,
+        query: *query,
+        fault,
+        limits,
+    }
+    .run(&mut panel, args.time)?;
     Ok(Some(Reduced {
-        property: format!("{} {}", draft.finding.solver, draft.finding.summary()),
-        text: draft.reduced,
+        property: format!("{} {}", files.finding.solver, files.finding.summary()),
+        text: files.reduced,
         is_out_of_time: start.elapsed() >= args.time,
     }))
 }

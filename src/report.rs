@@ -5,10 +5,10 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use caext_runners::folder::{Folder, merge};
-use caext_runners::history::{Comparison, History, Ledger, Record};
+use caext_runners::history::{Comparison, FailOn, History, RecordSource};
 
-use crate::common::{self, CANNOT};
-use crate::gate::{FailOn, conclude};
+use crate::common;
+use crate::gate::conclude;
 
 /// Rebuild a run's reports, or merge its shards into one run folder
 #[derive(clap::Args)]
@@ -26,7 +26,10 @@ pub struct Args {
     /// A ledger to compare with, and to enter the run into
     #[arg(long, value_name = "DIR")]
     ledger: Option<PathBuf>,
-    /// Exit with 1 on such findings; `slower` may be given beside another
+    /// Read the ledger and leave it as it is
+    #[arg(long, requires = "ledger")]
+    no_record: bool,
+    /// Exit with 1 on such findings, and with 2 if the run cannot tell; `slower` may be given beside another
     #[arg(long, value_enum, value_name = "WHICH", value_delimiter = ',')]
     fail_on: Vec<FailOn>,
 }
@@ -37,7 +40,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         (Some(path), _) => Some(Folder::open(path)?),
         (None, stored) => stored.as_ref().and_then(|path| Folder::open(Path::new(path)).ok()),
     };
-    let record = Record { baseline, ledger: args.ledger.as_deref().map(Ledger::open_or_create).transpose()? };
+    let record =
+        RecordSource { baseline, ..RecordSource::open(None, args.ledger.as_deref(), !args.no_record)? };
     let stored =
         if args.baseline.is_none() && args.ledger.is_none() { stored_history(&parts)? } else { None };
     let is_in_place =
@@ -57,12 +61,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let comparison = Comparison {
         folder: &folder,
-        record: &record,
+        source: &record,
         finder: &common::finder()?,
         jobs: std::thread::available_parallelism().map_or(1, usize::from),
         confirms_slowdowns: args.fail_on.contains(&FailOn::Slower),
     };
-    let history = match stored {
+    let mut history = match stored {
         Some(mut history) if comparison.confirms_slowdowns => {
             comparison.confirm_stored_slowdowns(&mut history)?;
             history
@@ -70,17 +74,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Some(history) => history,
         None => comparison.run()?,
     };
-    if out.is_some() || record.ledger.is_some() {
+    if !args.fail_on.is_empty() {
+        history.fail_on.clone_from(&args.fail_on);
+    }
+    if out.is_some() || (record.ledger.is_some() && record.records) {
         history.store_in(&folder)?;
     }
-    let code = conclude(&folder, record.baseline.as_ref(), history, &args.fail_on)?;
-    // A gate must not pass on results that are not there.
-    let is_whole = folder.info.finished && folder.info.shards.missing().is_empty();
-    Ok(if !args.fail_on.is_empty() && code == ExitCode::SUCCESS && !is_whole {
-        ExitCode::from(CANNOT)
-    } else {
-        code
-    })
+    conclude(&folder, record.baseline.as_ref(), history, &args.fail_on, true)
 }
 
 /// What the runs found out when they ended, unless one of them did not get that far. Shards without a

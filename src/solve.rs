@@ -37,6 +37,9 @@ pub struct Args {
     /// How to decide it
     #[arg(long, value_enum, default_value = "caext")]
     engine: EngineName,
+    /// Answer `unknown` after this much work, which unlike a time is the same on every machine
+    #[arg(long, value_name = "N", hide = true)]
+    effort: Option<u32>,
     /// Print how often each rule was applied, on standard error
     #[arg(long)]
     stats: bool,
@@ -62,6 +65,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     });
     (options.timeout, options.trace) = (args.timeout, args.trace);
     (options.plain, options.no_roc_recognition) = (args.plain, args.no_roc_recognition);
+    options.effort = args.effort;
     let path = args.file.filter(|path| path.as_os_str() != "-");
     let name = path.as_ref().map_or("<stdin>".into(), |path| path.display().to_string());
     let tolerance = if args.extensions { Tolerance::AnyExtension } else { Tolerance::KnownTheories };

@@ -101,7 +101,7 @@ fn a_bug_lives_through_five_nights_beside_another_of_its_shape() {
         ("bvand|bvor", "old.smt2", 0, &["known bvand"]),
         ("bvand", "old.smt2", 0, &["known bvand", "fixed bvor"]),
         ("bvand|bvor", "old.smt2", 1, &["regression bvor", "known bvand"]),
-        ("bvand|bvor", "fine.smt2", 0, &["known bvand", "known bvor"]),
+        ("bvand|bvor", "fine.smt2", 1, &["regression bvor", "known bvand"]),
     ]
     .into_iter()
     .enumerate()
@@ -109,7 +109,7 @@ fn a_bug_lives_through_five_nights_beside_another_of_its_shape() {
         build(&sandbox, "solver", operators);
         sandbox.expect(code, &format!("{RUN} {inputs} --ledger ledger --fail-on new --out n{night}"));
         let mut found = states(&sandbox, &format!("n{night}"));
-        found[usize::from(night == 4)..].sort_by_key(|state| (state.starts_with("fixed"), state.clone()));
+        found[usize::from(night >= 4)..].sort_by_key(|state| (state.starts_with("fixed"), state.clone()));
         assert_eq!(found, expected, "night {night}");
     }
     // What a run found stays news for that run.
@@ -127,7 +127,7 @@ fn every_run_of_a_night_is_compared_with_the_build_before() {
     sandbox.expect(1, &format!("{RUN} other.smt2 {gate} --out two"));
     sandbox.expect(1, &format!("{RUN} other.smt2 {gate} --out two --resume"));
     sandbox.write("again.smt2", formula("bvor").replace("BitVec 4", "BitVec 5"));
-    sandbox.run(&format!("{RUN} again.smt2 {gate} --reduce-time 0 --out three"));
+    sandbox.expect(1, &format!("{RUN} again.smt2 {gate} --reduce-time 0 --out three"));
     assert_eq!(ids(&sandbox).len(), 2);
 }
 
@@ -220,6 +220,7 @@ fn bugs_are_shown_annotated_merged_and_exported() {
 
     sandbox.run(&format!("bugs ledger note {second} '<b>seen</b>' --url https://example.org/7"));
     sandbox.run(&format!("bugs ledger merge {first} {second}"));
+    sandbox.run(&format!("bugs ledger accept {first}"));
     let shown = sandbox.run(&format!("bugs ledger show {second}"));
     assert!(
         [first, "<b>seen</b>", "example.org/7", "(check-sat)"].iter().all(|part| shown.contains(part)),

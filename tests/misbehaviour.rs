@@ -206,7 +206,8 @@ fn what_a_script_says_gets_no_one_blamed() {
     }
     sandbox
         .stand_in("sloppy", "echo '(error \"cannot read model_ok\")' >&2; echo sat")
-        .run("run set --solver sloppy=./sloppy --fail-on any --out r");
+        .run("run set --solver sloppy=./sloppy --out r");
+    assert!(sandbox.blames("r").is_empty());
     assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unsat", "sat", "error", "unsat", "sat"]);
 }
 

@@ -43,7 +43,7 @@ fn the_page_says_what_got_worse_and_shows_the_ledger_over_the_nights() {
     for part in [
         "Something got worse: 1 regression",
         "<strong>1</strong> fixed bug",
-        "<strong>98%</strong> of answers judged",
+        "<strong>96%</strong> of answers judged",
         "It said unsat, and the reference said unknown",
         "mine first showed it on 2020-02-28",
         "<td>fixed</td><td>2020-02-28</td>",
@@ -58,9 +58,10 @@ fn the_page_says_what_got_worse_and_shows_the_ledger_over_the_nights() {
 fn good_news_needs_a_whole_run() {
     let sandbox = Sandbox::new();
     sandbox.write("set/1.smt2", SAT).write("set/2.smt2", UNSAT).run("run set --ledger ledger --out whole");
-    assert!(sandbox.read("whole/report.html").contains("Nothing got worse"));
+    assert!(sandbox.read("whole/report.html").contains("Nothing to compare with"));
     sandbox.run("run set --ledger ledger --shard 1/2 --out half");
-    assert!(sandbox.read("half/report.html").contains("No new bug, but the run is incomplete"));
+    assert!(sandbox.read("half/report.html").contains("No regression in shard 1 of 2"));
+    assert!(sandbox.expect(2, "report half --fail-on new").contains("Missing shards: 2/2"));
 }
 
 #[test]

@@ -15,13 +15,17 @@ pub fn bug_list(bugs: &[Bug]) -> String {
         moment.map_or(String::new(), |moment| format!("{} {}", moment.date, moment.version))
     };
     let row = |bug: &&Bug| {
-        let sightings = || bug.sightings.values();
+        let lifetimes = || bug.lifetimes.values();
         vec![
-            bug.state().to_string(),
+            format!(
+                "{}{}",
+                bug.state(),
+                lifetimes().map(|lifetime| lifetime.remarks()).max().unwrap_or_default()
+            ),
             bug.id.clone(),
             bug.shape.chars().take(40).collect(),
-            when(sightings().map(|sighting| &sighting.first).min_by_key(|moment| &moment.date)),
-            when(sightings().map(|sighting| &sighting.last).max_by_key(|moment| &moment.date)),
+            when(lifetimes().map(|lifetime| &lifetime.first).min_by_key(|moment| &moment.date)),
+            when(lifetimes().map(|lifetime| &lifetime.last).max_by_key(|moment| &moment.date)),
             format!("{} {}", bug.note.chars().take(40).collect::<String>(), bug.url),
         ]
     };

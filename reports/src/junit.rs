@@ -1,11 +1,13 @@
-//! JUnit XML: a suite for each solver, and a case for each query. A regression or a new finding is a
-//! failure, with the formula and the command in its body. A known one, or no answer, is skipped.
+//! JUnit XML: a suite for each solver, and a case for each query. A bug that fails the gate is a
+//! failure, with the formula and the command in its body. Any other, or no answer, is skipped. A gate that
+//! cannot tell is an error.
 
 use std::fmt::Write;
 
 use caext_runners::base::{Result, State, Verdict};
 use caext_runners::folder::Row;
-use caext_runners::history::{Listed, Slowdown};
+use caext_runners::history::gate::{self, Decision};
+use caext_runners::history::{BugState, Slowdown};
 
 use crate::Report;
 use crate::escape::xml;
@@ -17,6 +19,7 @@ enum Outcome {
     Passed,
     Skipped(String),
     Failed { message: String, body: String },
+    Error { message: String, body: String },
 }
 
 #[derive(Clone, Default)]
@@ -24,6 +27,7 @@ struct Suite {
     cases: String,
     tests: u64,
     failures: u64,
+    errors: u64,
     skipped: u64,
     time: f64,
 }
@@ -40,8 +44,11 @@ impl Suite {
             }
             Outcome::Failed { message, body } => {
                 self.failures += 1;
-                let lines: Vec<String> = body.lines().map(xml).collect();
-                format!("<failure message=\"{}\">{}</failure>", xml(&message), lines.join("\n"))
+                element("failure", &message, &body)
+            }
+            Outcome::Error { message, body } => {
+                self.errors += 1;
+                element("error", &message, &body)
             }
         };
         let class = xml(class);
@@ -51,6 +58,11 @@ impl Suite {
             "<testcase classname=\"{class}\" name=\"{name}\" time=\"{time}\">{inner}</testcase>"
         );
     }
+}
+
+fn element(name: &str, message: &str, body: &str) -> String {
+    let lines: Vec<String> = body.lines().map(xml).collect();
+    format!("<{name} message=\"{}\">{}</{name}>", xml(message), lines.join("\n"))
 }
 
 impl Report<'_> {
@@ -84,19 +96,54 @@ impl Report<'_> {
         for bug in self.history.bugs.iter().filter(|bug| bug.findings.is_empty() && bug.state <= State::Known)
         {
             let position = bug.solvers.first().map_or(0, |name| position_of(name));
-            suites[position].add("record", &bug.id, 0.0, outcome_of_bug(bug));
+            suites[position].add("record", &bug.id, 0.0, self.outcome_of_bug(bug));
+        }
+        // Where it fails, the cases above say why.
+        let Decision { outcome, title, doubts, .. } = &self.decision;
+        match outcome {
+            _ if self.history.fail_on.is_empty() => {}
+            gate::Outcome::Passes => suites[0].add("gate", title, 0.0, Outcome::Passed),
+            gate::Outcome::CannotTell => suites[0].add(
+                "gate",
+                title,
+                0.0,
+                Outcome::Error { message: title.clone(), body: doubts.join("\n") },
+            ),
+            gate::Outcome::Fails => {}
         }
 
         let mut text =
             String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"caext\">\n");
-        for (Suite { cases, tests, failures, skipped, time }, solver) in suites.into_iter().zip(solvers) {
+        for (Suite { cases, tests, failures, errors, skipped, time }, solver) in
+            suites.into_iter().zip(solvers)
+        {
             let counts = format!(
-                "tests=\"{tests}\" failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\" time=\"{time:.3}\""
+                "tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\" skipped=\"{skipped}\" time=\"{time:.3}\""
             );
             let _ =
                 writeln!(text, "<testsuite name=\"{}\" {counts}>\n{cases}</testsuite>", xml(&solver.name));
         }
         Ok(text + "</testsuites>\n")
+    }
+
+    fn fails(&self, bug: &BugState) -> bool {
+        crate::fail_on(self.history).iter().any(|which| which.applies_to(bug.state))
+    }
+
+    fn outcome_of_bug(&self, bug: &BugState) -> Outcome {
+        let place =
+            bug.findings.first().map_or(format!("bug {}", bug.id), |id| format!("findings/{id}/report.md"));
+        let message = format!("{}: {} {}; see {place}", bug.state, bug.solvers.join(", "), bug.summary());
+        if !self.fails(bug) {
+            return Outcome::Skipped(message);
+        }
+        let mut body = format!("Why: {}.\n", bug.reason);
+        if let Some(example) = &bug.example {
+            body.extend((!example.command.is_empty()).then(|| format!("Command: {}\n", example.command)));
+            body.extend(example.expected.map(|answer| format!("Right answer: {answer}\n")));
+            body += &format!("\n; reduced.smt2\n{}", shortened(&example.script));
+        }
+        Outcome::Failed { message, body }
     }
 
     fn outcome_of_row(&self, row: &Row, slowdowns: &[&Slowdown]) -> Outcome {
@@ -107,7 +154,7 @@ impl Report<'_> {
                 == (&row.solver, &row.set, &row.benchmark, row.query)
         };
         match (bug, slowdowns.iter().find(is_this_row)) {
-            (Some(bug), slow) if bug.state < State::Known || slow.is_none() => outcome_of_bug(bug),
+            (Some(bug), slow) if self.fails(bug) || slow.is_none() => self.outcome_of_bug(bug),
             (_, Some(slow)) => outcome_of_slowdown(slow),
             _ if row.verdict == Verdict::Unsolved => {
                 Outcome::Skipped(format!("{} {}", row.answer, row.detail).trim_end().into())
@@ -121,22 +168,6 @@ fn outcome_of_slowdown(slow: &Slowdown) -> Outcome {
     let Slowdown { solver, before_s, now_s, answer, .. } = slow;
     let message = format!("slower: {solver} took {before_s:.2} s, and now gives {answer} after {now_s:.2} s");
     Outcome::Failed { message, body: format!("Command: {}\n\n{}", slow.command, shortened(&slow.formula)) }
-}
-
-fn outcome_of_bug(bug: &Listed) -> Outcome {
-    let place =
-        bug.findings.first().map_or(format!("bug {}", bug.id), |id| format!("findings/{id}/report.md"));
-    let message = format!("{}: {} {}; see {place}", bug.state, bug.solvers.join(", "), bug.kind.summary());
-    if bug.state >= State::Known {
-        return Outcome::Skipped(message);
-    }
-    let mut body = format!("Why: {}.\n", bug.reason);
-    if let Some(example) = &bug.example {
-        body.extend((!example.command.is_empty()).then(|| format!("Command: {}\n", example.command)));
-        body.extend(example.expected.map(|answer| format!("Right answer: {answer}\n")));
-        body += &format!("\n; reduced.smt2\n{}", shortened(&example.script));
-    }
-    Outcome::Failed { message, body }
 }
 
 fn shortened(formula: &str) -> String {

@@ -6,6 +6,7 @@
 mod bug_list;
 mod doubt;
 mod escape;
+mod judged;
 mod junit;
 mod lives;
 mod page;
@@ -18,8 +19,9 @@ mod warnings;
 mod wording;
 
 use caext_runners::base::{At, Result, write_whole};
-use caext_runners::folder::Folder;
-use caext_runners::history::History;
+use caext_runners::folder::{Folder, SetAnswers};
+use caext_runners::history::gate::{self, Decision, RunFacts};
+use caext_runners::history::{FailOn, History};
 
 pub use bug_list::bug_list;
 use summary::Summary;
@@ -32,17 +34,40 @@ pub struct Report<'a> {
     history: &'a History,
     baseline: Option<&'a Folder>,
     is_running: bool,
+    answers: Vec<SetAnswers>,
+    /// What the gate says. A run that was put to none is told of as if it had `--fail-on new`.
+    pub decision: Decision,
 }
 
 /// Writes the page of a run that is still going on.
 pub fn write_page_so_far(folder: &Folder) -> Result<()> {
     let history = History::so_far(folder)?;
-    Report { is_running: true, ..Report::new(folder, &history, None)? }.write_page()
+    Report { is_running: true, ..Report::new(folder, &history, None, false)? }.write_page()
+}
+
+fn fail_on(history: &History) -> &[FailOn] {
+    if history.fail_on.is_empty() { &[FailOn::New] } else { &history.fail_on }
 }
 
 impl<'a> Report<'a> {
-    pub fn new(folder: &'a Folder, history: &'a History, baseline: Option<&'a Folder>) -> Result<Self> {
-        Ok(Self { folder, summary: Summary::of(folder)?, history, baseline, is_running: false })
+    pub fn new(
+        folder: &'a Folder,
+        history: &'a History,
+        baseline: Option<&'a Folder>,
+        needs_all_shards: bool,
+    ) -> Result<Self> {
+        let answers = folder.answers()?;
+        let run = RunFacts::of(&folder.info, &answers, needs_all_shards);
+        let decision = gate::decide(history, &run, fail_on(history));
+        Ok(Self {
+            folder,
+            summary: Summary::of(folder)?,
+            history,
+            baseline,
+            is_running: false,
+            answers,
+            decision,
+        })
     }
 
     /// Writes every report into the run folder.

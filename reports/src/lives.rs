@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::{Duration, SystemTime};
 
-use caext_runners::history::{Life, Moment};
+use caext_runners::history::{BugLifetimes, Moment};
 
 const DAY: u64 = 24 * 3600;
 
@@ -19,13 +19,13 @@ pub(crate) struct Span {
 
 impl Span {
     /// There is none if the dates cannot be read.
-    pub fn of(life: &Life) -> Option<Self> {
-        let sightings = || life.sightings.values();
+    pub fn of(life: &BugLifetimes) -> Option<Self> {
+        let lifetimes = || life.lifetimes.values();
         Some(Self {
-            first: sightings().filter_map(|sighting| day(&sighting.first)).min()?,
-            last: sightings().filter_map(|sighting| day(&sighting.last)).max()?,
-            fixed: sightings().filter_map(|sighting| day(sighting.fixed.as_ref()?)).max(),
-            is_fixed: sightings().all(|sighting| sighting.is_fixed()),
+            first: lifetimes().filter_map(|lifetime| day(&lifetime.first)).min()?,
+            last: lifetimes().filter_map(|lifetime| day(&lifetime.last)).max()?,
+            fixed: lifetimes().filter_map(|lifetime| day(lifetime.fixed.as_ref()?)).max(),
+            is_fixed: lifetimes().all(|lifetime| lifetime.is_fixed()),
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use caext_runners::base::{Answer, ModelCheck, Result, Verdict};
 use caext_runners::folder::{Folder, Row};
-use caext_runners::history::Listed;
+use caext_runners::history::BugState;
 
 use crate::doubt::Doubt;
 
@@ -75,14 +75,11 @@ pub(crate) struct Summary {
     pub doubts: BTreeMap<(Doubt, usize), u64>,
     /// How many queries show each finding.
     pub occurrences: HashMap<String, u64>,
-    /// The `sat` and `unsat` answers, and those of them without evidence either way.
-    pub answers: u64,
-    pub unjudged: u64,
 }
 
 impl Summary {
     /// How many queries of this run show the findings of a bug.
-    pub fn occurrences_of(&self, bug: &Listed) -> u64 {
+    pub fn occurrences_of(&self, bug: &BugState) -> u64 {
         bug.findings.iter().filter_map(|id| self.occurrences.get(id)).sum()
     }
 
@@ -95,7 +92,8 @@ impl Summary {
             for (query, row) in own.iter().enumerate() {
                 self.models[solver].add(row, names);
                 self.errors[solver].add(row);
-                if let Some(doubt) = Doubt::about(row, by_solver[0].get(query).copied()) {
+                let is_under_test = solver > 0 || names.len() == 1;
+                if is_under_test && let Some(doubt) = Doubt::about(row, by_solver[0].get(query).copied()) {
                     *self.doubts.entry((doubt, solver)).or_default() += 1;
                 }
             }
@@ -138,14 +136,9 @@ impl Summary {
                 for id in row.findings.split_whitespace() {
                     *summary.occurrences.entry(id.into()).or_default() += 1;
                 }
-                summary.answers += u64::from(row.verdict != Verdict::Unsolved);
-                summary.unjudged += u64::from(row.verdict.lacks_evidence());
             }
             Ok(())
         })?;
-        if let Some(tally) = &folder.info.campaign {
-            (summary.answers, summary.unjudged) = (tally.answers, tally.unjudged);
-        }
         summary.sets = sets.into_values().collect();
         summary.sets.sort_by_key(|set| set.first);
         summary.contradictions.sort_by(|a, b| (&a.solver, &a.benchmark).cmp(&(&b.solver, &b.benchmark)));

@@ -3,7 +3,6 @@
 use caext_runners::base::State;
 use caext_runners::folder::RunInfo;
 
-use crate::summary::Summary;
 use crate::table::Table;
 use crate::wording::{counted, totals};
 use crate::{Report, escape};
@@ -35,20 +34,13 @@ impl Report<'_> {
         }
     }
 
-    /// How much was not judged, which must stand beside any good news.
-    pub(crate) fn silence(&self) -> String {
-        let Summary { answers, unjudged, models, .. } = &self.summary;
-        if *answers == 0
-            && self.folder.info.campaign.as_ref().is_some_and(|tally| tally.sat + tally.unsat > 0)
-        {
-            return "This campaign did not record how many answers had no evidence either way".into();
+    /// What the gate says, and then the counts. With neither a gate nor a record, there is nothing to decide.
+    fn verdict(&self) -> String {
+        if self.history.has_record || !self.history.fail_on.is_empty() {
+            format!("{}. {}", self.decision.title, self.headline())
+        } else {
+            self.headline()
         }
-        let undecided: u64 = models.iter().map(|own| own.total - own.valid - own.invalid).sum();
-        let models = match undecided {
-            0 => String::new(),
-            count => format!(", and {} could not be checked", counted(count as usize, "model")),
-        };
-        format!("{unjudged} of {} had no evidence either way{models}", counted(*answers as usize, "answer"))
     }
 
     /// A sentence on each regression, and on each state that behaviour does not bear out.
@@ -60,6 +52,8 @@ impl Report<'_> {
                 .map_or(String::new(), |example| format!(" (from {})", example.benchmark));
             match bug.state {
                 State::Regression => Some(format!("{}{origin} is a regression: {}.", bug.id, bug.reason)),
+                _ if bug.is_undecided => None,
+                state if bug.is_flaky => Some(format!("{} is {state}: {}.", bug.id, bug.reason)),
                 state if !bug.is_confirmed => {
                     Some(format!("{} is {state}, unconfirmed: {}.", bug.id, bug.reason))
                 }
@@ -80,7 +74,7 @@ impl Report<'_> {
         let warnings: String = self.warnings().iter().map(|warning| format!("{warning}\n")).collect();
         format!(
             "{tables}{news}{warnings}{}. {}. The report is {}\n",
-            self.headline(),
+            self.verdict(),
             self.silence(),
             self.folder.path.join("report.html").display()
         )
@@ -94,6 +88,10 @@ impl Report<'_> {
         let sections: String =
             tables.iter().map(|table| format!("\n## {}\n\n{}", table.title, table.markdown())).collect();
         let news: String = self.news().map(|line| format!("\n{}\n", escape::markdown(&line))).collect();
-        format!("# caext: {}\n\n{}.\n{news}{warnings}{sections}", self.headline(), self.silence())
+        format!(
+            "# caext: {}\n\n{}.\n{news}{warnings}{sections}",
+            escape::markdown(&self.verdict()),
+            escape::markdown(&self.silence())
+        )
     }
 }

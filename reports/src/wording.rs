@@ -1,5 +1,6 @@
 //! Counts in words, which read the same in every format.
 
+pub(crate) use caext_runners::base::counted;
 use caext_runners::folder::Tally;
 
 pub(crate) fn totals(tally: &Tally) -> String {
@@ -10,10 +11,6 @@ pub(crate) fn totals(tally: &Tally) -> String {
         "{} formulas in {:.0} s ({rate:.0}/s), {sat:.0}% sat, {unsat:.0}% unsat",
         tally.formulas, tally.seconds
     )
-}
-
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub(crate) fn queries(count: u64) -> String {

@@ -9,19 +9,30 @@ use std::time::Duration;
 
 use anyhow::Result;
 use caext_runners::base::Error;
+use caext_runners::history::FailOn;
 use caext_runners::script::inputs::Source;
 use caext_runners::solvers::{Finder, Spec};
 use caext_runners::work::RunPlan;
 use serde::{Deserialize, Deserializer, de};
 
 use crate::common::{self, Input};
-use crate::gate::FailOn;
+
 use places::Places;
 
 const FORMAT: u32 = 1;
 /// The keys of [`Config`] that belong to no table.
-const TOP_KEYS: [&str; 8] =
-    ["format", "out", "baseline", "ledger", "fail-on", "known", "certify", "assert-back"];
+const TOP_KEYS: [&str; 10] = [
+    "format",
+    "out",
+    "baseline",
+    "ledger",
+    "fail-on",
+    "known",
+    "certify",
+    "assert-back",
+    "record",
+    "ignore-status",
+];
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -35,6 +46,8 @@ pub struct Config {
     pub known: Vec<String>,
     pub certify: bool,
     pub assert_back: Option<bool>,
+    pub record: Option<bool>,
+    pub ignore_status: bool,
     pub limits: Limits,
     solver: Vec<Solver>,
     set: Vec<Set>,
@@ -168,8 +181,11 @@ fn with_suggestion(message: &str) -> String {
 impl Solver {
     /// The key that is wrong whatever the machine has installed, and what is wrong with it.
     fn mistake(&self) -> Option<(&'static str, String)> {
-        let unfit =
-            |name: &str| format!("`{name}` cannot name a solver; use only letters, digits and `-_.+@`");
+        let unfit = |name: &str| {
+            format!(
+                "`{name}` cannot name a solver; use only letters, digits and `-_.+@`, and no dot in front"
+            )
+        };
         // A name may hold all that `--solver` takes.
         if !Spec::is_name(Spec::from(&self.name[..]).family()) {
             return Some(("solver.name", unfit(&self.name)));

@@ -2,7 +2,7 @@
 
 use caext_runners::base::{At, Result, write_whole};
 use caext_runners::findings::Witness;
-use caext_runners::history::{Life, Listed};
+use caext_runners::history::{BugLifetimes, BugState};
 use minijinja::{Value, context};
 
 use super::commands::Command;
@@ -14,7 +14,7 @@ use crate::wording::queries;
 const MOST_SHOWN: usize = 6000;
 
 impl Report<'_> {
-    pub(super) fn describe(&self, bug: &Listed) -> Result<Value> {
+    pub(super) fn describe(&self, bug: &BugState) -> Result<Value> {
         let script = bug.example.as_ref().map_or("", |example| &example.script);
         let read = |id: &String, name: &str| {
             std::fs::read_to_string(self.folder.home(id).join(name)).unwrap_or_default()
@@ -35,14 +35,14 @@ impl Report<'_> {
         let occurrences = self.summary.occurrences_of(bug);
         Ok(context! {
             bug,
-            summary => bug.kind.summary(),
+            summary => bug.summary(),
             occurrences => (occurrences > 0).then(|| queries(occurrences)),
             formula => shortened(script),
             evidence => own.map(|id| evidence(&read(id, "report.md"))).unwrap_or_default(),
             file,
             command => self.command_for(bug),
             folders => Vec::from_iter(bug.findings.iter().map(files_of)),
-            sightings => life.map(|life| &life.sightings),
+            lifetimes => life.map(|life| &life.lifetimes),
             is_linked => bug.url.starts_with("https://") || bug.url.starts_with("http://"),
         })
     }
@@ -56,7 +56,7 @@ impl Report<'_> {
         write_whole(&path, &witness.script).map(|()| file)
     }
 
-    fn command_for(&self, bug: &Listed) -> Command {
+    fn command_for(&self, bug: &BugState) -> Command {
         let info = &self.folder.info;
         let solver = info.setup.solvers.iter().find(|solver| bug.solvers.contains(&solver.name));
         match solver.zip(bug.example.as_ref()) {
@@ -68,15 +68,15 @@ impl Report<'_> {
     /// A row for each bug of the ledger, with its days as percentages of the ledger's whole time.
     pub(super) fn lives(&self) -> Vec<Value> {
         let dated = self.history.ledger.iter().filter_map(|life| Some((life, Span::of(life)?)));
-        let (lives, spans): (Vec<&Life>, Vec<Span>) = dated.unzip();
+        let (lives, spans): (Vec<&BugLifetimes>, Vec<Span>) = dated.unzip();
         let Some(days) = Span::days_of_all(&spans) else { return Vec::new() };
         let place = |day: u64| (day - days.start()) as f64 * 100.0 / (days.end() - days.start() + 1) as f64;
         let mut rows = Vec::from_iter(lives.into_iter().zip(&spans));
         rows.sort_by_key(|(life, span)| (span.is_fixed, std::cmp::Reverse(span.first), &life.id));
-        let row = |(life, span): (&Life, &Span)| {
+        let row = |(life, span): (&BugLifetimes, &Span)| {
             context! {
                 id => life.id,
-                state => life.sightings.values().map(|sighting| sighting.state).min(),
+                state => life.lifetimes.values().map(|lifetime| lifetime.state).min(),
                 first => date(span.first),
                 last => date(span.last),
                 fixed => span.fixed.map(date),

@@ -50,7 +50,7 @@ impl Report<'_> {
             findings => described.collect::<Result<Vec<_>>>()?,
             more_findings => bugs.len().saturating_sub(MOST_BUGS),
             slowdowns => self.slowdowns(),
-            unjudged => self.summary.unjudged,
+            unjudged => self.judged().unjudged,
             doubts => self.doubts(),
             totals => self.table(),
             features => self.features(),

@@ -1,10 +1,11 @@
 //! The top of the page: did anything get worse? Good news is given only if the run bears it out.
 
 use caext_runners::base::State;
+use caext_runners::history::gate;
 use serde::Serialize;
 
-use crate::Report;
 use crate::wording::{counted, queries};
+use crate::{Report, judged};
 
 #[derive(Serialize)]
 pub(super) struct Outcome {
@@ -49,48 +50,32 @@ impl Report<'_> {
     }
 
     fn title(&self) -> (&'static str, String) {
-        let [regressions, new] = [State::Regression, State::New].map(|state| self.history.count(state));
+        let new = self.history.count(State::New);
         let slower = self.standing_slowdowns().count();
+        let is_gated = !self.history.fail_on.is_empty();
+        let title = self.decision.title.clone();
         if self.is_running {
             return (if new > 0 { "bad" } else { "doubtful" }, format!("{} so far", counted(new, "finding")));
         }
-        if !self.history.has_record && !self.history.bugs.is_empty() {
-            return (if new > 0 { "bad" } else { "doubtful" }, self.headline());
-        }
-        if regressions > 0 {
-            return ("bad", format!("Something got worse: {}", counted(regressions, "regression")));
-        }
-        if new > 0 {
-            let rest = self.reservation().unwrap_or("no regression");
-            return ("bad", format!("{}, and {rest}", counted(new, "new bug")));
-        }
-        if slower > 0 {
-            return (
-                "doubtful",
-                format!("No new bug, but {} got slower or unsolved", queries(slower as u64)),
-            );
-        }
-        match (self.reservation(), self.history.has_record) {
-            (Some(reservation), true) => ("doubtful", format!("No new bug, but {reservation}")),
-            (Some(reservation), false) => ("doubtful", format!("No findings, but {reservation}")),
-            (None, true) => ("good", "Nothing got worse".into()),
-            (None, false) => ("good", "No findings".into()),
-        }
-    }
-
-    /// Why the run does not show that nothing else got worse.
-    fn reservation(&self) -> Option<&'static str> {
-        let info = &self.folder.info;
-        if !info.finished || !info.shards.missing().is_empty() || self.history.has_failed {
-            Some("the run is incomplete")
-        } else if self.broken_solvers().next().is_some() {
-            Some("a solver answered nothing")
-        } else if self.summary.answers == self.summary.unjudged {
-            Some("no answer is known to be right")
-        } else if self.history.bugs.iter().any(|bug| bug.state <= State::Known && !bug.is_confirmed) {
-            Some("a regression is not ruled out")
-        } else {
-            None
+        match self.decision.outcome {
+            gate::Outcome::Fails if !is_gated && !self.history.has_record => ("bad", self.headline()),
+            gate::Outcome::Fails => ("bad", title),
+            gate::Outcome::CannotTell if !is_gated && !self.history.has_record => {
+                ("doubtful", format!("{}, but the run shows little", self.headline()))
+            }
+            gate::Outcome::CannotTell => ("doubtful", title),
+            gate::Outcome::Passes if !is_gated && !self.history.has_record => match self.judged().judged() {
+                0 => ("doubtful", format!("{}, but no answer is known to be right", self.headline())),
+                _ => (if self.history.bugs.is_empty() { "good" } else { "doubtful" }, self.headline()),
+            },
+            gate::Outcome::Passes if slower > 0 && !is_gated => {
+                ("doubtful", format!("No new bug, but {} got slower or unsolved", queries(slower as u64)))
+            }
+            gate::Outcome::Passes => {
+                let has_news = new + slower + self.history.count(State::Regression) > 0;
+                let is_good = self.decision.has_compared && !has_news && self.judged().judged() > 0;
+                (if is_good { "good" } else { "doubtful" }, title)
+            }
         }
     }
 
@@ -110,15 +95,26 @@ impl Report<'_> {
         if self.history.has_baseline && self.folder.info.campaign.is_none() {
             tiles.push(Tile::count(self.standing_slowdowns().count(), "slowdown", "doubtful", "slowdowns"));
         }
-        let (answers, unjudged) = (self.summary.answers, self.summary.unjudged);
-        // Rounded down, so that 100% means all.
-        if let Some(share) = (answers.saturating_sub(unjudged) * 100).checked_div(answers) {
+        // One well judged set must not hide another that is not.
+        let sets = if self.lacks_counts() { Vec::new() } else { self.judged_by_set() };
+        if let Some(&(name, answers)) = sets.first() {
+            let share = judged::share(answers);
+            let place = if sets.len() > 1 && share < 100 {
+                format!(" in {name}, the least of any set")
+            } else {
+                String::new()
+            };
             tiles.push(Tile {
                 figure: format!("{share}%"),
-                caption: "of answers judged".into(),
-                tone: if unjudged > 0 { "doubtful" } else { "" },
-                section: (unjudged > 0).then_some("unjudged"),
+                caption: format!("of answers judged{place}"),
+                tone: if share < 100 { "doubtful" } else { "" },
+                section: (answers.unjudged > 0).then_some("unjudged"),
             });
+        }
+        let by_status = self.judged().by_status;
+        if by_status > 0 {
+            let caption = "judged by :status alone".into();
+            tiles.push(Tile { figure: by_status.to_string(), caption, tone: "doubtful", section: None });
         }
         tiles
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use caext_runners::folder::{Point, Tally};
-use caext_runners::history::Life;
+use caext_runners::history::BugLifetimes;
 use plotters::prelude::*;
 
 use super::canvas::{Chart, Drawn, FONT, Plot, colour, plot};
@@ -48,7 +48,7 @@ pub(crate) fn campaign(tally: &Tally) -> Vec<Plot> {
 }
 
 /// How many of a ledger's bugs had been found by each date, and how many fixed. One date makes no plot.
-pub(crate) fn ledger(lives: &[Life]) -> Option<Plot> {
+pub(crate) fn ledger(lives: &[BugLifetimes]) -> Option<Plot> {
     let spans: Vec<Span> = lives.iter().filter_map(Span::of).collect();
     let days = Span::days_of_all(&spans).filter(|days| days.start() < days.end())?;
     // With a margin, the steps of the first and the last day do not lie on the frame.

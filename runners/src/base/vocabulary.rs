@@ -104,19 +104,9 @@ spelled_enum! {
     }
 }
 
-impl Kind {
-    /// What went wrong, to follow the name of the solver.
-    pub fn summary(self) -> &'static str {
-        match self {
-            Self::WrongSat => "says sat on an unsatisfiable formula",
-            Self::WrongUnsat => "says unsat on a satisfiable formula",
-            Self::InvalidModel => "gives a model that does not satisfy the formula",
-            Self::WrongValue => "gives a value that contradicts its own model",
-            Self::WrongCore => "gives an unsat core that is satisfiable",
-            Self::Crash => "crashes",
-            Self::Disagreement => "is blamed, but one solver says sat and another unsat",
-        }
-    }
+/// A number with its noun, as in `2 findings`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Answer {

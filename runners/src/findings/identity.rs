@@ -17,6 +17,9 @@ pub struct Finding {
     /// The same in every run for one solver, kind and shape, whatever the solver's version.
     pub id: String,
     pub solver: String,
+    /// For a disagreement between two builds of one solver, that solver.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub changed_in: Option<String>,
     pub version: String,
     pub kind: Kind,
     /// The traits of the reduced formula or the site of a crash; failing those, the options that it needs.
@@ -46,6 +49,20 @@ pub(super) fn id_of(line: &str, kind: Kind, shape: &str) -> String {
     format!("{line}-{kind}-{}", &digest(key.as_bytes())[..8])
 }
 
+/// What went wrong, to follow the name of the solver.
+pub fn summary_of(kind: Kind, solver: &str) -> &'static str {
+    match kind {
+        Kind::WrongSat => "says sat on an unsatisfiable formula",
+        Kind::WrongUnsat => "says unsat on a satisfiable formula",
+        Kind::InvalidModel => "gives a model that does not satisfy the formula",
+        Kind::WrongValue => "gives a value that contradicts its own model",
+        Kind::WrongCore => "gives an unsat core that is satisfiable",
+        Kind::Crash => "crashes",
+        Kind::Disagreement if solver == NOBODY => "is blamed, but one solver says sat and another unsat",
+        Kind::Disagreement => "contradicts its earlier build, and nothing shows which is right",
+    }
+}
+
 impl Finding {
     /// What shows that it is a fault. `evidence` is only that for the right answer.
     pub fn grounds(&self) -> String {
@@ -59,7 +76,18 @@ impl Finding {
 
     /// What went wrong, in a few words.
     pub fn summary(&self) -> &'static str {
-        self.kind.summary()
+        summary_of(self.kind, self.subject())
+    }
+
+    /// The name of the solver that it is about, if it is about one.
+    pub fn subject(&self) -> &str {
+        self.changed_in.as_ref().unwrap_or(&self.solver)
+    }
+
+    /// Gives a regression an id of its own, so that it is not folded into an old bug of its shape.
+    pub(super) fn set_apart(&mut self, line: &str, earlier_build: &str) {
+        let id = id_of(line, self.kind, &format!("{}\nright in {earlier_build}", self.shape));
+        self.former_ids.push(std::mem::replace(&mut self.id, id));
     }
 
     /// Its reduced script as a witness, as yet without a key.
@@ -69,6 +97,7 @@ impl Finding {
             kind: self.kind,
             query: self.query,
             expected: self.expected,
+            evidence: self.evidence,
             options: self.options.clone(),
             is_reduced: true,
             benchmark: self.benchmark.clone(),

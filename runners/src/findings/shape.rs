@@ -20,33 +20,10 @@ pub(crate) fn of(case: &TestCase, options: &[String]) -> String {
     if traits.is_empty() { "equalities".into() } else { traits.join(", ") }
 }
 
-/// The shape by a release that reads arithmetic, rounding, datatypes and lambdas as opaque, if the script is
-/// one of other theories to that release.
-pub(crate) fn as_foreign(case: &TestCase) -> Option<String> {
-    let names = foreign(case);
-    let is_foreign = names.iter().any(|name| name == "Real")
-        || case.text.contains("(declare-datatype")
-        || case.script().is_none_or(|script| {
-            let is_later = |op| is_arithmetic(op) || is_float_arithmetic(op) || op == Op::Lambda;
-            let terms = &script.terms;
-            !script.is_understood()
-                || terms.sorts_in(&script.roots()).contains(&Sort::REAL)
-                || terms.subterms(&script.roots()).into_iter().any(|term| is_later(terms.op(term)))
-        });
-    is_foreign.then(|| names.join(", "))
-}
-
-fn is_arithmetic(op: Op) -> bool {
+pub(super) fn is_arithmetic(op: Op) -> bool {
     use Op::*;
     matches!(op, Add | Sub | Neg | Mul | Div | IntDiv | Mod | Abs | Lt | Le | Gt | Ge)
         || matches!(op, ToReal | ToInt | IsInt | UbvToInt | SbvToInt | IntToBv(_))
-}
-
-fn is_float_arithmetic(op: Op) -> bool {
-    use Op::*;
-    matches!(op, FpAdd | FpSub | FpMul | FpDiv | FpFma | FpSqrt | FpRem | FpRoundToIntegral | FpMin | FpMax)
-        || matches!(op, FloatToFloat(..) | RealToFloat(..) | SbvToFloat(..) | UbvToFloat(..))
-        || matches!(op, FpToUbv(_) | FpToSbv(_) | FpToReal)
 }
 
 /// A crash's site, with the options that it needs if the site is only a signal.
@@ -126,7 +103,7 @@ fn traits(script: &Script, is_incremental: bool, options: &[String]) -> Vec<Stri
 }
 
 /// For a script of other theories, the sorts that it names.
-fn foreign(case: &TestCase) -> Vec<String> {
+pub(super) fn foreign(case: &TestCase) -> Vec<String> {
     const SORTS: [&str; 8] =
         ["Array", "BitVec", "FloatingPoint", "Int", "Real", "Seq", "String", "declare-datatypes"];
     let trees = sexp::read_all(&case.text).unwrap_or_default();

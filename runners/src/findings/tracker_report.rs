@@ -2,22 +2,21 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::time::Duration;
 
 use super::identity::NOBODY;
 use super::markdown::{block, code};
-use crate::base::{Answer, Evidence, Kind, ModelCheck};
-use crate::findings::{Fault, Finding};
-use crate::judge::{Judgement, Panel, certify};
-use crate::script::TestCase;
+use crate::base::{Answer, Error, Evidence, Kind, ModelCheck, Result};
+use crate::findings::{Finding, Witnesses};
+use crate::judge::{Fault, Judgement, Panel, SolverId, certify, reference};
+use crate::process::Limits;
 
 /// The longest certificate that a report holds, so that it can be pasted whole.
 const MOST_INLINED: usize = 4000;
 
 /// A finding with the files of its folder.
-pub struct Draft {
+pub struct FindingFiles {
     pub finding: Finding,
-    pub(crate) fault: Option<Fault>,
+    pub(crate) witnesses: Option<Witnesses>,
     pub original: String,
     pub reduced: String,
     /// Paragraphs of evidence, in Markdown.
@@ -27,13 +26,21 @@ pub struct Draft {
     pub(super) outputs: Vec<(&'static str, String)>,
 }
 
-impl Draft {
+impl FindingFiles {
     /// The files of the finding's folder, by name. Each wrong `sat` gets a certificate, or the reason why not.
-    pub fn files(mut self, timeout: Duration) -> Vec<(&'static str, String)> {
+    pub fn finish(mut self, panel: &Panel, limits: Limits) -> Result<Vec<(&'static str, String)>> {
         let mut files = Vec::new();
         if self.finding.kind == Kind::WrongSat {
-            match self.certificate(timeout) {
-                Ok(text) => files.push(("certificate.smt2", text)),
+            let outcome =
+                match reference::certificate(&panel.own, &self.reduced, self.finding.query - 1, limits) {
+                    Err(Error::Interrupted) => Err("the run was stopped".into()),
+                    outcome => outcome?,
+                };
+            match outcome {
+                Ok(text) => {
+                    self.explain(&text);
+                    files.push(("certificate.smt2", text));
+                }
                 Err(reason) => self.notes.push(format!("There is no certificate: {}.", code(&reason))),
             }
         }
@@ -45,24 +52,18 @@ impl Draft {
             ("reduced.smt2", self.reduced),
         ]);
         files.extend(self.outputs);
-        files
+        Ok(files)
     }
 
-    fn certificate(&mut self, timeout: Duration) -> std::result::Result<String, String> {
-        let case = TestCase::new(self.reduced.clone()).map_err(|error| error.to_string())?;
-        let script = case.script().ok_or("the reference cannot read the formula")?;
-        let certificate =
-            certify::checked(script, self.finding.query - 1, timeout).map_err(|reason| reason.to_string())?;
+    fn explain(&mut self, certificate: &str) {
+        let rules = certify::rules_in(certificate);
         let mut note = String::from(
             "`certificate.smt2` proves `unsat` without any array reasoning. It holds the formula with array operators as plain functions",
         );
-        note += if certificate.rules.is_empty() {
-            ", which is unsatisfiable even so.\n"
-        } else {
-            ", and these lemmas.\n\n"
-        };
-        for rule in certificate.rules.iter().collect::<BTreeSet<_>>() {
-            let count = certificate.rules.iter().filter(|other| *other == rule).count();
+        note +=
+            if rules.is_empty() { ", which is unsatisfiable even so.\n" } else { ", and these lemmas.\n\n" };
+        for rule in rules.iter().collect::<BTreeSet<_>>() {
+            let count = rules.iter().filter(|other| *other == rule).count();
             let _ = writeln!(
                 note,
                 "- {rule}{}: {}",
@@ -73,13 +74,12 @@ impl Draft {
         self.notes.retain(|note| note != Evidence::Reference.explanation());
         self.notes.push(note + "\nAny solver can refute it. To check the lemmas too, run `caext check-certificate reduced.smt2 certificate.smt2`.");
         self.finding.evidence = self.finding.evidence.min(Some(Evidence::Certificate));
-        let text = certify::file(&[certificate]);
-        self.notes.push(if text.len() <= MOST_INLINED {
-            block("smt2", &text)
+
+        self.notes.push(if certificate.len() <= MOST_INLINED {
+            block("smt2", certificate)
         } else {
             "It is too long to show here, so attach the file.".into()
         });
-        Ok(text)
     }
 
     fn report(&self) -> String {
@@ -93,7 +93,7 @@ impl Draft {
         if self.reduced.matches("(check-sat").count() > 1 {
             fact("Query", finding.query.to_string());
         }
-        if finding.solver != NOBODY {
+        if finding.subject() != NOBODY {
             fact("Answer given", format!("`{}`", finding.answer));
         }
         match finding.expected.and_then(Answer::status) {
@@ -101,7 +101,7 @@ impl Draft {
             None => fact("Right answer", "not known".into()),
         }
 
-        let title = format!("# {} {} ({})", code(&finding.solver), finding.summary(), code(&finding.shape));
+        let title = format!("# {} {} ({})", code(finding.subject()), finding.summary(), code(&finding.shape));
         let mut paragraphs = vec![title, facts.join("\n")];
         paragraphs.extend(self.provenance.clone());
         paragraphs.push("## Formula (`reduced.smt2`)".into());
@@ -117,11 +117,20 @@ impl Draft {
     }
 }
 
-/// The paragraphs of evidence for a fault of this kind.
-pub(super) fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: Option<usize>) -> Vec<String> {
-    let name = |solver: usize| code(&panel.runners[solver].solver.name);
-    let model = |solver: usize| block("smt2", judgement.replies[solver].model.as_deref().unwrap_or(""));
-    match (kind, culprit) {
+/// The paragraphs of evidence for a fault.
+pub(super) fn notes(panel: &Panel, judgement: &Judgement, fault: &Fault) -> Vec<String> {
+    let mut notes = evidence(panel, judgement, fault);
+    if fault.party.culprit().is_some_and(|solver| judgement.right_when_plain.contains(&solver)) {
+        notes.push("The solver is right on this script as caext prints it, so how the script is spelled matters. If it can be read in two ways, the mistake may be caext's.".into());
+    }
+    notes
+}
+
+fn evidence(panel: &Panel, judgement: &Judgement, fault: &Fault) -> Vec<String> {
+    let name = |solver: SolverId| code(&panel.solver(solver).name);
+    let model = |solver: SolverId| block("smt2", judgement.replies[solver].model.as_deref().unwrap_or(""));
+    let kind = fault.kind;
+    match (kind, fault.party.solver()) {
         (Kind::Crash, Some(n)) => {
             let reply = &judgement.replies[n];
             vec![block("text", reply.transcript.as_deref().unwrap_or(&reply.detail))]
@@ -135,32 +144,42 @@ pub(super) fn notes(panel: &Panel, judgement: &Judgement, kind: Kind, culprit: O
             model(n),
         ],
         (Kind::WrongValue | Kind::WrongCore, Some(n)) => {
-            let Some(objection) = judgement.replies[n].objection() else { return Vec::new() };
+            let Some(fault) = judgement.replies[n].probe_fault() else { return Vec::new() };
             let mut notes = vec![
                 "By an evaluator that shares no code with any solver:".into(),
-                block("text", &objection.reason),
-                block("smt2", &objection.exhibit),
+                block("text", &fault.reason),
+                block("smt2", &fault.exhibit),
             ];
             if kind == Kind::WrongValue {
                 notes.push(format!("Its model:\n\n{}", model(n)));
             }
             notes
         }
-        (Kind::Disagreement, _) => {
+        (Kind::Disagreement, Some(n)) => vec![format!(
+            "{} answers `{}`, and its earlier build gives the opposite answer. One of them is wrong, and nothing shows which.",
+            name(n),
+            judgement.replies[n].answer
+        )],
+        (Kind::Disagreement, None) => {
             let mut answers = Vec::new();
-            for (n, reply) in judgement.replies.iter().enumerate() {
+            for (n, reply) in judgement.ids().zip(&judgement.replies) {
                 if let Some(status) = reply.answer.status() {
                     answers.push(format!("- {} answers `{status}`", name(n)));
                 }
             }
-            vec!["Nothing shows who is right, so no one is blamed.".into(), answers.join("\n")]
+            let doubt = if judgement.is_misread {
+                "Several solvers agree with each other on this script, and with caext on the script as caext prints it. So the question is how to read it, and no one is blamed."
+            } else {
+                "Nothing shows who is right, so no one is blamed."
+            };
+            vec![doubt.into(), answers.join("\n")]
         }
         _ => {
             let mut notes = Vec::new();
             if let Some(evidence) = judgement.evidence() {
                 notes.push(evidence.explanation().to_owned());
             }
-            if let Some(n) = judgement.models.iter().position(|model| model.proves_sat()) {
+            if let Some(n) = judgement.prover() {
                 notes.push(format!("The model, from {}:\n\n{}", name(n), model(n)));
             }
             notes

@@ -3,7 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Answer, Kind, digest};
+use crate::base::{Answer, Evidence, Kind, digest};
+use crate::judge::Truth;
 use crate::script::TestCase;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,7 +14,10 @@ pub struct Witness {
     pub kind: Kind,
     /// The query that shows the fault, from 1.
     pub query: usize,
+    /// The right answer. For a change that nobody can judge, it is the earlier build's.
     pub expected: Option<Answer>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
     pub options: Vec<String>,
     pub is_reduced: bool,
     /// Where the original came from.
@@ -38,22 +42,27 @@ impl Witness {
         Self { key, ..self }
     }
 
+    /// An answer whose evidence is not recorded counts for no more than a file's `:status`.
+    pub(crate) fn truth(&self) -> Option<Truth> {
+        Some(Truth { status: self.expected?.status()?, evidence: self.evidence.unwrap_or(Evidence::Status) })
+    }
+
     /// The smallest rank makes the best example.
     pub(crate) fn rank(&self) -> (bool, usize, usize, &str) {
         (!self.is_reduced, self.options.len(), self.script.len(), &self.key)
     }
 }
 
-/// One occurrence of a fault. Reduction may slip from one bug to another, so the original counts too.
+/// The witnesses of one fault. Reduction may slip from one bug to another, so the original counts too.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Fault {
+pub struct Witnesses {
     pub format: u32,
     pub reduced: Witness,
     /// Left out if it is the same script, or a large one.
     pub original: Option<Witness>,
 }
 
-impl Fault {
+impl Witnesses {
     const LARGEST_ORIGINAL: usize = 64 << 10;
 
     pub(crate) fn new(reduced: Witness, original: Option<Witness>) -> Self {
@@ -63,7 +72,7 @@ impl Fault {
         Self { format: crate::base::FORMAT, reduced, original }
     }
 
-    pub fn witnesses(&self) -> impl Iterator<Item = &Witness> {
+    pub fn iter(&self) -> impl Iterator<Item = &Witness> {
         [&self.reduced].into_iter().chain(&self.original)
     }
 

@@ -1,12 +1,12 @@
 //! Reads the journal, one entry at a time, and makes `results.csv` from it.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::FileExt;
 
 use super::{JOURNAL, records};
-use crate::base::{Answer, At, Result, write_whole_with};
-use crate::folder::{Entry, Folder};
+use crate::base::{At, Result, write_whole_with};
+use crate::folder::{Answers, Entry, Folder, SetAnswers, SolverTally};
 
 impl Folder {
     /// Calls `visit` with each entry and its bytes in the journal. A last line that was cut short is no entry.
@@ -35,18 +35,25 @@ impl Folder {
         self.scan(|entry, _| visit(entry))
     }
 
-    /// The names of the solvers that answered some query.
-    pub(crate) fn answering_solvers(&self) -> Result<BTreeSet<String>> {
-        let tallies = self.info.campaign.iter().flat_map(|tally| &tally.solvers);
-        let solved = self.info.setup.solvers.iter().zip(tallies).filter(|(_, tally)| tally.solved > 0);
-        let mut names: BTreeSet<String> = solved.map(|(solver, _)| solver.name.clone()).collect();
+    /// What the solvers answered on each set, without the files that no solver was asked about.
+    pub fn answers(&self) -> Result<Vec<SetAnswers>> {
+        let solvers = &self.info.setup.solvers;
+        if let Some(tally) = &self.info.campaign {
+            let of = |position: usize| tally.solvers.get(position).map(SolverTally::answers);
+            let by_solver = (0..solvers.len()).map(|position| of(position).unwrap_or_default()).collect();
+            return Ok(vec![SetAnswers { name: "fuzz".into(), by_solver }]);
+        }
+        let mut sets = BTreeMap::<String, Vec<Answers>>::new();
         self.entries(|entry| {
-            names.extend(
-                entry.rows.into_iter().filter(|row| row.answer != Answer::Error).map(|row| row.solver),
-            );
+            for row in entry.rows.into_iter().filter(|_| entry.not_run.is_none()) {
+                let set = sets.entry(row.set).or_insert_with(|| vec![Answers::default(); solvers.len()]);
+                if let Some(position) = solvers.iter().position(|solver| solver.name == row.solver) {
+                    set[position].count(row.answer, row.verdict, row.evidence);
+                }
+            }
             Ok(())
         })?;
-        Ok(names)
+        Ok(sets.into_iter().map(|(name, by_solver)| SetAnswers { name, by_solver }).collect())
     }
 
     /// Writes `results.csv` from the journal, in the order of the inputs.

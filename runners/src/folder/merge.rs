@@ -36,13 +36,14 @@ pub fn merge(parts: &[Folder], out: &Path, resume: bool) -> Result<Folder> {
     }
     info.shards.present.sort_unstable();
     info.finished = false;
+    info.is_cut_short = parts.iter().any(|part| part.info.is_cut_short);
     let mut writer = Writer::open(out, info, resume)?;
     let tallies: Vec<&Tally> = parts.iter().filter_map(|part| part.info.campaign.as_ref()).collect();
     writer.folder.info.campaign = is_campaign.then(|| Tally::of_shards(&tallies));
     for part in parts {
         for finding in part.findings()? {
-            for fault in part.faults(&finding)? {
-                writer.keep(&finding, &fault)?;
+            for witnesses in part.witnesses(&finding)? {
+                writer.keep(&finding, &witnesses)?;
             }
             let home = part.home(&finding.id);
             let files = std::fs::read_dir(&home).at(&home)?.flatten().filter(|file| file.path().is_file());

@@ -1,6 +1,8 @@
 //! The run folder. `journal.jsonl` is the record: a benchmark is done once its line is whole.
 //! Every other file is replaced whole or can be made again, so a run may be killed at any moment.
 
+mod answers;
+mod compat;
 mod exhibits;
 mod journal;
 mod merge;
@@ -11,6 +13,7 @@ mod writer;
 
 use std::path::{Path, PathBuf};
 
+pub use answers::{Answers, SetAnswers};
 pub use exhibits::Exhibits;
 pub use merge::merge;
 pub(crate) use records::without_version;

@@ -20,6 +20,9 @@ pub struct RunInfo {
     pub caext: String,
     pub command: Vec<String>,
     pub started: String,
+    /// The same in milliseconds since 1970, by which a ledger tells which of two runs is the older.
+    #[serde(default)]
+    pub started_ms: u64,
     pub machine: Machine,
     #[serde(flatten)]
     pub setup: Setup,
@@ -27,6 +30,9 @@ pub struct RunInfo {
     /// How many benchmarks all shards have together; 0 for a campaign.
     pub benchmarks: u64,
     pub finished: bool,
+    /// Whether a campaign was stopped before its `--time` was up.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_cut_short: bool,
     /// The ids of findings that do not count as new.
     pub known: Vec<String>,
     /// The run that this one was compared with.
@@ -35,6 +41,9 @@ pub struct RunInfo {
     /// How to run each solver again, by its name.
     #[serde(default)]
     pub builds: BTreeMap<String, Build>,
+    /// For each solver by its name, the id of the build that was asked about the answers that nobody can judge.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub earlier_builds: BTreeMap<String, String>,
     /// Where the benchmarks are, so that some can be run again.
     #[serde(default)]
     pub sources: Vec<Source>,
@@ -46,6 +55,12 @@ pub struct RunInfo {
 }
 
 impl RunInfo {
+    /// The solvers under test, with their positions: all but the reference, unless that is the only one.
+    pub fn tested(&self) -> impl Iterator<Item = (usize, &SolverInfo)> {
+        let solvers = &self.setup.solvers;
+        solvers.iter().enumerate().skip(usize::from(solvers.len() > 1))
+    }
+
     /// The solver of this run that a later run's `line` is compared with.
     pub fn forerunner_of(&self, line: &str) -> Option<&SolverInfo> {
         let solvers = &self.setup.solvers;
@@ -74,6 +89,8 @@ pub struct Setup {
     pub inputs: String,
     pub assert_back: bool,
     pub certify: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ignore_status: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -228,7 +245,7 @@ impl Setup {
         } else if self.seed != other.seed {
             format!("the seeds differ: {}, and {}", self.seed, other.seed)
         } else {
-            "`--certify` or `--no-assert-back` differs".into()
+            "`--certify`, `--no-assert-back` or `--ignore-status` differs".into()
         })
     }
 }

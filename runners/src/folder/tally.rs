@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::Answers;
+
 /// The most points of a timeline.
 const MOST_POINTS: usize = 256;
 
@@ -49,6 +51,9 @@ pub struct SolverTally {
     #[serde(default)]
     pub memouts: u64,
     pub faulty: u64,
+    /// Counts of its queries.
+    #[serde(default)]
+    pub answers: Answers,
 }
 
 /// Counts of the formulas that were made with one feature switched on.
@@ -137,6 +142,7 @@ impl Tally {
             own.timeouts += other.timeouts;
             own.memouts += other.memouts;
             own.faulty += other.faulty;
+            own.answers.add(other.answers);
         }
         for (id, &seconds) in &other.found {
             let first = self.found.entry(id.clone()).or_insert(seconds);

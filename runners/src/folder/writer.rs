@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::exhibits::generated_file;
 use super::{Entry, Folder, HISTORY, JOURNAL, RunInfo};
 use crate::base::{At, Result, refuse, write_whole};
-use crate::findings::{Fault, Finding};
+use crate::findings::{Finding, Witnesses};
 
 pub(crate) struct Writer {
     pub folder: Folder,
@@ -140,16 +140,16 @@ impl Writer {
         self.folder.recover_findings()
     }
 
-    /// Keeps a fault for later replays, if it is the best example of its finding or one of the first few.
-    pub fn keep(&mut self, finding: &Finding, fault: &Fault) -> Result<()> {
+    /// Keeps a fault's witnesses for later replays, if it is the best example of its finding or one of the first few.
+    pub fn keep(&mut self, finding: &Finding, witnesses: &Witnesses) -> Result<()> {
         const MOST_FAULTS: usize = 6;
         let home = self.folder.faults_home(&finding.id);
         std::fs::create_dir_all(&home).at(&home)?;
         if !self.wants(finding) && std::fs::read_dir(&home).at(&home)?.count() >= MOST_FAULTS {
             return Ok(());
         }
-        let path = home.join(format!("{}.json", fault.source().key));
-        write_whole(&path, serde_json::to_string_pretty(fault).at(&path)? + "\n")
+        let path = home.join(format!("{}.json", witnesses.source().key));
+        write_whole(&path, serde_json::to_string_pretty(witnesses).at(&path)? + "\n")
     }
 
     pub fn finish(mut self, finished: bool) -> Result<Folder> {
@@ -171,6 +171,7 @@ fn take_over(path: &Path, info: &mut RunInfo) -> Result<()> {
         refuse!("cannot resume {}: {difference}", path.display());
     }
     info.started = earlier.started;
+    info.started_ms = earlier.started_ms;
     info.campaign = earlier.campaign;
     info.keys.retain(|key| !earlier.keys.contains(key));
     info.keys.splice(..0, earlier.keys);

@@ -4,8 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::tested_builds::MOST_BUILDS;
 use crate::base::{Kind, State};
 use crate::findings::{Finding, Witness};
+use crate::folder::RunInfo;
+use crate::solvers::Build;
 
 /// The version of a ledger's files.
 pub const FORMAT: u32 = 1;
@@ -23,7 +26,8 @@ pub struct Bug {
     /// What shows that it is a fault.
     pub grounds: String,
     /// By the name that a solver keeps from run to run.
-    pub sightings: BTreeMap<String, Sighting>,
+    #[serde(rename = "sightings")]
+    pub lifetimes: BTreeMap<String, Lifetime>,
     /// The ids of earlier builds that got it right, if it came as a regression.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub right_in: BTreeSet<String>,
@@ -39,14 +43,37 @@ pub struct Bug {
 
 /// The life of a bug in one solver.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Sighting {
-    /// `new` or `regression` after the run that found it, then `known`, and in the end `fixed`.
+pub struct Lifetime {
+    /// `new` after the run that found it, and then `known`; `regression` until it is accepted; in the end `fixed`.
     pub state: State,
     pub first: Moment,
     pub last: Moment,
     /// When it was last found to be fixed.
     pub fixed: Option<Moment>,
     pub change: Option<Change>,
+    /// Whether it may be a regression, which the earlier solver could not tell.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_undecided: bool,
+
+    /// Whether one build has both shown it and got it right.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_flaky: bool,
+    /// The keys of the witnesses that this solver has failed on.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) witnesses: BTreeSet<String>,
+    /// The options in the command of the last build that showed it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) options: Vec<String>,
+    /// The ids of the latest builds that showed it, that got it right, and in which it was an open regression.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shown_by: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) right_by: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) regressed_in: Vec<String>,
+    /// Those in which it was one until someone accepted it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) accepted_in: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,27 +90,125 @@ pub struct Change {
     pub reason: String,
 }
 
-impl Sighting {
+impl Moment {
+    pub(super) fn at(time: &str, version: &str) -> Self {
+        Self { version: version.into(), date: time.chars().take("2026-01-31".len()).collect() }
+    }
+
+    pub(super) fn of(info: &RunInfo, version: &str) -> Self {
+        Self::at(&info.started, version)
+    }
+}
+
+impl Lifetime {
     pub(super) fn new(moment: Moment) -> Self {
-        Self { state: State::Known, first: moment.clone(), last: moment, fixed: None, change: None }
+        Self {
+            state: State::Known,
+            first: moment.clone(),
+            last: moment,
+            fixed: None,
+            change: None,
+            is_undecided: false,
+
+            is_flaky: false,
+            witnesses: BTreeSet::new(),
+            options: Vec::new(),
+            shown_by: Vec::new(),
+            right_by: Vec::new(),
+            regressed_in: Vec::new(),
+            accepted_in: Vec::new(),
+        }
     }
 
     pub fn is_fixed(&self) -> bool {
         self.state == State::Fixed
     }
+
+    /// What its state does not say, each part after a comma.
+    pub fn remarks(&self) -> String {
+        let all = [
+            (self.is_undecided, ", undecided"),
+            (self.is_accepted(), ", accepted"),
+            (self.is_flaky, ", flaky"),
+        ];
+        all.into_iter().filter(|remark| remark.0).map(|remark| remark.1).collect()
+    }
+
+    /// Whether it is, or may be, a regression that nobody has accepted.
+    pub fn is_open_regression(&self) -> bool {
+        self.state == State::Regression || self.is_undecided
+    }
+
+    pub(super) fn is_accepted(&self) -> bool {
+        !self.accepted_in.is_empty()
+    }
+
+    /// Makes it known, so that the builds which have it may serve as earlier solvers.
+    pub(super) fn make_known(&mut self) {
+        self.state = State::Known;
+        self.change = None;
+        self.is_undecided = false;
+        self.regressed_in.clear();
+    }
+
+    pub(super) fn note_shown<'a>(
+        &mut self,
+        build: Option<&Build>,
+        keys: impl IntoIterator<Item = &'a String>,
+    ) {
+        self.witnesses.extend(keys.into_iter().cloned());
+        if let Some(build) = build {
+            remember(&mut self.shown_by, &build.id);
+            self.options = build.options_in_command();
+        }
+    }
+
+    pub(super) fn note_right(&mut self, build: &Build) {
+        remember(&mut self.right_by, &build.id);
+    }
+
+    pub(super) fn note_regressed(&mut self, build: &Build) {
+        remember(&mut self.regressed_in, &build.id);
+    }
+
+    fn absorb(&mut self, other: Self) {
+        if other.state < self.state {
+            self.state = other.state;
+            self.change = other.change;
+        }
+        if other.first.date < self.first.date {
+            self.first = other.first;
+        }
+        if other.last.date > self.last.date {
+            self.last = other.last;
+        }
+        self.is_undecided |= other.is_undecided;
+        self.is_flaky |= other.is_flaky;
+        self.witnesses.extend(other.witnesses);
+        other.shown_by.iter().for_each(|id| remember(&mut self.shown_by, id));
+        other.regressed_in.iter().for_each(|id| remember(&mut self.regressed_in, id));
+    }
+}
+
+/// Adds the id of a build to a list of the latest.
+fn remember(ids: &mut Vec<String>, id: &str) {
+    if !id.is_empty() && ids.iter().all(|other| other != id) {
+        ids.push(id.into());
+        ids.drain(..ids.len().saturating_sub(MOST_BUILDS));
+    }
 }
 
 impl Bug {
-    /// A bug like `finding`, as yet without witnesses or sightings.
-    pub(super) fn like(finding: &Finding, family: &str) -> Self {
+    /// A bug without witnesses or lifetimes.
+    pub(super) fn new(id: &str, family: &str, kind: Kind, shape: &str, grounds: &str) -> Self {
         Self {
             format: FORMAT,
-            id: finding.id.clone(),
+            id: id.into(),
             family: family.into(),
-            kind: finding.kind,
-            shape: finding.shape.clone(),
-            grounds: finding.grounds(),
-            sightings: BTreeMap::new(),
+            kind,
+            shape: shape.into(),
+            grounds: grounds.into(),
+            lifetimes: BTreeMap::new(),
             right_in: BTreeSet::new(),
             aliases: BTreeSet::new(),
             note: String::new(),
@@ -94,7 +219,18 @@ impl Bug {
 
     /// Its worst state in any solver.
     pub fn state(&self) -> State {
-        self.sightings.values().map(|sighting| sighting.state).min().unwrap_or(State::Known)
+        self.lifetimes.values().map(|lifetime| lifetime.state).min().unwrap_or(State::Known)
+    }
+
+    /// Makes it known wherever it is an open regression. Returns whether it was one.
+    pub fn accept(&mut self) -> bool {
+        let mut was_open = false;
+        for lifetime in self.lifetimes.values_mut().filter(|lifetime| lifetime.is_open_regression()) {
+            lifetime.accepted_in = lifetime.regressed_in.clone();
+            lifetime.make_known();
+            was_open = true;
+        }
+        was_open
     }
 
     /// The witness to show.
@@ -134,15 +270,8 @@ impl Bug {
                 self.witnesses.push(witness);
             }
         }
-        for (line, theirs) in other.sightings {
-            let own = self.sightings.entry(line).or_insert_with(|| theirs.clone());
-            own.state = own.state.min(theirs.state);
-            if theirs.first.date < own.first.date {
-                own.first = theirs.first;
-            }
-            if theirs.last.date > own.last.date {
-                own.last = theirs.last;
-            }
+        for (line, theirs) in other.lifetimes {
+            self.lifetimes.entry(line).or_insert_with(|| theirs.clone()).absorb(theirs);
         }
         self.right_in.extend(other.right_in);
         self.aliases.extend(other.aliases.into_iter().chain([other.id]));

@@ -1,17 +1,16 @@
 //! A bug as a regression test, in the form in which each solver's project keeps them.
 
-use std::time::Duration;
-
-use caext_reference::{Options, Solver};
 use caext_smtlib::{Status, sexp};
 
-use super::Bug;
-use crate::base::{Answer, Kind, Result, refuse};
+use super::{Bug, Record};
+use crate::base::{Answer, At, Kind, Result, refuse};
 use crate::findings::Witness;
+use crate::judge::{Effort, Panel, Policy};
+use crate::process::Limits;
 use crate::script::TestCase;
+use crate::solvers::{Build, Finder};
 
-/// The time for the reference on each query whose answer the witness does not record.
-const TIME: Duration = Duration::from_secs(10);
+const LIMITS: Limits = Limits { timeout_s: 30.0, memory_bytes: 8 << 30 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Project {
@@ -26,69 +25,155 @@ pub struct TestFile {
 }
 
 /// A witness with the right answer to each of its queries.
-struct Test<'a> {
+pub struct Export<'a> {
     bug: &'a Bug,
+    project: Project,
     witness: &'a Witness,
     case: TestCase,
     answers: Vec<Status>,
-    /// The witness's options, if they are this project's.
+    /// The latest build on record that showed the bug.
+    faulty: Option<&'a Build>,
+    /// The options that the solver had, if they are this project's.
     options: Vec<String>,
 }
 
-/// The files of the test.
-pub fn export(bug: &Bug, project: Project) -> Result<Vec<TestFile>> {
-    let Some(witness) = bug.example() else { refuse!("{} has no witness", bug.id) };
-    let Ok(case) = TestCase::new(witness.script.clone()) else {
-        refuse!("the witness of {} cannot be read", bug.id)
-    };
-    if matches!(witness.kind, Kind::WrongValue | Kind::WrongCore)
-        || (witness.is_reduced && !case.probes.is_empty())
-    {
-        refuse!(
-            "{} shows only when values or cores are asked for, so a test of answers would pass; use its witness",
-            bug.id
-        )
+impl Project {
+    fn family(self) -> &'static str {
+        match self {
+            Self::Z3 => "z3",
+            Self::Cvc5 => "cvc5",
+            Self::Bitwuzla => "bitwuzla",
+        }
     }
-    let mut answers = Vec::new();
-    for query in 0..case.queries() {
-        let recorded = witness.expected.and_then(Answer::status).filter(|_| query + 1 == witness.query);
-        let Some(answer) = recorded.or_else(|| solve(&case, query)) else {
+}
+
+impl<'a> Export<'a> {
+    pub fn new(bug: &'a Bug, record: &'a Record, project: Project, finder: &Finder) -> Result<Self> {
+        let Some(witness) = bug.example() else { refuse!("{} has no witness", bug.id) };
+        let Ok(case) = TestCase::new(witness.script.clone()) else {
+            refuse!("the witness of {} cannot be read", bug.id)
+        };
+        if matches!(witness.kind, Kind::WrongValue | Kind::WrongCore)
+            || (witness.is_reduced && !case.probes.is_empty())
+        {
             refuse!(
-                "the right answer to query {} of {} is not known, and a test must state it",
-                query + 1,
+                "{} shows only when values or cores are asked for, so a test of answers would pass; use its witness",
                 bug.id
             )
-        };
-        answers.push(answer);
-    }
-    let family = match project {
-        Project::Z3 => "z3",
-        Project::Cvc5 => "cvc5",
-        Project::Bitwuzla => "bitwuzla",
-    };
-    let options = witness.options.iter().filter(|_| bug.family == family);
-    let options = options.flat_map(|option| option.split_whitespace()).map(String::from).collect();
-    let test = Test { bug, witness, case, answers, options };
-    let file = |extension: &str, text| TestFile { name: format!("{}.{extension}", bug.id), text };
-    Ok(match project {
-        Project::Z3 => {
-            let expected = test.answers.iter().map(|answer| format!("{answer}\n")).collect();
-            vec![file("smt2", test.for_z3()), file("expected.out", expected)]
         }
-        Project::Cvc5 => vec![file("smt2", test.for_cvc5())],
-        Project::Bitwuzla => vec![file("smt2", test.for_bitwuzla())],
-    })
-}
+        let mut known = vec![None; witness.query - 1];
+        known.push(witness.truth().filter(|_| witness.kind != Kind::Disagreement));
+        let reference = finder.reference()?;
+        let mut panel = Panel::new(&reference, vec![reference.clone()]);
+        let mut answers = Vec::new();
+        for (query, judgement) in
+            panel.judge(&case, &known, &Policy::new(Effort::Full, LIMITS))?.iter().enumerate()
+        {
+            let Some(truth) = judgement.truth else {
+                refuse!(
+                    "the right answer to query {} of {} is not known, and a test must state it",
+                    query + 1,
+                    bug.id
+                )
+            };
+            answers.push(truth.status);
+        }
+        let faulty = bug.lifetimes.iter().find_map(|(line, lifetime)| {
+            record.solvers.get(line)?.latest_first().find(|build| lifetime.shown_by.contains(&build.id))
+        });
+        let mut options = Vec::new();
+        if bug.family == project.family() {
+            let in_command = bug.lifetimes.values().next().map_or(&[][..], |lifetime| &lifetime.options);
+            let words =
+                in_command.iter().chain(&witness.options).flat_map(|option| option.split_whitespace());
+            options.extend(words.map(String::from));
+        }
+        Ok(Self { bug, project, witness, case, answers, faulty, options })
+    }
 
-fn solve(case: &TestCase, query: usize) -> Option<Status> {
-    let mut script = case.parsed()?.alone(query)?;
-    let mut options = Options::default();
-    options.timeout = Some(TIME);
-    let assertions = script.roots();
-    Solver::solve(&mut script.terms, &assertions, options).ok()?.status()
-}
+    pub fn files(&self) -> Vec<TestFile> {
+        let file = |extension: &str, text| TestFile { name: format!("{}.{extension}", self.bug.id), text };
+        let mut files = vec![file("smt2", self.script())];
+        if self.project == Project::Z3 {
+            files.push(file(
+                "expected.out",
+                self.answers.iter().map(|answer| format!("{answer}\n")).collect(),
+            ));
+        }
+        files
+    }
 
-impl Test<'_> {
+    /// Runs the test on the faulty build, as its project would. Returns a warning unless it fails there.
+    pub fn try_on_faulty_build(&self, finder: &Finder) -> Result<Option<String>> {
+        let untried = |why| Ok(Some(format!("The test was not tried on the faulty build: {why}.")));
+        let Some(build) = self.faulty else { return untried("the ledger no longer lists one".into()) };
+        let solver = match build.revive(finder) {
+            Ok(solver) => solver,
+            Err(error) => return untried(format!("{} cannot be run: {error}", build.title())),
+        };
+        let replies = if self.bug.family == self.project.family() {
+            solver.without_options().answer_as_it_stands(
+                &self.script(),
+                &self.flags(),
+                self.answers.len(),
+                LIMITS,
+            )
+        } else {
+            solver.with_options(&self.witness.options).answer_as_it_stands(
+                &self.script(),
+                &[],
+                self.answers.len(),
+                LIMITS,
+            )
+        };
+        let passes = replies.at(&build.name)?.iter().zip(&self.answers).all(|(reply, &right)| {
+            reply.answer == Answer::from(right) && reply.crash.is_none() && reply.model_complaint.is_none()
+        });
+        Ok(passes.then(|| {
+            format!("The test passes on the faulty build, {}, so it would not catch this bug.", build.title())
+        }))
+    }
+
+    fn script(&self) -> String {
+        let flags = self.flags().join(" ");
+        match self.project {
+            Project::Z3 => self.for_z3(),
+            Project::Cvc5 => {
+                let expectations: String =
+                    self.answers.iter().map(|answer| format!("; EXPECT: {answer}\n")).collect();
+                let command_line = format!("; COMMAND-LINE: {flags}");
+                format!(
+                    "{}\n{expectations}{}{}",
+                    command_line.trim_end(),
+                    self.remarks(),
+                    self.commands(true, false)
+                )
+            }
+            Project::Bitwuzla => {
+                let needs = if flags.is_empty() { String::new() } else { format!("; Run it with {flags}\n") };
+                self.remarks() + &needs + &self.commands(true, true)
+            }
+        }
+    }
+
+    /// The flags that the project's test driver gives the solver. Z3's gives none.
+    fn flags(&self) -> Vec<&str> {
+        let mut flags: Vec<&str> = self.options.iter().map(String::as_str).collect();
+        let checks_models = self.witness.kind == Kind::InvalidModel;
+        match self.project {
+            Project::Z3 => flags.clear(),
+            Project::Cvc5 => {
+                let has_floats = self.mentions(&["FloatingPoint", "Float16", "Float128", "fp", "to_fp"]);
+                flags.extend(self.case.is_incremental.then_some("--incremental"));
+                flags.extend(self.mentions(&["const"]).then_some("--arrays-exp"));
+                flags.extend(has_floats.then_some("--fp-exp"));
+                flags.extend(checks_models.then_some("--check-models"));
+            }
+            Project::Bitwuzla => flags.extend(checks_models.then_some("--check-model")),
+        }
+        flags
+    }
+
     fn for_z3(&self) -> String {
         let mut settings: Vec<&str> = self.options.iter().map(String::as_str).collect();
         settings.extend((self.witness.kind == Kind::InvalidModel).then_some("model_validate=true"));
@@ -97,28 +182,6 @@ impl Test<'_> {
             None => format!("; Needs the flag {option}\n"),
         };
         self.remarks() + &settings.into_iter().map(setting).collect::<String>() + &self.commands(false, false)
-    }
-
-    fn for_cvc5(&self) -> String {
-        let mut flags: Vec<&str> = self.options.iter().map(String::as_str).collect();
-        flags.extend(self.case.is_incremental.then_some("--incremental"));
-        flags.extend(self.mentions(&["const"]).then_some("--arrays-exp"));
-        flags.extend(
-            self.mentions(&["FloatingPoint", "Float16", "Float128", "fp", "to_fp"]).then_some("--fp-exp"),
-        );
-        flags.extend((self.witness.kind == Kind::InvalidModel).then_some("--check-models"));
-        let expectations: String =
-            self.answers.iter().map(|answer| format!("; EXPECT: {answer}\n")).collect();
-        let command_line = format!("; COMMAND-LINE: {}", flags.join(" "));
-        format!("{}\n{expectations}{}{}", command_line.trim_end(), self.remarks(), self.commands(true, false))
-    }
-
-    fn for_bitwuzla(&self) -> String {
-        let mut flags: Vec<&str> = self.options.iter().map(String::as_str).collect();
-        flags.extend((self.witness.kind == Kind::InvalidModel).then_some("--check-model"));
-        let needs =
-            if flags.is_empty() { String::new() } else { format!("; Run it with {}\n", flags.join(" ")) };
-        self.remarks() + &needs + &self.commands(true, true)
     }
 
     fn mentions(&self, words: &[&str]) -> bool {

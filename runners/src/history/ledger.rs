@@ -10,36 +10,18 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::bug::{Bug, FORMAT};
+use super::compat;
+use super::record::Record;
+use super::tested_builds::TestedBuilds;
 use crate::base::{At, Result, read_versioned, refuse, write_lastingly};
-use crate::solvers::Build;
-
-/// How many builds of each solver are remembered.
-const MOST_BUILDS: usize = 3;
 
 pub struct Ledger {
     pub path: PathBuf,
 }
 
-/// What a ledger holds.
-#[derive(Default)]
-pub struct Contents {
-    pub bugs: Vec<Bug>,
-    /// What is wrong with each entry that cannot be read. Such an entry is never written over.
-    pub damage: Vec<String>,
-    /// The ids of those entries.
-    pub damaged_ids: BTreeSet<String>,
-}
-
 #[derive(Serialize, Deserialize)]
 struct Header {
     format: u32,
-}
-
-/// The builds of one solver that have run against the ledger, the latest last.
-#[derive(Serialize, Deserialize)]
-struct Builds {
-    format: u32,
-    builds: Vec<Build>,
 }
 
 /// Keeps other processes from changing the ledger while it lives.
@@ -61,12 +43,15 @@ impl Ledger {
         Ok(Self { path: path.into() })
     }
 
+    /// A ledger that is only to be read. It is empty if it has not been made yet.
+    pub(super) fn open_if_there(path: &Path) -> Result<Self> {
+        if is_unused(path)? { Ok(Self { path: path.into() }) } else { Self::open(path) }
+    }
+
     /// Opens the ledger, or makes one in a folder that is new or holds only what git users put there.
     pub fn open_or_create(path: &Path) -> Result<Self> {
         std::fs::create_dir_all(path).at(path)?;
-        let names = std::fs::read_dir(path).at(path)?.flatten().map(|entry| entry.file_name());
-        let names: Vec<String> = names.map(|name| name.to_string_lossy().into_owned()).collect();
-        if names.iter().all(|name| name.starts_with('.') || name.starts_with("README")) {
+        if is_unused(path)? {
             if !path.join(".gitignore").exists() {
                 write_lastingly(&path.join(".gitignore"), ".lock\n.writing*\n")?;
             }
@@ -89,30 +74,61 @@ impl Ledger {
         Ok(Lock { _file: file })
     }
 
-    pub fn read(&self) -> Contents {
-        let mut contents = Contents::default();
-        let entries = std::fs::read_dir(self.path.join("bugs")).into_iter().flatten().flatten();
-        let folders = entries.filter(|entry| entry.path().is_dir());
-        let ids: BTreeSet<String> =
-            folders.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-        for id in ids.into_iter().filter(|id| !id.starts_with('.')) {
+    pub fn read(&self) -> Record {
+        let mut record = Record::default();
+        let damaged =
+            |what: &str, error| format!("The ledger's {what} is damaged, and is left as it is: {error}.");
+        let header = self.path.join("ledger.json");
+        if header.exists()
+            && let Err(error) = read_versioned::<Header>(&header)
+        {
+            record.damage.push(damaged("header", error));
+        }
+        for id in self.names_in("bugs", &mut record).into_iter().filter(|id| self.home(id).is_dir()) {
             match self.read_bug(&id) {
-                Ok(bug) => contents.bugs.push(bug),
+                Ok(bug) => record.bugs.push(bug),
                 Err(error) => {
-                    contents
-                        .damage
-                        .push(format!("The ledger's entry {id} is damaged, and is left as it is: {error}"));
-                    contents.damaged_ids.insert(id);
+                    let damage = damaged(&format!("entry {id}"), error);
+                    record.damage.push(damage.clone());
+                    record.damaged_bugs.insert(id, damage);
                 }
             }
         }
-        contents
+        for name in self.names_in("solvers", &mut record) {
+            let Some(line) = name.strip_suffix(".json") else { continue };
+            match read_versioned(&self.builds_file(line)) {
+                Ok(builds) => drop(record.solvers.insert(line.into(), builds)),
+                Err(error) => {
+                    record.damage.push(damaged(&format!("list of the builds of {line}"), error));
+                    record.damaged_solvers.insert(line.into());
+                }
+            }
+        }
+        compat::complete(&mut record);
+        record
+    }
+
+    /// What one of its folders holds, without hidden files.
+    fn names_in(&self, folder: &str, record: &mut Record) -> BTreeSet<String> {
+        let path = self.path.join(folder);
+        match std::fs::read_dir(&path) {
+            Ok(entries) => {
+                let names = entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
+                names.filter(|name| !name.starts_with('.')).collect()
+            }
+            Err(error) => {
+                if error.kind() != std::io::ErrorKind::NotFound {
+                    record.damage.push(format!("The ledger's {} cannot be read: {error}.", path.display()));
+                }
+                BTreeSet::new()
+            }
+        }
     }
 
     fn read_bug(&self, id: &str) -> Result<Bug> {
         let home = self.home(id);
         let mut bug = Bug { id: id.into(), ..read_versioned(&home.join("bug.json"))? };
-        if bug.witnesses.is_empty() || bug.sightings.is_empty() {
+        if bug.witnesses.is_empty() || bug.lifetimes.is_empty() {
             refuse!("it lists no witness, or no solver");
         }
         for witness in &mut bug.witnesses {
@@ -158,23 +174,31 @@ impl Ledger {
         self.path.join("solvers").join(format!("{line}.json"))
     }
 
-    /// The builds of a solver that have run against the ledger, the latest last.
-    pub(super) fn builds(&self, line: &str) -> Result<Vec<Build>> {
-        let path = self.builds_file(line);
-        if path.exists() { read_versioned(&path).map(|file: Builds| file.builds) } else { Ok(Vec::new()) }
+    pub fn save_builds(&self, _: &Lock, line: &str, builds: &TestedBuilds) -> Result<()> {
+        std::fs::create_dir_all(self.path.join("solvers")).at(&self.path)?;
+        write_json(&self.builds_file(line), builds)
     }
 
-    pub(super) fn add_build(&self, _: &Lock, line: &str, build: &Build) -> Result<()> {
-        let mut builds = self.builds(line).unwrap_or_default();
-        if builds.last() == Some(build) {
-            return Ok(());
+    /// Writes what has changed. Bugs that were split off come before those that gave up their witnesses, and
+    /// a build comes after its regressions, so that a stop in between loses nothing.
+    pub(super) fn update(&self, lock: &Lock, old: &Record, new: &Record) -> Result<()> {
+        for bug in new.bugs.iter().rev().filter(|bug| !old.bugs.contains(bug)) {
+            self.save(lock, bug)?;
         }
-        builds.retain(|earlier| !earlier.is_same_as(build));
-        builds.push(build.clone());
-        builds.drain(..builds.len().saturating_sub(MOST_BUILDS));
-        std::fs::create_dir_all(self.path.join("solvers")).at(&self.path)?;
-        write_json(&self.builds_file(line), &Builds { format: FORMAT, builds })
+        let mut changed = new.solvers.iter().filter(|&(line, builds)| old.solvers.get(line) != Some(builds));
+        changed.try_for_each(|(line, builds)| self.save_builds(lock, line, builds))
     }
+}
+
+/// Whether a folder is missing, or holds only what git users put there.
+fn is_unused(path: &Path) -> Result<bool> {
+    if !path.exists() {
+        return Ok(true);
+    }
+    let mut names = std::fs::read_dir(path).at(path)?.flatten().map(|entry| entry.file_name());
+    Ok(names.all(|name| {
+        name.as_encoded_bytes().starts_with(b".") || name.as_encoded_bytes().starts_with(b"README")
+    }))
 }
 
 fn write_bug(home: &Path, bug: &Bug) -> Result<()> {

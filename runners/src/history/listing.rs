@@ -4,10 +4,36 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Record, Sighting, Slowdown};
+use super::bug::{Bug, Lifetime, Moment};
+use super::slowdowns::Slowdown;
 use crate::base::{At, FORMAT, Kind, Result, State, read_versioned, write_whole};
-use crate::findings::Witness;
+use crate::findings::{Witness, summary_of};
 use crate::folder::{Folder, HISTORY};
+
+/// What fails a gate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum FailOn {
+    /// Any finding, known ones too
+    Any,
+    /// A regression, or a bug that is not on record
+    New,
+    /// A bug that the earlier solver does not have, or that was fixed and is back
+    Regression,
+    /// A slowdown that shows again when it is measured again
+    Slower,
+}
+
+impl FailOn {
+    pub fn applies_to(self, state: State) -> bool {
+        match self {
+            Self::Any => state <= State::Known,
+            Self::New => state <= State::New,
+            Self::Regression => state == State::Regression,
+            Self::Slower => false,
+        }
+    }
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct History {
@@ -15,11 +41,23 @@ pub struct History {
     /// Whether there was a baseline or a ledger.
     pub has_record: bool,
     pub has_baseline: bool,
+    /// Whether the run was entered into a ledger.
+    #[serde(default)]
+    pub is_recorded: bool,
+    /// The gate that the run was put to, if any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fail_on: Vec<FailOn>,
+    /// The solvers under test that have no earlier solver.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub uncompared: Vec<String>,
+    /// Why the comparison cannot show that nothing got worse.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
     /// The worst first.
-    pub bugs: Vec<Listed>,
+    pub bugs: Vec<BugState>,
     /// Every bug of the ledger as this run left it, those that were fixed long ago too.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub ledger: Vec<Life>,
+    pub ledger: Vec<BugLifetimes>,
     pub slowdowns: Vec<Slowdown>,
     pub warnings: Vec<String>,
     /// Whether some of the work failed, so that no gate may pass. A warning says which.
@@ -31,20 +69,26 @@ pub struct History {
 
 /// When each solver showed a bug of the ledger.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Life {
+pub struct BugLifetimes {
     pub id: String,
     /// By the name that a solver keeps from run to run.
-    pub sightings: BTreeMap<String, Sighting>,
+    #[serde(rename = "sightings")]
+    pub lifetimes: BTreeMap<String, Lifetime>,
 }
 
 /// A bug as this run sees it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Listed {
+pub struct BugState {
     pub state: State,
     /// Why it has that state, as a clause.
     pub reason: String,
     /// Whether behaviour bears the state out. Otherwise only the shape speaks for it.
     pub is_confirmed: bool,
+    /// Whether it may be a regression, which the earlier solver could not tell.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_undecided: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_flaky: bool,
     pub id: String,
     /// The names of the solvers that show it, or that used to.
     pub solvers: Vec<String>,
@@ -59,23 +103,56 @@ pub struct Listed {
     pub url: String,
 }
 
-impl Life {
-    /// Takes over each sighting that another shard left in a worse state, as the bug itself does.
+impl BugLifetimes {
+    /// Takes over each lifetime that another shard left in a worse state, as the bug itself does.
     fn add(&mut self, other: Self) {
-        for (line, theirs) in other.sightings {
-            if self.sightings.get(&line).is_none_or(|own| theirs.state < own.state) {
-                self.sightings.insert(line, theirs);
+        for (line, theirs) in other.lifetimes {
+            if self.lifetimes.get(&line).is_none_or(|own| theirs.state < own.state) {
+                self.lifetimes.insert(line, theirs);
             }
         }
     }
 }
 
-impl History {
-    pub(super) fn new(record: &Record) -> Self {
+impl BugState {
+    pub(super) fn new(state: State, reason: &str, bug: &Bug) -> Self {
+        let first_seen =
+            bug.lifetimes.values().map(|lifetime| &lifetime.first).min_by_key(|first| &first.date);
+        Self {
+            state,
+            reason: reason.into(),
+            is_confirmed: true,
+            is_undecided: false,
+            is_flaky: false,
+            id: bug.id.clone(),
+            solvers: Vec::new(),
+            kind: bug.kind,
+            shape: bug.shape.clone(),
+            grounds: bug.grounds.clone(),
+            findings: Vec::new(),
+            example: None,
+            first_seen: first_seen.cloned(),
+            note: bug.note.clone(),
+            url: bug.url.clone(),
+        }
+    }
+
+    /// What went wrong, to follow the names of its solvers.
+    pub fn summary(&self) -> &'static str {
+        summary_of(self.kind, self.solvers.first().map_or("", String::as_str))
+    }
+}
+
+impl Default for History {
+    fn default() -> Self {
         Self {
             format: FORMAT,
-            has_record: record.baseline.is_some() || record.ledger.is_some(),
-            has_baseline: record.baseline.is_some(),
+            has_record: false,
+            has_baseline: false,
+            is_recorded: false,
+            fail_on: Vec::new(),
+            uncompared: Vec::new(),
+            doubts: Vec::new(),
             bugs: Vec::new(),
             ledger: Vec::new(),
             slowdowns: Vec::new(),
@@ -85,25 +162,19 @@ impl History {
             seconds: 0.0,
         }
     }
+}
 
+impl History {
     /// The findings of a run that is still going on, each as a new bug. No solver is run to compare them.
     pub fn so_far(folder: &Folder) -> Result<Self> {
-        let mut history = Self::new(&Record::default());
+        let mut history = Self::default();
         for finding in folder.findings()? {
-            history.bugs.push(Listed {
-                state: State::New,
-                reason: "it has not been compared yet".into(),
-                is_confirmed: true,
-                example: folder.faults(&finding)?.into_iter().next().map(|fault| fault.reduced),
-                grounds: finding.grounds(),
-                findings: vec![finding.id.clone()],
-                id: finding.id,
-                solvers: vec![finding.solver],
-                kind: finding.kind,
-                shape: finding.shape,
-                first_seen: None,
-                note: String::new(),
-                url: String::new(),
+            let bug = Bug::new(&finding.id, "", finding.kind, &finding.shape, &finding.grounds());
+            history.bugs.push(BugState {
+                example: folder.witnesses(&finding)?.into_iter().next().map(|witnesses| witnesses.reduced),
+                solvers: vec![finding.subject().into()],
+                findings: vec![finding.id],
+                ..BugState::new(State::New, "it has not been compared yet", &bug)
             });
         }
         Ok(history)
@@ -119,7 +190,7 @@ impl History {
     }
 
     /// The worst bug that a finding of this run belongs to.
-    pub fn bug_of(&self, finding: &str) -> Option<&Listed> {
+    pub fn bug_of(&self, finding: &str) -> Option<&BugState> {
         self.bugs.iter().find(|bug| bug.findings.iter().any(|id| id == finding))
     }
 
@@ -163,6 +234,10 @@ impl History {
             if !is_about_known(&warning) && !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
             }
+        }
+        for (own, others) in [(&mut self.doubts, other.doubts), (&mut self.uncompared, other.uncompared)] {
+            let unknown = Vec::from_iter(others.into_iter().filter(|other| !own.contains(other)));
+            own.extend(unknown);
         }
         self.has_failed |= other.has_failed;
         self.replayed += other.replayed;

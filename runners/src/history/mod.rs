@@ -2,37 +2,48 @@
 //!
 //! A formula's shape cannot tell two bugs apart, but behaviour can. So witnesses are replayed both ways:
 //! the stored ones on tonight's solver, and tonight's on the earlier solver.
+//!
+//! The results are gathered first. `triage` and `gate` then run nothing, and read and write nothing.
 
 mod bug;
+mod compat;
 mod export;
+pub mod gate;
+mod gather;
 mod ledger;
 mod lineup;
 mod listing;
+mod night;
 mod queries;
 mod record;
 mod slowdowns;
+mod source;
+mod tested_builds;
+#[cfg(test)]
+mod tests;
 mod triage;
 
 use std::time::Instant;
 
-pub use bug::{Bug, Moment, Sighting};
-pub use export::{Project, export};
-pub use ledger::{Contents, Ledger};
+pub use bug::{Bug, Lifetime, Moment};
+pub use export::{Export, Project};
+use gather::Gatherer;
+pub use ledger::Ledger;
 pub(crate) use lineup::{Lineup, Member};
-pub use listing::{History, Life, Listed};
+pub use listing::{BugLifetimes, BugState, FailOn, History};
 use queries::Changes;
 pub use record::Record;
 pub use slowdowns::Slowdown;
-use triage::Triage;
+pub use source::RecordSource;
 
 use crate::base::{Error, Result, interrupt};
-use crate::folder::Folder;
+use crate::folder::{Folder, SolverInfo};
 use crate::solvers::Finder;
 
 /// The comparison of a run with the record.
 pub struct Comparison<'a> {
     pub folder: &'a Folder,
-    pub record: &'a Record,
+    pub source: &'a RecordSource,
     pub finder: &'a Finder<'a>,
     pub jobs: usize,
     /// Whether slowdowns are measured again.
@@ -43,41 +54,51 @@ impl Comparison<'_> {
     /// Gives each bug its state, and brings the ledger up to date.
     pub fn run(&self) -> Result<History> {
         let start = Instant::now();
-        let Self { folder, record, .. } = *self;
-        let lineup = Lineup::new(&folder.info, record, self.finder);
-        let mut changes = match &record.baseline {
+        let Self { folder, source, jobs, .. } = *self;
+        let mut changes = match &source.baseline {
             Some(baseline) => Changes::between(baseline, folder)?,
             None => Changes::default(),
         };
-        let mut history = History::new(record);
-        history.slowdowns = std::mem::take(&mut changes.slowdowns);
-        history.warnings.clone_from(&lineup.warnings);
+        let slowdowns = std::mem::take(&mut changes.slowdowns);
 
         // The lock is held from reading to writing, so that runs which end together take turns.
-        let lock = record.ledger.as_ref().map(Ledger::lock).transpose()?;
-        let contents = record.contents(&lineup)?;
-        history.warnings.extend(contents.damage.iter().cloned());
-        let mut triage = Triage::new(folder, contents, &lineup, &changes, self.jobs);
-        history.replayed = triage.replay_record()?;
-        triage.place_findings()?;
+        let writable = source.ledger.as_ref().filter(|_| source.records);
+        let lock = writable.map(Ledger::lock).transpose()?;
+        let record = source.read(&folder.info)?;
+        let stored = History::stored_in(folder)?.filter(|stored| compat::was_recorded(stored, &folder.info));
+        let is_old = self.is_old(&record, stored.is_some());
+        const OLD: &str = "The ledger has a later run than this one, and is left as it is.";
+        if let Some(mut stored) = stored.filter(|_| is_old) {
+            stored.warnings.retain(|warning| warning != OLD);
+            stored.warnings.push(OLD.into());
+            return Ok(stored);
+        }
+
+        let lineup = Lineup::new(&folder.info, &record, self.finder)?;
+        let (night, replayed) = Gatherer { folder, record: &record, lineup: &lineup, jobs }.night(changes)?;
         // Replays that were cut short say nothing, and must not be taken for the state of things.
         if interrupt::is_requested() {
             return Err(Error::Interrupted);
         }
-        history.warnings.extend(triage.unmatched_ids());
-        history.bugs = triage.listing();
-        if let (Some(ledger), Some(lock)) = (&record.ledger, lock) {
-            history.ledger = triage.lives();
-            let mut saved = triage.changed_bugs().try_for_each(|bug| ledger.save(&lock, bug));
-            // A build that answers nothing would be of no use as the next run's earlier solver.
-            let answering = folder.answering_solvers()?;
-            for member in
-                lineup.members.iter().filter(|member| answering.contains(&member.tonight.build.name))
-            {
-                saved = saved.and_then(|()| ledger.add_build(&lock, &member.line, &member.tonight.build));
-            }
+        let (history, entered) = triage::triage(&record, &night);
+        let mut history = History {
+            has_record: source.baseline.is_some() || source.ledger.is_some(),
+            has_baseline: source.baseline.is_some(),
+            slowdowns,
+            replayed,
+            ..history
+        };
+        if source.ledger.is_none() {
+            history.ledger.clear();
+        }
+        if is_old {
+            history.warnings.push(OLD.into());
+        } else if let (Some(ledger), Some(lock)) = (writable, &lock) {
+            let saved = ledger.update(lock, &record, &entered);
+            history.is_recorded = saved.is_ok();
             history.note_failure(saved.err().map(|error| format!("The ledger is not up to date: {error}.")));
         }
+        drop(lock);
         history.seconds = start.elapsed().as_secs_f64();
 
         if self.confirms_slowdowns {
@@ -86,12 +107,24 @@ impl Comparison<'_> {
         Ok(history)
     }
 
+    /// Whether the ledger has moved on: to another build, or at all since this run was entered.
+    fn is_old(&self, record: &Record, was_entered: bool) -> bool {
+        let info = &self.folder.info;
+        let has_moved_on = |solver: &SolverInfo| {
+            let builds = record.solvers.get(&solver.line).into_iter().flat_map(|tested| &tested.builds);
+            let mut later = builds.filter(|tested| tested.started_ms > info.start_ms());
+            later.any(|tested| was_entered || !tested.build.is_same_as(&info.build_of(solver)))
+        };
+        info.setup.solvers.iter().any(has_moved_on) || compat::has_later_build(record, info)
+    }
+
     /// Measures again the slowdowns of a history that was made without doing so.
     pub fn confirm_stored_slowdowns(&self, history: &mut History) -> Result<()> {
         if history.slowdowns.iter().any(|slowdown| slowdown.is_confirmed == Some(true)) {
             return Ok(());
         }
-        self.confirm_slowdowns(history, &Lineup::new(&self.folder.info, self.record, self.finder))
+        let info = &self.folder.info;
+        self.confirm_slowdowns(history, &Lineup::new(info, &self.source.read(info)?, self.finder)?)
     }
 
     fn confirm_slowdowns(&self, history: &mut History, lineup: &Lineup) -> Result<()> {

@@ -16,6 +16,8 @@ pub(super) struct Changes {
     pub persisting: BTreeMap<String, BTreeSet<String>>,
     /// The baseline's findings whose queries are now all answered without fault.
     pub mended: BTreeSet<String>,
+    /// For each solver, a query on which nobody can judge its answer, which is the opposite of the baseline's.
+    pub flips: BTreeMap<String, String>,
     /// The worst first.
     pub slowdowns: Vec<Slowdown>,
 }
@@ -129,6 +131,16 @@ impl Changes {
             }
             let alike = before.findings.split_whitespace().filter(|old| stem(old) == stem(id));
             self.persisting.entry(id.into()).or_default().extend(alike.map(String::from));
+        }
+        let is_opposite =
+            before.answer.status().zip(row.answer.status()).is_some_and(|(old, new)| old != new);
+        if is_opposite
+            && row.verdict.lacks_evidence()
+            && row.findings.is_empty()
+            && before.verdict != Verdict::Wrong
+        {
+            let query = || format!("{}/{}, query {}", row.set, row.benchmark, row.query);
+            self.flips.entry(row.solver.clone()).or_insert_with(query);
         }
         if before.answer.status().is_some() && before.verdict != Verdict::Wrong {
             self.slowdowns.extend(Slowdown::of(row, before.seconds.into()));

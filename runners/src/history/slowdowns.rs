@@ -144,7 +144,7 @@ pub(super) fn confirm(
                 continue;
             }
         };
-        let earlier = member.different_earlier().and_then(|earlier| lineup.solver(earlier).ok());
+        let earlier = member.earlier.as_ref().and_then(|earlier| lineup.solver(earlier).ok());
         let is_confirmed = slowdown.shows_again(solver, earlier, &case, folder.info.setup.limits)?;
         slowdown.is_confirmed = Some(is_confirmed);
         if is_confirmed {

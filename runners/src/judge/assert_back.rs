@@ -8,7 +8,8 @@ use std::time::Duration;
 use caext_smtlib::{Copier, Evaluator, Model, Op, Script, Sort, Term, Terms, Value, sexp};
 
 use crate::base::{Answer, ModelCheck, Result};
-use crate::judge::{Checked, Judgement, Panel};
+use crate::judge::{Checked, Judgement, Panel, SolverId};
+use crate::process::Limits;
 use crate::script::TestCase;
 use crate::solvers::{Reply, Start};
 
@@ -31,11 +32,17 @@ pub(crate) struct AssertBack<'a> {
     in_force: CommandsInForce<'a>,
     /// How often each solver has run out of time.
     timeouts: Vec<usize>,
+    limits: Limits,
 }
 
 impl<'a> AssertBack<'a> {
-    pub fn new(case: &'a TestCase, panel: &Panel) -> Self {
-        Self { case, in_force: CommandsInForce::new(case), timeouts: vec![0; panel.runners.len()] }
+    pub fn new(case: &'a TestCase, panel: &Panel, limits: Limits) -> Self {
+        Self {
+            case,
+            in_force: CommandsInForce::new(case),
+            timeouts: vec![0; panel.runners.len()],
+            limits: limits.within(MOST_TIME),
+        }
     }
 
     /// For each solver's model of the next query, every solver's opinion; none where there is no model.
@@ -47,12 +54,12 @@ impl<'a> AssertBack<'a> {
     ) -> Result<Vec<Vec<Opinion>>> {
         self.in_force.advance();
         // Solvers often give the same model.
-        let mut known = BTreeMap::<(usize, String), Opinion>::new();
+        let mut known = BTreeMap::<(SolverId, String), Opinion>::new();
         let mut by_author = Vec::new();
         for (reply, checked) in judgement.replies.iter().zip(&judgement.models) {
             let mut cases = BTreeMap::new();
             let mut opinions = Vec::new();
-            for solver in 0..panel.runners.len() {
+            for solver in panel.ids() {
                 let whole_arrays = panel.runners[solver].solver.has_constant_arrays();
                 let make = || self.with_model(query, reply, checked, whole_arrays).map(Rc::new);
                 let Some(case) = cases.entry(whole_arrays).or_insert_with(make).clone() else { break };
@@ -69,12 +76,12 @@ impl<'a> AssertBack<'a> {
         Ok(by_author)
     }
 
-    fn ask(&mut self, panel: &mut Panel, solver: usize, case: Rc<TestCase>) -> Result<Opinion> {
+    fn ask(&mut self, panel: &mut Panel, solver: SolverId, case: Rc<TestCase>) -> Result<Opinion> {
         if self.timeouts[solver] >= MOST_TIMEOUTS {
             return Ok(Opinion { answer: Answer::Timeout, has_crashed: false, case });
         }
-        let limits = panel.limits.within(MOST_TIME);
-        let reply = panel.runners[solver].ask(&case, limits, Start::Reused)?.swap_remove(0);
+
+        let reply = panel.runners[solver].ask(&case, self.limits, Start::Reused)?.swap_remove(0);
         self.timeouts[solver] += usize::from(reply.answer == Answer::Timeout);
         Ok(Opinion { answer: reply.answer, has_crashed: reply.crash.is_some(), case })
     }

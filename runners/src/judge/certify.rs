@@ -1,4 +1,6 @@
 //! Writes certificates. Nothing here is trusted: what it writes goes through the checker.
+//!
+//! This is the work of `caext certify`. The harness starts that as a child, and never solves anything itself.
 
 use std::time::{Duration, Instant};
 
@@ -50,6 +52,12 @@ pub struct Certificate {
 pub fn file(certificates: &[Certificate]) -> String {
     let sections: Vec<&str> = certificates.iter().map(|certificate| certificate.section.as_str()).collect();
     format!("(set-info :caext-certificate {FORMAT})\n{}", sections.join("(reset)\n"))
+}
+
+/// The rule of each lemma in a file of certificates.
+pub(crate) fn rules_in(file: &str) -> Vec<&str> {
+    let notes = file.lines().filter_map(|line| line.strip_prefix("  :rule "));
+    notes.filter_map(|note| note.split([' ', ')']).next()).collect()
 }
 
 /// Whether the reference finds the residue of a claim satisfiable, if it can tell in time.

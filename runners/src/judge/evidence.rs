@@ -1,67 +1,126 @@
 //! Finds the right answer to a query. Evidence is tried from the strongest down, and none of it is a vote.
 
+use std::time::{Duration, Instant};
+
 use caext_generators::encode;
-use caext_reference::{Engine, Options, Solver};
-use caext_smtlib::{Script, Status};
+use caext_smtlib::{Script, Status, Validity};
 
 use crate::base::{Answer, Evidence, ModelCheck, Result};
-use crate::judge::{Checked, Judgement, Panel, Truth, certify};
+use crate::judge::{Checked, Effort, Judgement, Panel, Policy, SolverId, Truth, check_model, reference};
 use crate::process::Limits;
-use crate::script::{TestCase, as_terms, without_arrays};
+use crate::script::{TestCase, as_terms, under_model, without_arrays};
 use crate::solvers::Start;
 
-/// The effort that enumeration gets when it is asked to settle a conflict.
-const ENUMERATION_EFFORT: u32 = 100;
-
 impl Panel {
-    /// The right answer by the strongest evidence at hand. `constructed` is the one that it was built to have.
-    pub(super) fn truth(
+    /// Gives a judgement its truth. `given` is the answer that the script comes with.
+    pub(super) fn find_truth(
         &mut self,
         case: &TestCase,
         query: usize,
-        known: &Judgement,
-        constructed: Option<Status>,
-    ) -> Result<Option<Truth>> {
-        if known.models.iter().any(|model| model.proves_sat() && model.check == ModelCheck::Valid) {
-            return Ok(Some(Truth { status: Status::Sat, evidence: Evidence::Model }));
+        judgement: &mut Judgement,
+        given: Option<Truth>,
+        policy: &Policy,
+    ) -> Result<()> {
+        let by = |evidence, status| Some(Truth { status, evidence });
+        let has_model =
+            |check| judgement.models.iter().any(|model| model.proves_sat() && model.check == check);
+        if has_model(ModelCheck::Valid) {
+            judgement.truth = by(Evidence::Model, Status::Sat);
+            return Ok(());
         }
-        let is_claimed = |status| known.status == Some(status) || known.claims().any(|claim| claim == status);
-        let is_contested = self.is_thorough && is_claimed(Status::Sat) && is_claimed(Status::Unsat);
-        let is_refuted = known.replies[0].answer == Answer::Unsat;
         let alone = || case.parsed()?.alone(query);
+        let mut truth = given;
+        if has_model(ModelCheck::Certified) {
+            truth = Truth::strongest([truth, by(Evidence::CertifiedModel, Status::Sat)]);
+        }
+        if judgement.replies[SolverId::REFERENCE].answer == Answer::Unsat {
+            let mut evidence = Evidence::Reference;
+            if policy.certifies
+                && let Some(script) = alone()
+                && self.is_certified(&script, policy.limits)?
+            {
+                evidence = Evidence::Certificate;
+            }
+            truth = Truth::strongest([truth, by(evidence, Status::Unsat)]);
+        }
 
-        if self.certifies
-            && is_refuted
-            && alone().is_some_and(|script| certify::checked(&script, 0, self.limits.time()).is_ok())
+        let stated = [given.map(|given| given.status), judgement.status];
+        let is_claimed =
+            |status| stated.contains(&Some(status)) || judgement.claims().any(|own| own == status);
+        let is_weaker_than = |truth: Option<Truth>, evidence| truth.is_none_or(|own| own.evidence > evidence);
+        if is_claimed(Status::Sat)
+            && is_claimed(Status::Unsat)
+            && is_weaker_than(truth, Evidence::Certificate)
         {
-            return Ok(Some(Truth { status: Status::Unsat, evidence: Evidence::Certificate }));
+            if policy.effort == Effort::Screen {
+                judgement.presumed = truth;
+                return Ok(());
+            }
+            if let Some(script) = alone() {
+                truth = self.enumerate(&script, policy.limits)?.or(truth);
+                if is_weaker_than(truth, Evidence::Encoding)
+                    && as_terms::is_exact(&script)
+                    && let Some(status) = self.on_other_encodings(&script, judgement, policy)?
+                {
+                    truth = by(Evidence::Encoding, status);
+                }
+            }
         }
-        if is_contested && let Some(truth) = alone().and_then(|script| enumerate(script, self.limits)) {
-            return Ok(Some(truth));
-        }
-        if known.models.iter().any(Checked::proves_sat) {
-            return Ok(Some(Truth { status: Status::Sat, evidence: Evidence::CertifiedModel }));
-        }
-        if let Some(status) = constructed {
-            return Ok(Some(Truth { status, evidence: Evidence::Construction }));
-        }
-        if is_refuted {
-            return Ok(Some(Truth { status: Status::Unsat, evidence: Evidence::Reference }));
-        }
-        if is_contested
-            && let Some(script) = alone().filter(as_terms::is_exact)
-            && let Some(status) = self.on_other_encodings(&script, known)?
-        {
-            return Ok(Some(Truth { status, evidence: Evidence::Encoding }));
-        }
-        Ok(known.status.map(|status| Truth { status, evidence: Evidence::Status }))
+        judgement.truth = truth;
+        Ok(())
     }
 
-    /// The answer on the quantified and expanded encodings, if all who give one agree.
+    fn is_certified(&self, script: &Script, limits: Limits) -> Result<bool> {
+        Ok(reference::certificate(&self.own, &script.to_string(), 0, limits)?.is_ok())
+    }
+
+    /// Settles a model that the evaluator leaves undecided for its quantifiers, by a certificate that the
+    /// assertions cannot be false under it. Whatever goes wrong, the model stays undecided.
+    pub(super) fn certify_model(
+        &self,
+        case: &TestCase,
+        query: usize,
+        checked: &mut Checked,
+        limits: Limits,
+    ) -> Result<()> {
+        if checked.check == ModelCheck::Undecided
+            && let Some(denial) = denial(case, query, checked, limits)
+            && self.is_certified(&denial, limits)?
+        {
+            checked.check = ModelCheck::Certified;
+            checked.reason.clear();
+        }
+        Ok(())
+    }
+
+    fn enumerate(&mut self, script: &Script, limits: Limits) -> Result<Option<Truth>> {
+        const MOST_TERMS: usize = 2000;
+        if script.terms.count() > MOST_TERMS {
+            return Ok(None);
+        }
+        let Ok(case) = TestCase::new(script.to_string()) else { return Ok(None) };
+        let reply = self.enumerator.ask(&case, limits, Start::Reused)?.swap_remove(0);
+        // Printed, an opaque term is a plain constant, whose value says nothing about the original.
+        let has_model = || {
+            as_terms::is_exact(script) && check_model(&case, 0, reply.model.as_deref(), limits).proves_sat()
+        };
+        Ok(match reply.answer {
+            Answer::Unsat => Some(Truth { status: Status::Unsat, evidence: Evidence::Enumeration }),
+            Answer::Sat if has_model() => Some(Truth { status: Status::Sat, evidence: Evidence::Model }),
+            _ => None,
+        })
+    }
+
+    /// The answer on the other encodings, if all who give one agree.
     ///
     /// A solver that says `sat` on the original and `sat` again on an encoding may only be repeating its
     /// mistake. So the answer counts only if some solver gives it that did not give it on the original.
-    fn on_other_encodings(&mut self, script: &Script, original: &Judgement) -> Result<Option<Status>> {
+    fn on_other_encodings(
+        &mut self,
+        script: &Script,
+        original: &Judgement,
+        policy: &Policy,
+    ) -> Result<Option<Status>> {
         let encodings = [
             Some(encode::quantified(script)),
             Some(encode::native(script)),
@@ -71,11 +130,9 @@ impl Panel {
         let mut has_changed_answer = false;
         for encoding in encodings.into_iter().flatten().filter(|other| other.roots() != script.roots()) {
             let Ok(encoded) = TestCase::new(encoding.to_string()) else { continue };
-            for (solver, runner) in self.runners.iter_mut().enumerate() {
-                if original.exemptions[solver].is_some() {
-                    continue;
-                }
-                let answer = runner.ask(&encoded, self.limits, Start::Fresh)?[0].answer;
+            for solver in self.ids().filter(|&solver| original.exemptions[solver].is_none()) {
+                let Some(turn) = policy.turn(solver) else { continue };
+                let answer = self.runners[solver].ask(&encoded, turn.limits, turn.start)?[0].answer;
                 has_changed_answer |= answer.status().is_some() && answer != original.replies[solver].answer;
                 answers.extend(answer.status());
             }
@@ -85,16 +142,17 @@ impl Panel {
     }
 }
 
-fn enumerate(mut script: Script, limits: Limits) -> Option<Truth> {
-    const MOST_TERMS: usize = 2000;
-    if script.terms.count() > MOST_TERMS {
+/// A script which says that an assertion is false under the model.
+fn denial(case: &TestCase, query: usize, checked: &Checked, limits: Limits) -> Option<Script> {
+    let model = checked.model.as_ref()?;
+    let parsed = case.parsed()?;
+    let terms = &parsed.with_models().terms;
+    let mut assertions = parsed.query(query)?.assertions;
+    assertions.retain(|&formula| !terms.is_solvability(formula));
+    let deadline = Instant::now().checked_add(limits.time().max(Duration::from_secs(1)));
+    // Its gaps may have been filled against a value that the solver lists for some term.
+    if model.check(terms, &[], deadline) != Validity::Valid {
         return None;
     }
-    let mut options = Options::with_engine(Engine::Enumerate);
-    options.effort = Some(ENUMERATION_EFFORT);
-    options.timeout = Some(limits.time());
-    let assertions = script.roots();
-    let status = Solver::solve(&mut script.terms, &assertions, options).ok()?.status()?;
-    let evidence = if status == Status::Sat { Evidence::Model } else { Evidence::Enumeration };
-    Some(Truth { status, evidence })
+    under_model::denial(terms, &assertions, model, deadline)
 }

@@ -7,7 +7,7 @@ use caext_smtlib::Status;
 
 use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
 use crate::judge::assert_back::Opinion;
-use crate::judge::{Blame, Judgement, Panel, Party, Truth};
+use crate::judge::{Fault, Judgement, Panel, Party, Policy, SolverId, Truth};
 use crate::script::{TestCase, as_terms};
 use crate::solvers::Start;
 
@@ -18,20 +18,25 @@ const MOST_EXAMINED: usize = 3;
 pub(crate) struct FollowUp {
     pub case: Rc<TestCase>,
     pub judgements: Vec<Judgement>,
-    pub blame: Blame,
+    pub fault: Fault,
     /// How the formula was made, to follow the benchmark's name.
     pub origin: &'static str,
 }
 
 /// Looks for follow-ups to the queries of one script.
 pub(crate) struct FollowUps {
+    policy: Policy,
     examined: Vec<usize>,
     found: Vec<FollowUp>,
 }
 
 impl FollowUps {
-    pub fn new(panel: &Panel) -> Self {
-        Self { examined: vec![0; panel.runners.len()], found: Vec::new() }
+    pub fn new(panel: &Panel, policy: &Policy) -> Self {
+        Self {
+            policy: policy.clone().without_second_look(),
+            examined: vec![0; panel.runners.len()],
+            found: Vec::new(),
+        }
     }
 
     /// The follow-ups that were found since the last call.
@@ -51,7 +56,7 @@ impl FollowUps {
             // Unspecified values are not asserted back, and solvers differ in which of them they allow.
             let is_valid =
                 checked.check == ModelCheck::Valid && checked.proves_sat() && !checked.needs_unspecified;
-            for (solver, opinion) in opinions.iter().enumerate() {
+            for (solver, opinion) in panel.ids().zip(opinions) {
                 // A solver that does the same on the query itself has its finding already.
                 let own = &judgement.replies[solver];
                 let rejects = is_valid && opinion.answer == Answer::Unsat && own.answer != Answer::Unsat;
@@ -72,10 +77,10 @@ impl FollowUps {
         query: usize,
         judgement: &Judgement,
     ) -> Result<()> {
-        let is_doubted = |&solver: &usize| {
+        let is_doubted = |&solver: &SolverId| {
             judgement.replies[solver].answer == Answer::Unsat && judgement.verdict(solver).lacks_evidence()
         };
-        let doubted: Vec<usize> = (0..panel.runners.len()).filter(is_doubted).collect();
+        let doubted: Vec<SolverId> = panel.ids().filter(is_doubted).collect();
         if doubted.is_empty() {
             return Ok(());
         }
@@ -89,7 +94,7 @@ impl FollowUps {
             if self.examined[solver] >= MOST_EXAMINED {
                 continue;
             }
-            match panel.runners[solver].ask(&plain, panel.limits, Start::Reused)?[0].answer {
+            match panel.runners[solver].ask(&plain, self.policy.limits, Start::Reused)?[0].answer {
                 Answer::Unsat => {
                     self.examine(panel, solver, &plain, false, "with its foreign atoms as Booleans")?
                 }
@@ -104,25 +109,23 @@ impl FollowUps {
     fn examine(
         &mut self,
         panel: &mut Panel,
-        solver: usize,
+        solver: SolverId,
         case: &Rc<TestCase>,
         has_model: bool,
         origin: &'static str,
     ) -> Result<()> {
-        let is_suspect = |blame: &Blame| blame.party == Party::Solver(solver);
-        if self.examined[solver] >= MOST_EXAMINED || self.found.iter().any(|found| is_suspect(&found.blame)) {
+        let is_suspect = |fault: &Fault| fault.party == Party::Solver(solver);
+        if self.examined[solver] >= MOST_EXAMINED || self.found.iter().any(|found| is_suspect(&found.fault)) {
             return Ok(());
         }
         self.examined[solver] += 1;
-        let mut judgements = panel.examine(case, Start::Fresh)?;
-        if has_model {
-            judgements[0].truth = Some(Truth { status: Status::Sat, evidence: Evidence::Model });
-        }
-        let mut blames = judgements[0].blames().into_iter();
-        if let Some(blame) =
-            blames.find(|blame| is_suspect(blame) && matches!(blame.kind, Kind::WrongUnsat | Kind::Crash))
+        let known = has_model.then_some(Truth { status: Status::Sat, evidence: Evidence::Model });
+        let judgements = panel.judge(case, &[known], &self.policy)?;
+        let mut faults = judgements[0].faults().into_iter();
+        if let Some(fault) =
+            faults.find(|fault| is_suspect(fault) && matches!(fault.kind, Kind::WrongUnsat | Kind::Crash))
         {
-            self.found.push(FollowUp { case: case.clone(), judgements, blame, origin });
+            self.found.push(FollowUp { case: case.clone(), judgements, fault, origin });
         }
         Ok(())
     }

@@ -1,21 +1,29 @@
-//! Who is wrong. Nothing is decided by a vote: every verdict rests on the strongest evidence there is,
-//! and with none, a conflict blames no one.
+//! Who is wrong. There is one judge, [`Panel::judge`], which every command asks under a [`Policy`].
+//!
+//! Nothing is decided by a vote: every verdict rests on the strongest evidence there is, and with none, a
+//! conflict blames no one.
 
 pub mod assert_back;
-mod certified_model;
 pub mod certify;
+mod checker;
 mod evidence;
 pub(crate) mod follow_up;
 mod judgement;
 mod model_check;
 mod panel;
+mod policy;
 mod probing;
+mod procedure;
+pub(crate) mod reference;
 mod retest;
-pub mod standing;
+mod standing;
 
-pub use judgement::{Blame, Judgement, Party, Truth, first_blames};
+pub use checker::{Checker, FaultAt, Report};
+pub use judgement::{Fault, Judgement, Party, Truth, first_faults};
 pub(crate) use model_check::check_model;
 pub use model_check::{Checked, why_undecided};
 pub(crate) use panel::Earlier;
-pub use panel::Panel;
-pub(crate) use retest::{Conduct, Retest};
+pub use panel::{Panel, SolverId};
+pub use policy::{Effort, Policy, Turn};
+pub(crate) use retest::Retest;
+pub use standing::Standing;

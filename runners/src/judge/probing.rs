@@ -6,75 +6,39 @@
 
 use std::time::Instant;
 
-use caext_reference::{Answer as Outcome, Options, Solver};
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Copier, Evaluator, Model, Parser, Status, Term, Terms, Validity};
+use caext_smtlib::{Copier, Evaluator, Model, Parser, Script, Status, Term, Terms};
 use rustc_hash::FxHashMap;
 
-use crate::base::{Answer, Evidence, Kind, ModelCheck, Result};
-use crate::judge::{Checked, Judgement, Panel, Party, check_model};
+use crate::base::{Answer, Kind, ModelCheck, Result};
+use crate::judge::{Checked, Judgement, Panel, SolverId, Turn, check_model};
 use crate::process::Limits;
 use crate::script::probe::{Question, Questionnaire, spelling};
 use crate::script::{Probe, TestCase};
-use crate::solvers::{Objection, Probed, Reply, Runner, Start};
-
-/// The reference's effort in search of a model for a core.
-const EFFORT: u32 = 300;
+use crate::solvers::{ProbeFault, Probed, Reply, Start};
 
 /// What is known of a response to a probe's question.
 enum Check {
     Passes,
-    Fails(Objection),
+    Fails(ProbeFault),
     Undecided,
 }
 
 /// A solver's reply to one query of a probe.
-pub(super) struct Response {
-    pub reply: Reply,
+struct Response {
+    reply: Reply,
     model: Checked,
     /// Whether the question was answered, and the answer is known to be right.
-    pub passes: bool,
+    passes: bool,
 }
 
 impl Response {
-    pub fn shows_fault(&self, expected: Option<Status>) -> bool {
+    fn shows_fault(&self, expected: Option<Status>) -> bool {
         let reply = &self.reply;
         reply.answer.status().zip(expected).is_some_and(|(claim, expected)| claim != expected)
             || reply.crash.is_some()
-            || reply.objection().is_some()
+            || reply.probe_fault().is_some()
             || self.model.check == ModelCheck::Invalid
-    }
-}
-
-impl Panel {
-    /// Puts the probes of `case` to one solver, unless it is at fault already.
-    pub(crate) fn probe(
-        &mut self,
-        solver: usize,
-        case: &TestCase,
-        judgements: &mut [Judgement],
-        limits: Limits,
-        start: Start,
-    ) -> Result<()> {
-        for &probe in &case.probes {
-            let mut blames = judgements.iter().flat_map(Judgement::blames);
-            if blames.any(|blame| blame.party == Party::Solver(solver)) {
-                break;
-            }
-            let answers =
-                Vec::from_iter(judgements.iter().map(|known| known.replies[solver].answer.status()));
-            let responses = respond(&mut self.runners[solver], case, probe, &answers, limits, start)?;
-            for (judgement, response) in judgements.iter_mut().zip(responses) {
-                let truth = judgement.truth.filter(|truth| truth.evidence <= Evidence::Reference);
-                if response.shows_fault(truth.map(|truth| truth.status)) {
-                    judgement.replies[solver] = response.reply;
-                    judgement.models[solver] = response.model;
-                } else if response.passes {
-                    judgement.replies[solver].passed.push(probe);
-                }
-            }
-        }
-        Ok(())
     }
 }
 
@@ -83,50 +47,108 @@ pub(super) fn fault_of(probe: Probe) -> Kind {
     if probe == Probe::Values { Kind::WrongValue } else { Kind::WrongCore }
 }
 
-/// A response for each query, after the plain run gave `answers`; none if there is nothing to ask.
-pub(super) fn respond(
-    runner: &mut Runner,
-    case: &TestCase,
-    probe: Probe,
-    answers: &[Option<Status>],
-    limits: Limits,
-    start: Start,
-) -> Result<Vec<Response>> {
-    let is_judged = runner.solver.semantic_option().is_none();
-    let Some(questionnaire) = Questionnaire::new(case, probe, answers).filter(|_| is_judged) else {
-        return Ok(Vec::new());
-    };
-    let (script, replies) = runner.ask_further(case, &questionnaire, limits, start)?;
-    let mut responses = Vec::new();
-    let mut has_changed_answer = false;
-    for (query, mut reply) in replies.into_iter().enumerate() {
-        let question = questionnaire.questions[query].as_ref();
-        // Our requests do not fit another answer, so a crash from there on may be our doing.
-        has_changed_answer |=
-            question.is_some() && reply.answer != Answer::Crash && reply.answer.status() != answers[query];
-        if has_changed_answer {
-            reply.crash = None;
+impl Panel {
+    /// Puts the probes of `case` to one solver, unless it is at fault already.
+    pub(super) fn probe(
+        &mut self,
+        solver: SolverId,
+        case: &TestCase,
+        judgements: &mut [Judgement],
+        turn: Turn,
+    ) -> Result<()> {
+        for &probe in &case.probes {
+            let is_suspect = |judgement: &Judgement| {
+                let claim = judgement.replies[solver].answer.status();
+                let is_contradicted =
+                    claim.zip(judgement.presumed).is_some_and(|(own, truth)| own != truth.status);
+                is_contradicted || !judgement.kinds_of(solver).is_empty()
+            };
+            if judgements.iter().any(is_suspect) {
+                break;
+            }
+            let answers =
+                Vec::from_iter(judgements.iter().map(|known| known.replies[solver].answer.status()));
+            let responses = self.respond(solver, case, probe, &answers, turn)?;
+            for (judgement, response) in judgements.iter_mut().zip(responses) {
+                let truth = judgement.likely_truth().filter(|truth| truth.is_firm());
+                if response.shows_fault(truth.map(|truth| truth.status)) {
+                    judgement.replies[solver] = response.reply;
+                    judgement.models[solver] = response.model;
+                } else if response.passes {
+                    judgement.replies[solver].passed.push(probe);
+                } else if response.reply.answer == Answer::Timeout {
+                    judgement.replies[solver].is_probe_unfinished = true;
+                }
+            }
         }
-        let values = take_values(&mut reply, question);
-        let model = check_model(case, query, reply.model.as_deref(), limits);
-        let check = match (question, &values, &reply.reasons) {
-            (Some(Question::Values(asked)), Some(values), _) if model.check == ModelCheck::Valid => {
-                check_values(case, query, asked, values, reply.model.as_deref().unwrap_or(""), limits)
-            }
-            (Some(Question::Reasons { background, candidates }), _, Some(listed)) => {
-                check_reasons(case, background, candidates, listed, limits)
-            }
-            _ => None,
-        };
-        let (passes, objection) = match check.unwrap_or(Check::Undecided) {
-            Check::Passes => (true, None),
-            Check::Fails(objection) => (false, Some(objection)),
-            Check::Undecided => (false, None),
-        };
-        reply.probed = Some(Probed { probe, script: script.clone(), objection });
-        responses.push(Response { reply, model, passes });
+        Ok(())
     }
-    Ok(responses)
+
+    /// A response for each query, after the plain run gave `answers`; none if there is nothing to ask.
+    fn respond(
+        &mut self,
+        solver: SolverId,
+        case: &TestCase,
+        probe: Probe,
+        answers: &[Option<Status>],
+        Turn { limits, start, .. }: Turn,
+    ) -> Result<Vec<Response>> {
+        let is_judged = self.solver(solver).semantic_option().is_none();
+        let Some(questionnaire) = Questionnaire::new(case, probe, answers).filter(|_| is_judged) else {
+            return Ok(Vec::new());
+        };
+        let (script, replies) = self.runners[solver].ask_further(case, &questionnaire, limits, start)?;
+        let mut responses = Vec::new();
+        let mut has_changed_answer = false;
+        for (query, mut reply) in replies.into_iter().enumerate() {
+            let question = questionnaire.questions[query].as_ref();
+            // Our requests do not fit another answer, so a crash from there on may be our doing.
+            has_changed_answer |= question.is_some()
+                && reply.answer != Answer::Crash
+                && reply.answer.status() != answers[query];
+            if has_changed_answer {
+                reply.crash = None;
+            }
+            let values = take_values(&mut reply, question);
+            let model = check_model(case, query, reply.model.as_deref(), limits);
+            let check = match (question, &values, &reply.reasons) {
+                (Some(Question::Values(asked)), Some(values), _) if model.check == ModelCheck::Valid => {
+                    check_values(case, query, asked, values, reply.model.as_deref().unwrap_or(""), limits)
+                }
+                (Some(Question::Reasons { background, candidates }), _, Some(listed)) => {
+                    match core_as_script(case, background, candidates, listed) {
+                        Some(core) => self.check_core(&core, listed, limits)?,
+                        None => None,
+                    }
+                }
+                _ => None,
+            };
+            let (passes, fault) = match check.unwrap_or(Check::Undecided) {
+                Check::Passes => (true, None),
+                Check::Fails(fault) => (false, Some(fault)),
+                Check::Undecided => (false, None),
+            };
+            reply.probed = Some(Probed { probe, script: script.clone(), fault });
+            responses.push(Response { reply, model, passes });
+        }
+        Ok(responses)
+    }
+
+    /// A core is wrong only if the evaluator accepts a model of it.
+    fn check_core(&mut self, core: &TestCase, listed: &str, limits: Limits) -> Result<Option<Check>> {
+        let reply = self.runners[SolverId::REFERENCE].ask(core, limits, Start::Reused)?.swap_remove(0);
+        if reply.answer == Answer::Unsat {
+            return Ok(Some(Check::Passes));
+        }
+        Ok(check_model(core, 0, reply.model.as_deref(), limits).proves_sat().then(|| {
+            let listed = Vec::from_iter(listed.split_whitespace()).join(" ");
+            Check::Fails(ProbeFault {
+                kind: Kind::WrongCore,
+                reason: format!("it gives {listed} as the reason for `unsat`, and that has a model"),
+                exhibit: reply.model.unwrap_or_default(),
+            })
+        }))
+    }
 }
 
 /// Cuts the response to `get-value` from the end of the model.
@@ -169,7 +191,7 @@ fn check_values(
         let (Some(claimed), Some(actual)) = (evaluator.value(given), evaluator.value(term)) else { continue };
         if claimed != actual {
             let [claimed, actual] = [claimed, actual].map(|value| terms.value_text(terms.sort(term), &value));
-            return Some(Check::Fails(Objection {
+            return Some(Check::Fails(ProbeFault {
                 kind: Kind::WrongValue,
                 reason: format!("`get-value` gives {claimed} for a term that is {actual} in its model"),
                 exhibit: terms.term_text(term),
@@ -191,14 +213,13 @@ fn literal(terms: &mut Terms, value: Sexp) -> Option<Term> {
     is_plain.then(|| Parser::default().term(terms, value).ok())?
 }
 
-/// The list is wrong only if the evaluator accepts a model of it.
-fn check_reasons(
+/// The formulas that a solver has listed, with those that hold anyway.
+fn core_as_script(
     case: &TestCase,
     background: &[Term],
     candidates: &FxHashMap<String, Term>,
     listed: &str,
-    limits: Limits,
-) -> Option<Check> {
+) -> Option<TestCase> {
     let trees = sexp::read_all(listed).ok()?;
     let [list] = &trees[..] else { return None };
     let mut formulas = background.to_vec();
@@ -207,23 +228,9 @@ fn check_reasons(
     }
     let mut copier = Copier::new(&case.script()?.terms);
     let formulas = copier.copy(&formulas);
-    let mut terms = copier.terms;
+    let terms = copier.terms;
     if terms.symbols_in(&formulas).into_iter().any(|symbol| terms.is_opaque(symbol)) {
         return None;
     }
-    let mut options = Options::default();
-    (options.effort, options.timeout) = (Some(EFFORT), Some(limits.time()));
-    let model = match Solver::solve(&mut terms, &formulas, options).ok()? {
-        Outcome::Sat(model) => model,
-        outcome => return outcome.status().map(|_| Check::Passes),
-    };
-    let validity = model.check(&terms, &formulas, Instant::now().checked_add(limits.time()));
-    (validity == Validity::Valid).then(|| {
-        let listed = Vec::from_iter(listed.split_whitespace()).join(" ");
-        Check::Fails(Objection {
-            kind: Kind::WrongCore,
-            reason: format!("it gives {listed} as the reason for `unsat`, and that has a model"),
-            exhibit: model.text(&terms, &terms.open_symbols_in(&formulas)),
-        })
-    })
+    TestCase::new(Script::asking(terms, &formulas).to_string()).ok()
 }

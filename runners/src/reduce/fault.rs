@@ -9,10 +9,10 @@ use caext_smtlib::{Command, Script, SortKind};
 use rustc_hash::FxHashSet;
 
 use super::sexp::{self, Candidate, Candidates, Shrinker, Test};
-use super::{Oracle, Showing, edits, latest_first};
+use super::{Oracle, Reduced, edits, latest_first};
 use crate::base::{Error, Result, interrupt};
+use crate::judge::Effort;
 use crate::script::TestCase;
-use crate::solvers::Start;
 
 struct Reducer<'a, 'b> {
     oracle: &'a mut Oracle<'b>,
@@ -20,7 +20,7 @@ struct Reducer<'a, 'b> {
     /// The scripts that showed the fault, each smaller than the one before.
     accepted: Vec<String>,
     /// The witness for the last of them.
-    best: Option<Showing>,
+    best: Option<Reduced>,
     tried: FxHashSet<String>,
 }
 
@@ -28,7 +28,7 @@ struct Reducer<'a, 'b> {
 /// culprit is left with only those of its varied options that this script needs.
 ///
 /// When the user interrupts, this is the best script so far, which no fresh process may have confirmed.
-pub(crate) fn reduce(oracle: &mut Oracle, case: &TestCase, budget: Duration) -> Result<Option<Showing>> {
+pub(crate) fn reduce(oracle: &mut Oracle, case: &TestCase, budget: Duration) -> Result<Option<Reduced>> {
     let deadline = Instant::now() + budget;
     let Some(mut witness) = shrink(oracle, case, deadline)? else { return Ok(None) };
     loop {
@@ -40,7 +40,7 @@ pub(crate) fn reduce(oracle: &mut Oracle, case: &TestCase, budget: Duration) -> 
     }
 }
 
-fn shrink(oracle: &mut Oracle, case: &TestCase, deadline: Instant) -> Result<Option<Showing>> {
+fn shrink(oracle: &mut Oracle, case: &TestCase, deadline: Instant) -> Result<Option<Reduced>> {
     let mut reducer =
         Reducer { oracle, deadline, accepted: Vec::new(), best: None, tried: FxHashSet::default() };
     match reducer.search(case).and_then(|()| reducer.confirmed()) {
@@ -66,9 +66,9 @@ impl Reducer<'_, '_> {
     }
 
     /// A process that has served other scripts may behave differently, so earlier steps are the fallback.
-    fn confirmed(&mut self) -> Result<Option<Showing>> {
+    fn confirmed(&mut self) -> Result<Option<Reduced>> {
         for text in latest_first(&self.accepted) {
-            if let Some(witness) = self.oracle.shows(text, Start::Fresh)? {
+            if let Some(witness) = self.oracle.shows(text, Effort::Full)? {
                 return Ok(Some(witness));
             }
         }
@@ -89,7 +89,7 @@ impl Reducer<'_, '_> {
         if !self.has_time() {
             return Ok(false);
         }
-        let Some(witness) = self.oracle.shows(text, Start::Reused)? else { return Ok(false) };
+        let Some(witness) = self.oracle.shows(text, Effort::Screen)? else { return Ok(false) };
         if self.accepted.last().is_none_or(|last| text.len() <= last.len()) {
             self.accepted.push(text.to_owned());
             self.best = Some(witness);

@@ -11,8 +11,7 @@ mod slow;
 
 pub use command::ShellTest;
 pub(crate) use fault::reduce;
-pub(crate) use oracle::Oracle;
-pub use oracle::Showing;
+pub(crate) use oracle::{Oracle, Reduced};
 pub use predicate::{Outcome, Predicate, Reduction, Search};
 pub use slow::SlowTest;
 

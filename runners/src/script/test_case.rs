@@ -173,6 +173,18 @@ impl TestCase {
         self.statuses.len()
     }
 
+    /// The script without what it says of its own answers.
+    pub fn without_statuses(self) -> Self {
+        Self { statuses: vec![None; self.queries()], ..self }
+    }
+
+    /// The script as caext understands it, with the same probes; none if it is written that way already.
+    pub(crate) fn printed_plainly(&self) -> Option<Self> {
+        let plain = Self::new(self.script()?.to_string()).ok()?;
+        let is_other = plain.queries() == self.queries() && plain.commands() != self.commands();
+        is_other.then(|| Self { probes: self.probes.clone(), ..plain })
+    }
+
     /// How many `assert` commands it has.
     pub(super) fn assertions(&self) -> usize {
         self.parts.iter().filter(|part| matches!(part, Part::Assert(..))).count()

@@ -47,6 +47,47 @@ struct Run {
     path: Option<String>,
 }
 
+impl Solver {
+    /// Runs a script in a fresh process, with these further arguments.
+    fn run_alone(&self, text: &str, extra: &[&str], limits: Limits) -> std::io::Result<Run> {
+        if self.reads_stdin() {
+            let mut process = Process::spawn(&mut self.command(extra, None))?;
+            return Ok(Run { output: process.exchange(text.as_bytes(), None, limits)?, path: None });
+        }
+        let mut file = tempfile::Builder::new().prefix("caext-").suffix(".smt2").tempfile()?;
+        file.write_all(text.as_bytes())?;
+        let mut process = Process::spawn(&mut self.command(extra, Some(file.path())))?;
+        Ok(Run {
+            output: process.exchange(&[], None, limits)?,
+            path: Some(file.path().to_string_lossy().into()),
+        })
+    }
+
+    /// The replies to a script that is sent unchanged, with these flags in place of the adapter's.
+    pub(crate) fn answer_as_it_stands(
+        &self,
+        script: &str,
+        flags: &[&str],
+        queries: usize,
+        limits: Limits,
+    ) -> std::io::Result<Vec<Reply>> {
+        let mut solver = self.clone();
+        solver.interface.args = &[];
+        solver.words.extend(flags.iter().map(|&flag| flag.to_owned()));
+        let run = solver.run_alone(script, &[], limits)?;
+        let request = Request {
+            adapter: self.adapter,
+            script,
+            path: run.path.as_deref(),
+            queries,
+            asks_for_model: &|_| false,
+            gives_models_unasked: self.interface.models == Models::Unasked,
+            declines_only_settings: false,
+        };
+        Ok(reply::read(&request, &run.output).replies)
+    }
+}
+
 impl Runner {
     pub fn new(solver: Solver) -> Self {
         Self {
@@ -190,17 +231,7 @@ impl Runner {
     /// Runs a script in a fresh process.
     fn alone(&self, text: &str, is_incremental: bool, limits: Limits) -> std::io::Result<Run> {
         let extra = if is_incremental { self.solver.interface.incremental } else { &[] };
-        if self.solver.reads_stdin() {
-            let mut process = Process::spawn(&mut self.solver.command(extra, None))?;
-            return Ok(Run { output: process.exchange(text.as_bytes(), None, limits)?, path: None });
-        }
-        let mut file = tempfile::Builder::new().prefix("caext-").suffix(".smt2").tempfile()?;
-        file.write_all(text.as_bytes())?;
-        let mut process = Process::spawn(&mut self.solver.command(extra, Some(file.path())))?;
-        Ok(Run {
-            output: process.exchange(&[], None, limits)?,
-            path: Some(file.path().to_string_lossy().into()),
-        })
+        self.solver.run_alone(text, extra, limits)
     }
 
     fn in_session(&mut self, text: &str, limits: Limits) -> std::io::Result<Option<Output>> {

@@ -3,17 +3,17 @@
 //! A release can be installed again. A user's own build is overwritten by the next, so the cache keeps a
 //! copy of it under its hash.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Finder, Solver, Spec, install};
-use crate::base::{At, Error, Result, digest};
-use crate::process::tool;
+use super::{Finder, Solver, Spec, install, libraries};
+use crate::base::{At, Error, Result, digest, refuse};
 
 /// How many copies are kept of the programs that one command has named.
 const MOST_COPIES: usize = 4;
@@ -45,6 +45,9 @@ struct Copy {
     /// Its folder within the cache.
     folder: PathBuf,
     command: Vec<String>,
+    /// The programs that a wrapper starts, with their digests. The copy works only while they stay the same.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    started: BTreeMap<PathBuf, String>,
 }
 
 /// The files that a user's own build consists of.
@@ -53,28 +56,28 @@ struct Files {
     words: Vec<(usize, PathBuf)>,
     /// The shared libraries that it loads from outside the system's folders.
     libraries: Vec<PathBuf>,
+    /// The programs that its scripts name, with their digests.
+    started: BTreeMap<PathBuf, String>,
 }
 
 impl Build {
     /// The build of a run that recorded no more than this.
     pub fn described(name: &str, version: &str, spec: &Spec) -> Self {
-        let family = spec.family().split(['-', '_', '.']).next().unwrap_or("").to_owned();
+        let family = spec.stem().to_owned();
         let id = if spec.is_own_build() { String::new() } else { identify(&family, version, spec, "") };
         Self { id, name: name.into(), version: version.into(), family, spec: spec.clone(), copy: None }
     }
 
     /// Identifies the build of `solver`, and keeps a copy if it is the user's own. If that fails, the run
-    /// goes on, and `announce` is told.
-    pub(crate) fn keep(solver: &Solver, announce: &dyn Fn(&str)) -> Self {
+    /// goes on, and `announce` is told. Builds that are not recorded never push out those that are.
+    pub(crate) fn keep(solver: &Solver, is_unrecorded: bool, announce: &dyn Fn(&str)) -> Self {
         let mut build = Self::described(&solver.name, &solver.version, &solver.pinned_spec());
-        if !solver.adapter.name.is_empty() {
-            build.family = solver.adapter.name.into();
-        }
+        build.family = solver.family().into();
         if solver.spec.is_own_build() {
             let files = Files::of(solver);
             let kept = files.identify(solver).and_then(|id| {
                 build.id = id;
-                files.copy(solver, &build.id)
+                files.copy(solver, &build.id, is_unrecorded)
             });
             match kept {
                 Ok(copy) => build.copy = Some(copy),
@@ -88,6 +91,14 @@ impl Build {
 
     pub fn is_same_as(&self, other: &Self) -> bool {
         !self.id.is_empty() && self.id == other.id
+    }
+
+    pub(crate) fn options(&self) -> Vec<String> {
+        [self.options_in_command(), self.spec.options.clone()].concat()
+    }
+
+    pub(crate) fn options_in_command(&self) -> Vec<String> {
+        self.spec.options_in_command()
     }
 
     /// The name, with the version unless that is part of it.
@@ -112,6 +123,13 @@ impl Build {
         let (Some(copy), Some(home)) = (&self.copy, home) else {
             return Err(Error::Refused("the cache has no copy of that build".into()));
         };
+        if let Some((path, _)) = copy.started.iter().find(|(path, old)| digest_of(path).as_ref() != Some(old))
+        {
+            refuse!(
+                "its script starts {}, which has changed; name that program in the command",
+                path.display()
+            );
+        }
         let words = copy.command.iter().map(|word| word.replace(COPY, &home.to_string_lossy()));
         let mut spec = Spec {
             text: format!("{}={}", self.spec.family(), shell_words::join(words)),
@@ -124,7 +142,12 @@ impl Build {
             let paths = [home.join("lib").to_string_lossy().into_owned()].into_iter().chain(others);
             spec.env.insert("LD_LIBRARY_PATH".into(), paths.collect::<Vec<_>>().join(":"));
         }
-        self.if_same_version(finder.find(&spec)?)
+        let solver = finder.find(&spec)?;
+        if let Some(library) = Files::of(&solver).libraries.iter().find(|library| !library.starts_with(&home))
+        {
+            refuse!("its copy would load {}, which may have changed", library.display());
+        }
+        self.if_same_version(solver)
     }
 
     /// A wrapper may start whatever is installed now, which then gives itself away by its version.
@@ -140,7 +163,9 @@ impl Build {
     }
 
     fn mark_used(&self) {
-        self.home().into_iter().for_each(|home| touch(&home));
+        if let Some(home) = self.home() {
+            touch(&home);
+        }
     }
 }
 
@@ -152,15 +177,16 @@ fn identify(family: &str, version: &str, spec: &Spec, contents: &str) -> String 
 
 impl Files {
     fn of(solver: &Solver) -> Self {
-        let is_launcher = |path: &Path| {
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            LAUNCHERS.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
-        };
         let words = solver.words.iter().map(PathBuf::from).enumerate();
         let words: Vec<(usize, PathBuf)> =
             words.filter(|(_, path)| path.is_file() && !is_launcher(path)).collect();
-        let libraries = words.iter().flat_map(|(_, path)| own_libraries(path, &solver.spec)).collect();
-        Self { words, libraries }
+        let libraries = words.iter().flat_map(|(_, path)| libraries::own(path, &solver.spec.env)).collect();
+        let is_named = |path: &PathBuf| {
+            words.iter().any(|(_, word)| word.canonicalize().is_ok_and(|word| word == *path))
+        };
+        let started = words.iter().flat_map(|(_, path)| started_by(path)).filter(|path| !is_named(path));
+        let started = started.filter_map(|path| Some((path.clone(), digest_of(&path)?))).collect();
+        Self { words, libraries, started }
     }
 
     fn identify(&self, solver: &Solver) -> Result<String> {
@@ -168,6 +194,7 @@ impl Files {
         for path in self.words.iter().map(|(_, path)| path).chain(&self.libraries) {
             File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).at(path)?;
         }
+        self.started.values().for_each(|digest| hasher.update(digest));
         for (position, word) in solver.words.iter().enumerate() {
             if self.words.iter().all(|(file, _)| *file != position) {
                 hasher.update(format!("\0{word}"));
@@ -176,9 +203,10 @@ impl Files {
         Ok(identify(solver.adapter.name, &solver.version, &solver.spec, &digest(&hasher.finalize())))
     }
 
-    fn copy(&self, solver: &Solver, id: &str) -> Result<Copy> {
+    fn copy(&self, solver: &Solver, id: &str, is_unrecorded: bool) -> Result<Copy> {
         let absolute = |(_, path): &(usize, PathBuf)| std::path::absolute(path).ok();
-        let origin = format!("{:?}", self.words.iter().map(absolute).collect::<Vec<_>>());
+        let paths = Vec::from_iter(self.words.iter().map(absolute));
+        let origin = format!("{:?}", (paths, &solver.line, &solver.spec.options, is_unrecorded));
         let folder = Path::new("builds").join(&digest(origin.as_bytes())[..16]).join(id);
         let cache = install::cache()?;
         let home = cache.join(&folder);
@@ -200,7 +228,7 @@ impl Files {
         }
         touch(&home);
         remove_old_copies(&cache.join("builds"));
-        Ok(Copy { folder, command })
+        Ok(Copy { folder, command, started: self.started.clone() })
     }
 }
 
@@ -215,24 +243,34 @@ fn copy_whole(copies: &[(&PathBuf, PathBuf)], home: &Path) -> Result<()> {
         let target = whole.join(name);
         std::fs::create_dir_all(target.parent().unwrap_or(&whole)).at(&whole)?;
         std::fs::copy(source, &target).at(source)?;
+        libraries::prefer_library_path(&target).at(&target)?;
     }
     // Another run may have made the same copy meanwhile.
     std::fs::rename(&whole, home).or_else(|error| if home.is_dir() { Ok(()) } else { Err(error) }).at(home)
 }
 
-fn own_libraries(program: &Path, spec: &Spec) -> Vec<PathBuf> {
-    let mut magic = [0; 4];
-    let is_read = File::open(program).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut magic));
-    if is_read.is_err() || magic != *b"\x7fELF" {
-        return Vec::new();
-    }
-    let listing = tool::run(Command::new("ldd").arg(program).envs(&spec.env), Duration::from_secs(20));
-    let listing = listing.map(|finished| finished.stdout).unwrap_or_default();
-    let paths = listing.lines().filter_map(|line| Some(line.split_once(" => ")?.1.rsplit_once(" (")?.0));
-    paths
-        .filter(|path| !path.starts_with("/lib") && !path.starts_with("/usr/lib"))
-        .map(PathBuf::from)
-        .collect()
+fn is_launcher(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    LAUNCHERS.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
+}
+
+/// The programs that a script names by a path. One behind a variable is looked for beside the script.
+fn started_by(script: &Path) -> Vec<PathBuf> {
+    const LONGEST: u64 = 1 << 20;
+    let is_short = script.metadata().is_ok_and(|data| data.len() <= LONGEST);
+    let text = if is_short { std::fs::read_to_string(script).unwrap_or_default() } else { String::new() };
+    let lines = text.lines().filter(|line| text.starts_with("#!") && !line.trim_start().starts_with('#'));
+    let words = lines.flat_map(|line| line.split(|c: char| c.is_whitespace() || "'\";|&()=".contains(c)));
+    let folder = script.parent().unwrap_or(Path::new(""));
+    let paths = words.filter_map(|word| Some([PathBuf::from(word), folder.join(word.split_once('/')?.1)]));
+    let programs = paths.flatten().filter(|path| !is_launcher(path) && which::which(path).is_ok());
+    programs.filter_map(|path| path.canonicalize().ok()).collect()
+}
+
+fn digest_of(path: &Path) -> Option<String> {
+    let mut hasher = Sha256::new();
+    std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
+    Some(digest(&hasher.finalize())[..16].into())
 }
 
 fn touch(folder: &Path) {

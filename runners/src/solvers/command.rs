@@ -35,6 +35,11 @@ impl Solver {
             .unwrap_or(&self.words[0])
     }
 
+    /// What all builds of one solver share, such as `z3`.
+    pub fn family(&self) -> &str {
+        if self.adapter.name.is_empty() { self.spec.stem() } else { self.adapter.name }
+    }
+
     pub fn has_constant_arrays(&self) -> bool {
         self.adapter.profile().contains(caext_generators::random::Features::CONSTANTS)
     }
@@ -76,6 +81,14 @@ impl Solver {
                 .iter()
                 .flat_map(|option| shell_words::split(option).unwrap_or_else(|_| vec![option.clone()])),
         );
+        solver
+    }
+
+    /// The same solver without the options that the user gave it.
+    pub(crate) fn without_options(&self) -> Self {
+        let options = [self.spec.options_in_command(), self.spec.options.clone()].concat();
+        let mut solver = self.clone();
+        solver.words.retain(|word| !options.contains(word));
         solver
     }
 

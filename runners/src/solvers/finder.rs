@@ -26,6 +26,11 @@ struct Launch {
 }
 
 impl Finder<'_> {
+    /// This program as a solver.
+    pub fn reference(&self) -> Result<Solver> {
+        self.find(&Spec::from("caext"))
+    }
+
     /// The reference, and then the solvers of `specs`.
     pub fn panel(&self, specs: &[Spec]) -> Result<Vec<Solver>> {
         let is_reference = |spec: &&Spec| spec.name.as_deref().unwrap_or(spec.family()) == "caext";
@@ -137,11 +142,13 @@ impl Finder<'_> {
 
 fn check_names(spec: &Spec) -> Result<()> {
     if let Some(label) = spec.name.as_deref().filter(|label| !Spec::is_name(label)) {
-        refuse!("`{label}` cannot be a label, which has only letters, digits and `-_.+@`");
+        refuse!(
+            "`{label}` cannot be a label, which has only letters, digits and `-_.+@`, and no dot in front"
+        );
     }
     if !Spec::is_name(spec.family()) {
         refuse!(
-            "`{}` is not a solver: expected `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME='command {{}}'`, with letters, digits and `-_.+` in a name",
+            "`{}` is not a solver: expected `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME='command {{}}'`, with letters, digits and `-_.+` in a name, and no dot in front",
             spec.text
         );
     }

@@ -8,16 +8,16 @@ use caext_smtlib::Script;
 use super::jobs::Work;
 use super::rows::{note_finding, note_opinions};
 use crate::base::{Answer, Result, digest};
-use crate::findings::Suspicion;
+use crate::findings::Investigation;
 use crate::folder::{Entry, Row};
 use crate::judge::assert_back::AssertBack;
 use crate::judge::follow_up::{FollowUp, FollowUps};
-use crate::judge::{Blame, Judgement, Panel};
+use crate::judge::{Effort, Fault, Judgement, Panel, SolverId};
 use crate::script::TestCase;
 use crate::script::inputs::{Content, Input};
-use crate::solvers::{Reply, Start};
+use crate::solvers::Reply;
 
-pub(crate) fn conduct(work: &Work, inputs: &[Input]) -> Result<()> {
+pub(crate) fn run(work: &Work, inputs: &[Input]) -> Result<()> {
     let next = AtomicU64::new(0);
     let shard = work.plan.shard;
     let total = (inputs.len() as u64 + shard.count - shard.number) / shard.count;
@@ -39,6 +39,7 @@ fn run_and_record(work: &Work, panel: &mut Panel, input: &Input, number: u64) ->
         Ok(text) => TestCase::new(text.clone()).map_err(|error| error.located(&input.name, text)),
         Err(error) => Err(format!("{}: {error}", input.name)),
     };
+    let case = case.map(|case| if work.plan.ignore_status { case.without_statuses() } else { case });
     let mut entry = match case {
         Ok(case) => Entry {
             script: Some(digest(case.text.as_bytes())[..16].to_owned()),
@@ -46,7 +47,7 @@ fn run_and_record(work: &Work, panel: &mut Panel, input: &Input, number: u64) ->
         },
         Err(reason) => {
             work.observer.announce(&format!("Cannot run {reason}"));
-            let replies = vec![Reply::new(Answer::Error, &reason); work.solvers.len()];
+            let replies = vec![Reply::new(Answer::Error, &reason); work.solvers.tonight.len()];
             let rows = work.rows(&input.set, &input.name, 0, &Judgement::unanswered(replies));
             Entry { not_run: Some(reason), ..Entry::new(number, rows, text.as_deref().ok()) }
         }
@@ -61,24 +62,32 @@ fn run_and_record(work: &Work, panel: &mut Panel, input: &Input, number: u64) ->
 }
 
 fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Result<Vec<Row>> {
-    let mut judgements = panel.examine(case, Start::Fresh)?;
+    let limits = work.plan.limits;
+    let policy = work.policy(Effort::Full, limits);
+    let mut judgements = panel.judge(case, &[], &policy)?;
     place_errors(input, case, &mut judgements);
 
     let benchmark = format!("{}/{}", input.set, input.name);
-    let mut assert_back = AssertBack::new(case, panel);
-    let mut follow_ups = FollowUps::new(panel);
+    let mut assert_back = AssertBack::new(case, panel, limits);
+    let mut follow_ups = FollowUps::new(panel, &policy);
     // A script is reduced once for each fault, however many of its queries show it.
-    let mut filed = HashMap::<Blame, String>::new();
+    let mut filed = HashMap::<Fault, String>::new();
     let mut all = Vec::new();
     for (query, judgement) in judgements.iter().enumerate() {
         let mut rows = work.rows(&input.set, &input.name, query, judgement);
-        for blame in judgement.blames() {
-            if !filed.contains_key(&blame) {
-                let suspicion =
-                    Suspicion { benchmark: &benchmark, case, judgements: &judgements, query, blame: &blame };
-                filed.insert(blame.clone(), work.file(panel, &suspicion, work.plan.reduce_time)?.id);
+        for fault in judgement.faults() {
+            if !filed.contains_key(&fault) {
+                let investigation = Investigation {
+                    benchmark: &benchmark,
+                    case,
+                    judgements: &judgements,
+                    query,
+                    fault: &fault,
+                    limits,
+                };
+                filed.insert(fault.clone(), work.file(panel, &investigation, work.plan.reduce_time)?.id);
             }
-            note_finding(&mut rows, &blame, &filed[&blame]);
+            note_finding(&mut rows, &fault, &filed[&fault]);
         }
         if work.plan.assert_back {
             let opinions = assert_back.opinions(panel, query, judgement)?;
@@ -86,17 +95,18 @@ fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Resul
             follow_ups.of_opinions(panel, judgement, &opinions)?;
         }
         follow_ups.of_abstraction(panel, case, query, judgement)?;
-        for FollowUp { case, judgements, blame, origin } in follow_ups.take() {
+        for FollowUp { case, judgements, fault, origin } in follow_ups.take() {
             let benchmark = format!("{benchmark}, {origin}");
-            let suspicion = Suspicion {
+            let investigation = Investigation {
                 benchmark: &benchmark,
                 case: &case,
                 judgements: &judgements,
                 query: 0,
-                blame: &blame,
+                fault: &fault,
+                limits,
             };
-            let id = work.file(panel, &suspicion, work.plan.reduce_time)?.id;
-            note_finding(&mut rows, &blame, &id).detail = format!("its {} shows {origin}", blame.kind);
+            let id = work.file(panel, &investigation, work.plan.reduce_time)?.id;
+            note_finding(&mut rows, &fault, &id).detail = format!("its {} shows {origin}", fault.kind);
         }
         all.extend(rows);
     }
@@ -105,7 +115,7 @@ fn rows(work: &Work, panel: &mut Panel, input: &Input, case: &TestCase) -> Resul
 
 /// The reference saw the script rewritten, so the places in its errors are not those of the file.
 fn place_errors(input: &Input, case: &TestCase, judgements: &mut [Judgement]) {
-    let replies = judgements.iter_mut().map(|judgement| &mut judgement.replies[0]);
+    let replies = judgements.iter_mut().map(|judgement| &mut judgement.replies[SolverId::REFERENCE]);
     let refused: Vec<&mut Reply> =
         replies.filter(|reply| matches!(reply.answer, Answer::Error | Answer::Unsupported)).collect();
     if !refused.is_empty()

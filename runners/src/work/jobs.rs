@@ -5,10 +5,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::base::{Error, Result, interrupt, thread_pool};
-use crate::findings::Suspicion;
+use crate::findings::Investigation;
 use crate::folder::Writer;
-use crate::judge::{Earlier, Panel};
-use crate::solvers::{Runner, Solver};
+use crate::judge::{Earlier, Effort, Panel, Policy};
+use crate::process::Limits;
+use crate::solvers::Solver;
 use crate::work::{Observer, RunPlan};
 
 /// A solver as it was in the record, and the id of that build.
@@ -16,6 +17,16 @@ use crate::work::{Observer, RunPlan};
 pub(crate) struct EarlierSolver {
     pub build: String,
     pub solver: Solver,
+}
+
+/// All that a panel is made of.
+pub(crate) struct Solvers {
+    /// This very program.
+    pub own: Solver,
+    /// The reference, and then the solvers under test.
+    pub tonight: Vec<Solver>,
+    /// For each of those, the earlier one, if that is another build and can be run.
+    pub earlier: Vec<Option<EarlierSolver>>,
 }
 
 /// The group that a fault was filed under.
@@ -28,30 +39,15 @@ pub(crate) struct Filed {
 
 pub(crate) struct Work<'a> {
     pub plan: &'a RunPlan,
-    pub solvers: Vec<Solver>,
-    /// For each solver, the earlier one, if that is another build and can be run.
-    earlier: Vec<Option<EarlierSolver>>,
+    pub solvers: Solvers,
     pub observer: &'a dyn Observer,
     writer: Mutex<Writer>,
     has_failed: AtomicBool,
 }
 
 impl<'a> Work<'a> {
-    pub fn new(
-        plan: &'a RunPlan,
-        solvers: Vec<Solver>,
-        earlier: Vec<Option<EarlierSolver>>,
-        writer: Writer,
-        observer: &'a dyn Observer,
-    ) -> Self {
-        Self {
-            plan,
-            solvers,
-            earlier,
-            observer,
-            writer: Mutex::new(writer),
-            has_failed: AtomicBool::new(false),
-        }
+    pub fn new(plan: &'a RunPlan, solvers: Solvers, writer: Writer, observer: &'a dyn Observer) -> Self {
+        Self { plan, solvers, observer, writer: Mutex::new(writer), has_failed: AtomicBool::new(false) }
     }
 
     pub fn into_writer(self) -> Writer {
@@ -87,28 +83,35 @@ impl<'a> Work<'a> {
 
     /// A panel for one job, which shares no process with another.
     fn panel(&self) -> Panel {
-        let ready = |EarlierSolver { build, solver }| Earlier { build, runner: Runner::new(solver) };
-        Panel {
-            certifies: self.plan.certify,
-            earlier: self.earlier.iter().map(|earlier| earlier.clone().map(ready)).collect(),
-            ..Panel::new(self.solvers.iter().cloned(), self.plan.limits)
-        }
+        let Solvers { own, tonight, earlier } = &self.solvers;
+        let ready = |EarlierSolver { build, solver }| Earlier { build, panel: Panel::pair(own, solver) };
+        let mut panel = Panel::new(own, tonight.clone());
+        panel.earlier = earlier.iter().map(|earlier| earlier.clone().map(ready)).collect();
+        panel
+    }
+
+    pub fn policy(&self, effort: Effort, limits: Limits) -> Policy {
+        Policy::new(effort, limits).certifying(self.plan.certify)
     }
 
     /// Reduces a fault for up to `budget`, and files it under its group.
-    pub fn file(&self, panel: &mut Panel, suspicion: &Suspicion, budget: Duration) -> Result<Filed> {
-        let draft = suspicion.investigate(panel, budget)?;
+    pub fn file(&self, panel: &mut Panel, investigation: &Investigation, budget: Duration) -> Result<Filed> {
+        /// A short limit for solvers must not cost a finding its certificate.
+        const LEAST_TO_CERTIFY_S: f64 = 2.0;
+        let files = investigation.run(panel, budget)?;
         // A reduction that was cut short gives a script that no fresh process has confirmed.
         if !budget.is_zero() && interrupt::is_requested() {
             return Err(Error::Interrupted);
         }
-        let finding = draft.finding.clone();
-        if let Some(fault) = &draft.fault {
-            self.writer().keep(&finding, fault)?;
+        let finding = files.finding.clone();
+        if let Some(witnesses) = &files.witnesses {
+            self.writer().keep(&finding, witnesses)?;
         }
         let mut is_new = false;
         if self.writer().wants(&finding) {
-            let files = draft.files(self.plan.limits.time().max(Duration::from_secs(2)));
+            let limits = self.plan.limits;
+            let files = files
+                .finish(panel, Limits { timeout_s: limits.timeout_s.max(LEAST_TO_CERTIFY_S), ..limits })?;
             let mut writer = self.writer();
             is_new = !writer.has(&finding.id);
             if is_new {

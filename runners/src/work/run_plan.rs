@@ -6,12 +6,12 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::jobs::{EarlierSolver, Work};
+use super::jobs::{EarlierSolver, Solvers, Work};
 use super::{benchmarks, campaign};
 use crate::base::{Error, FORMAT, Result, digest, now};
 use crate::findings::Finding;
 use crate::folder::{Folder, Machine, RunInfo, Setup, Shards, SolverInfo, Tally, Writer};
-use crate::history::{Lineup, Member, Record};
+use crate::history::{Lineup, Member, RecordSource};
 use crate::process::Limits;
 use crate::script::generated::BuiltIn;
 use crate::script::inputs;
@@ -40,6 +40,11 @@ pub struct RunPlan {
     pub baseline: Option<PathBuf>,
     #[serde(default)]
     pub ledger: Option<PathBuf>,
+    /// Whether the ledger is only read.
+    #[serde(default)]
+    pub no_record: bool,
+    #[serde(default)]
+    pub ignore_status: bool,
     /// When a campaign ends; `None` for a run of benchmarks.
     pub campaign: Option<Length>,
     /// Whether a campaign tests all formulas of some grammars in turn, in place of random ones.
@@ -92,18 +97,19 @@ pub trait Observer: Sync {
 impl RunPlan {
     /// Does the work, up to its end or to Ctrl-C. `reference` is the `caext` program.
     pub fn execute(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
-        let Prepared { info, solvers, earlier, inputs } = self.prepare(reference, observer)?;
+        let Prepared { info, solvers, inputs } = self.prepare(reference, observer)?;
         let writer = Writer::open(&self.out, info, self.resume)?;
         observer.opened();
-        let work = Work::new(self, solvers, earlier, writer, observer);
+        let work = Work::new(self, solvers, writer, observer);
         let outcome = match self.campaign {
-            Some(length) => campaign::conduct(&work, &inputs, length),
-            None => benchmarks::conduct(&work, &inputs),
+            Some(length) => campaign::run(&work, &inputs, length),
+            None => benchmarks::run(&work, &inputs),
         };
-        let writer = work.into_writer();
+        let mut writer = work.into_writer();
         match outcome {
             Ok(()) => writer.finish(true),
             Err(Error::Interrupted) => {
+                writer.folder.info.is_cut_short = self.campaign.is_some_and(|length| length.time.is_some());
                 writer.finish(self.campaign.is_some_and(|length| length.count.is_none()))
             }
             Err(error) => Err(error),
@@ -117,7 +123,7 @@ impl RunPlan {
         let mut writer = Writer::open(&self.out, info, self.resume)?;
         observer.opened();
         writer.folder.info.shards.present.clear();
-        writer.finish(false).map(|_| solvers)
+        writer.finish(false).map(|_| solvers.tonight)
     }
 
     /// Checks everything that can be checked beforehand.
@@ -128,19 +134,34 @@ impl RunPlan {
         };
         let finder = Finder { reference, announce: &|message| observer.announce(message) };
         let solvers = finder.panel(&self.solvers)?;
-        let record = Record::open(self.baseline.as_deref(), self.ledger.as_deref())?;
+        let record = self.record()?;
         if self.campaign.is_some() {
             campaign::check_options(&solvers, self.limits)?;
         }
-        let info = self.describe(&solvers, &inputs, &finder);
-        let lineup = Lineup::new(&info, &record, &finder);
+        let mut info = self.describe(&solvers, &inputs, &finder);
+        let lineup = Lineup::new(&info, &record.read(&info)?, &finder)?;
         let revive = |member: &Member| {
-            let player = member.different_earlier()?;
-            let solver = lineup.solver(player).ok()?.clone();
-            Some(EarlierSolver { build: player.build.id.clone(), solver })
+            let earlier = member.earlier.as_ref()?;
+            Some(EarlierSolver {
+                build: earlier.build.id.clone(),
+                solver: lineup.solver(earlier).ok()?.clone(),
+            })
         };
-        let earlier = lineup.members.iter().map(revive).collect();
-        Ok(Prepared { info, solvers, earlier, inputs })
+        let earlier: Vec<Option<EarlierSolver>> = lineup.members.iter().map(revive).collect();
+        let named = |(solver, earlier): (&Solver, &Option<EarlierSolver>)| {
+            Some((solver.name.clone(), earlier.as_ref()?.build.clone()))
+        };
+        info.earlier_builds = solvers.iter().zip(&earlier).filter_map(named).collect();
+        Ok(Prepared {
+            info,
+            solvers: Solvers { own: finder.reference()?, tonight: solvers, earlier },
+            inputs,
+        })
+    }
+
+    /// What the run is compared with.
+    pub fn record(&self) -> Result<RecordSource> {
+        RecordSource::open(self.baseline.as_deref(), self.ledger.as_deref(), !self.no_record)
     }
 
     /// The `run.json` of a run that starts now.
@@ -151,12 +172,13 @@ impl RunPlan {
             version: solver.version.clone(),
             spec: solver.pinned_spec(),
         };
-        let Self { seed, limits, assert_back, certify, .. } = *self;
+        let Self { seed, limits, assert_back, certify, ignore_status, .. } = *self;
         RunInfo {
             format: FORMAT,
             caext: env!("CARGO_PKG_VERSION").into(),
             command: self.command.clone(),
             started: now(),
+            started_ms: SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as u64),
             machine: Machine::this(),
             setup: Setup {
                 seed,
@@ -165,10 +187,13 @@ impl RunPlan {
                 inputs: self.digest(inputs),
                 assert_back,
                 certify,
+                ignore_status,
             },
             shards: Shards { count: self.shard.count, present: vec![self.shard.number] },
             benchmarks: if self.campaign.is_some() { 0 } else { inputs.len() as u64 },
             finished: false,
+            is_cut_short: false,
+            earlier_builds: Default::default(),
             known: self.known.clone(),
             baseline: self
                 .baseline
@@ -177,7 +202,7 @@ impl RunPlan {
             campaign: self.campaign.map(|_| Tally::default()),
             builds: solvers
                 .iter()
-                .map(|solver| (solver.name.clone(), Build::keep(solver, finder.announce)))
+                .map(|solver| (solver.name.clone(), Build::keep(solver, self.no_record, finder.announce)))
                 .collect(),
             sources: self.sources.iter().map(Source::anchored).collect(),
             built_in: self.built_in.clone(),
@@ -204,7 +229,6 @@ impl RunPlan {
 
 struct Prepared {
     info: RunInfo,
-    solvers: Vec<Solver>,
-    earlier: Vec<Option<EarlierSolver>>,
+    solvers: Solvers,
     inputs: Vec<Input>,
 }

@@ -1,38 +1,51 @@
-//! Gives each bug its state. First the stored witnesses are replayed on tonight's solvers, and then each of
-//! tonight's faults is placed with the bug that it behaves like.
+//! Gives each bug its state, as a pure function of the record and tonight's results. First the bugs on record
+//! are ruled on, and then each of tonight's faults is placed with the bug that it behaves like.
 
+mod answers;
 mod place;
 mod replay;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::bug::{Bug, Change, Moment, Sighting};
-use super::ledger::Contents;
-use super::lineup::Lineup;
-use super::listing::{Life, Listed};
-use super::queries::Changes;
-use crate::base::{State, digest};
-use crate::findings::{Finding, Witness};
-use crate::folder::{Folder, RunInfo};
+pub(super) use answers::is_far_less;
+pub(super) use place::{resembles, wanted_of_earlier};
 
-/// Whom a finding is against.
-pub(super) struct Party {
-    pub line: String,
-    pub family: String,
-}
+use super::bug::{Bug, Change, Lifetime, Moment};
+use super::listing::{BugLifetimes, BugState, History};
+use super::night::{Night, Tested};
+use super::record::{Earlier, Record};
+use crate::base::{Kind, State, digest};
+use crate::findings::Witness;
 
-impl Party {
-    pub fn of(info: &RunInfo, finding: &Finding) -> Self {
-        match info.setup.solvers.iter().find(|solver| solver.name == finding.solver) {
-            Some(solver) => Self { line: solver.line.clone(), family: info.build_of(solver).family },
-            // `:status` or `:nobody`.
-            None => Self { line: finding.solver.clone(), family: finding.solver.clone() },
+/// What tonight means beside the record, and the record with tonight entered.
+pub(super) fn triage(record: &Record, night: &Night) -> (History, Record) {
+    let bugs = record.bugs.iter().map(|bug| Tracked::new(bug.clone(), Some(bug.clone()))).collect();
+    let mut triage = Triage { record, night, bugs };
+    triage.rule_on_record();
+    triage.place_findings();
+
+    let mut history = History { bugs: triage.states(), doubts: record.damage.clone(), ..History::default() };
+    for bug in history.bugs.iter().filter(|bug| bug.is_undecided) {
+        history.doubts.push(format!(
+            "{0} may be a regression: {1}. `caext bugs LEDGER accept {0}` makes it known.",
+            bug.id, bug.reason
+        ));
+    }
+    for tested in night.solvers.iter().filter(|tested| tested.is_under_test) {
+        history.doubts.extend(triage.doubts_about(tested));
+        history.warnings.extend(triage.warning_about(tested));
+        if triage.earlier(tested) == Earlier::None {
+            history.uncompared.push(tested.build.name.clone());
         }
     }
-}
+    history.warnings.extend(triage.unmatched_ids());
 
-pub(super) fn moment(info: &RunInfo, version: &str) -> Moment {
-    Moment { version: version.into(), date: info.started.chars().take("2026-01-31".len()).collect() }
+    let bugs = triage.bugs.iter().map(|tracked| tracked.bug.clone()).filter(|bug| !bug.witnesses.is_empty());
+    let mut entered = Record { bugs: bugs.collect(), ..record.clone() };
+    triage.enter_builds(&mut entered);
+    let lifetimes = |bug: &Bug| BugLifetimes { id: bug.id.clone(), lifetimes: bug.lifetimes.clone() };
+    history.ledger = entered.bugs.iter().map(lifetimes).collect();
+    (history, entered)
 }
 
 /// A bug's state in one solver tonight.
@@ -40,16 +53,35 @@ pub(super) fn moment(info: &RunInfo, version: &str) -> Moment {
 struct Ruling {
     state: State,
     reason: String,
-    is_confirmed: bool,
+    certainty: Certainty,
+}
+
+/// The least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Certainty {
+    /// It may be a regression, and the earlier solver does not tell.
+    Undecided,
+    /// Only the shape speaks for the state.
+    Unconfirmed,
+    Confirmed,
 }
 
 impl Ruling {
     fn new(state: State, reason: impl Into<String>) -> Self {
-        Self { state, reason: reason.into(), is_confirmed: true }
+        Self { state, reason: reason.into(), certainty: Certainty::Confirmed }
     }
 
     fn unconfirmed(state: State, reason: impl Into<String>) -> Self {
-        Self { is_confirmed: false, ..Self::new(state, reason) }
+        Self { certainty: Certainty::Unconfirmed, ..Self::new(state, reason) }
+    }
+
+    fn undecided(state: State, reason: impl Into<String>) -> Self {
+        Self { certainty: Certainty::Undecided, ..Self::new(state, reason) }
+    }
+
+    /// The lower, the worse. Only a regression outweighs the doubt whether there is one.
+    fn rank(&self) -> (bool, bool, State, Certainty) {
+        (self.state != State::Regression, self.certainty != Certainty::Undecided, self.state, self.certainty)
     }
 }
 
@@ -72,38 +104,46 @@ impl Tracked {
 
     /// Whether the record has it as not fixed: in this solver, or in any if this one never showed it.
     fn was_open(&self, line: &str) -> bool {
-        self.before.as_ref().is_some_and(|bug| match bug.sightings.get(line) {
-            Some(sighting) => !sighting.is_fixed(),
+        self.before.as_ref().is_some_and(|bug| match bug.lifetimes.get(line) {
+            Some(lifetime) => !lifetime.is_fixed(),
             None => bug.state() != State::Fixed,
         })
     }
 }
 
-pub(super) struct Triage<'a> {
-    folder: &'a Folder,
-    lineup: &'a Lineup<'a>,
-    changes: &'a Changes,
-    jobs: usize,
+struct Triage<'a> {
+    record: &'a Record,
+    night: &'a Night,
     bugs: Vec<Tracked>,
-    damaged_ids: BTreeSet<String>,
 }
 
-impl<'a> Triage<'a> {
-    pub fn new(
-        folder: &'a Folder,
-        contents: Contents,
-        lineup: &'a Lineup,
-        changes: &'a Changes,
-        jobs: usize,
-    ) -> Self {
-        let bugs = contents.bugs.into_iter().map(|bug| Tracked::new(bug.clone(), Some(bug))).collect();
-        Self { folder, lineup, changes, jobs, bugs, damaged_ids: contents.damaged_ids }
+impl Triage<'_> {
+    fn earlier(&self, tested: &Tested) -> Earlier {
+        self.record.earlier(&tested.line, &tested.build)
+    }
+
+    /// Why the earlier solver cannot be asked, if there should be one.
+    fn obstacle(&self, tested: &Tested) -> Option<String> {
+        if let Earlier::Lost(why) = self.earlier(tested) { Some(why) } else { tested.obstacle.clone() }
+    }
+
+    fn earlier_title(&self, tested: Option<&Tested>) -> String {
+        match tested.map(|tested| self.earlier(tested)) {
+            Some(Earlier::Other(build)) => format!("the earlier solver, {},", build.title()),
+            Some(Earlier::Lost(_)) => "the earlier solver".into(),
+            _ => "the baseline".into(),
+        }
+    }
+
+    fn now(&self, line: &str) -> Moment {
+        Moment::at(&self.night.started, self.night.solver(line).map_or("", |tested| &tested.build.version))
     }
 
     /// Adds a bug, under an id that no other has.
     fn add(&mut self, mut tracked: Tracked) -> usize {
-        let is_taken =
-            |id: &str| self.damaged_ids.contains(id) || self.bugs.iter().any(|other| other.bug.id == id);
+        let is_taken = |id: &str| {
+            self.record.damaged_bugs.contains_key(id) || self.bugs.iter().any(|other| other.bug.id == id)
+        };
         let bug = &mut tracked.bug;
         let witness = bug.example().map_or("", |witness| &witness.key).to_owned();
         while is_taken(&bug.id) {
@@ -117,100 +157,98 @@ impl<'a> Triage<'a> {
 
     /// Rules on a bug in one solver, unless there is a worse ruling already.
     fn rule(&mut self, position: usize, line: &str, mut ruling: Ruling) {
-        let info = &self.folder.info;
+        let now = self.now(line);
+        let night = self.night;
         let tracked = &mut self.bugs[position];
-        let member = self.lineup.members.iter().find(|member| member.line == line);
-        let now = moment(info, member.map_or("", |member| &member.tonight.build.version));
-        let sighting = tracked.bug.sightings.entry(line.into()).or_insert_with(|| Sighting::new(now.clone()));
+        let lifetime = tracked.bug.lifetimes.entry(line.into()).or_insert_with(|| Lifetime::new(now.clone()));
         // This run has been here before, and what it wrote then must not pass for old news.
-        let own_change = sighting.change.as_ref().filter(|change| info.keys.contains(&change.run));
-        if let Some(change) =
-            own_change.filter(|change| ruling.state == State::Known && change.state < State::Known)
+        if let Some(change) = &lifetime.change
+            && night.keys.contains(&change.run)
+            && (ruling.state, change.state) == (State::Known, State::New)
         {
-            (ruling.state, ruling.reason) = (change.state, change.reason.clone());
+            ruling.state = State::New;
+            ruling.reason.clone_from(&change.reason);
         }
-        // A doubt about one of a known bug's faults is worth more than certainty about another.
-        let weight = |ruling: &Ruling| (ruling.state, ruling.is_confirmed);
-        if tracked.rulings.get(line).is_some_and(|other| weight(other) <= weight(&ruling)) {
+        if tracked.rulings.get(line).is_some_and(|other| other.rank() <= ruling.rank()) {
             return;
         }
+        let is_undecided = ruling.certainty == Certainty::Undecided;
         if ruling.state != State::Unseen {
-            sighting.state = ruling.state;
+            let is_change = ruling.state != lifetime.state || is_undecided != lifetime.is_undecided;
+            if is_change && (ruling.state != State::Known || is_undecided) {
+                let run = night.keys.first().cloned().unwrap_or_default();
+                lifetime.change = Some(Change { run, state: ruling.state, reason: ruling.reason.clone() });
+            }
+            if is_change && ruling.state == State::Fixed {
+                lifetime.fixed = Some(now);
+            }
+            lifetime.state = ruling.state;
+            lifetime.is_undecided = is_undecided;
+            if ruling.state != State::Known {
+                lifetime.accepted_in.clear();
+            }
         }
-        match ruling.state {
-            State::Fixed => sighting.fixed = Some(now),
-            State::Unseen => {}
-            _ => sighting.last = now,
-        }
-        if let (State::Regression | State::New | State::Fixed, Some(run)) = (ruling.state, info.keys.first())
+        if let Some(tested) = night.solver(line).filter(|_| ruling.state == State::Regression || is_undecided)
         {
-            sighting.change =
-                Some(Change { run: run.clone(), state: ruling.state, reason: ruling.reason.clone() });
+            lifetime.note_regressed(&tested.build);
         }
         tracked.rulings.insert(line.into(), ruling);
     }
 
     /// A warning for each id under `known` that names no bug.
-    pub fn unmatched_ids(&self) -> impl Iterator<Item = String> {
+    fn unmatched_ids(&self) -> impl Iterator<Item = String> {
         let is_matched = |id: &String| {
-            self.damaged_ids.contains(id) || self.bugs.iter().any(|tracked| tracked.bug.has_id(id))
+            self.record.damaged_bugs.contains_key(id)
+                || self.bugs.iter().any(|tracked| tracked.bug.has_id(id))
         };
-        let unmatched = self.folder.info.known.iter().filter(move |id| !is_matched(id));
+        let unmatched = self.night.known.iter().filter(move |id| !is_matched(id));
         unmatched.map(|id| format!("The id {id} under `known` matches nothing in this run or on record."))
     }
 
     /// The bugs that this run has something to say about, the worst first.
-    pub fn listing(&self) -> Vec<Listed> {
-        let mut listed: Vec<Listed> = self.bugs.iter().filter_map(|tracked| self.listed(tracked)).collect();
-        listed.sort_by(|a, b| (a.state, a.kind, &a.id).cmp(&(b.state, b.kind, &b.id)));
-        listed
+    fn states(&self) -> Vec<BugState> {
+        let mut states: Vec<BugState> =
+            self.bugs.iter().filter_map(|tracked| self.state_of(tracked)).collect();
+        states.extend(self.night.changes.flips.iter().filter_map(|(name, query)| self.flip(name, query)));
+        states.sort_by(|a, b| (a.state, a.kind, &a.id).cmp(&(b.state, b.kind, &b.id)));
+        states
     }
 
-    fn listed(&self, tracked: &Tracked) -> Option<Listed> {
-        let bug = &tracked.bug;
-        let mut ruling = tracked.rulings.values().min_by_key(|ruling| ruling.state)?.clone();
-        let is_present = ruling.state <= State::Known;
-        let lines = tracked.rulings.iter().filter(|(_, own)| (own.state <= State::Known) == is_present);
-        let name = |line: &String| {
-            let member = self.lineup.members.iter().find(|member| member.line == *line);
-            member.map_or(line, |member| &member.tonight.build.name).clone()
-        };
-        // The user's list never covers a regression.
-        if ruling.state == State::New && self.folder.info.known.iter().any(|id| bug.has_id(id)) {
-            ruling = Ruling::new(State::Known, "the configuration lists it as known");
-        }
-        Some(Listed {
-            state: ruling.state,
-            reason: ruling.reason,
-            is_confirmed: ruling.is_confirmed,
-            id: bug.id.clone(),
-            solvers: lines.map(|(line, _)| name(line)).collect(),
-            kind: bug.kind,
-            shape: bug.shape.clone(),
-            grounds: bug.grounds.clone(),
-            findings: tracked.findings.clone(),
-            example: tracked.example.as_ref().or(bug.example()).cloned(),
-            first_seen: bug
-                .sightings
-                .values()
-                .map(|sighting| &sighting.first)
-                .min_by_key(|first| &first.date)
-                .cloned(),
-            note: bug.note.clone(),
-            url: bug.url.clone(),
+    /// An answer that nobody can judge, and that is the opposite of the baseline's. It has no finding, since
+    /// the earlier solver was not at hand.
+    fn flip(&self, name: &str, query: &str) -> Option<BugState> {
+        let line = &self.night.solvers.iter().find(|tested| tested.build.name == name)?.line;
+        let id = format!("{line}-{}-{}", Kind::Disagreement, &digest(query.as_bytes())[..8]);
+        let reason = format!("the baseline gives the opposite answer on {query}");
+        Some(BugState {
+            solvers: vec![name.into()],
+            ..BugState::new(State::Regression, &reason, &Bug::new(&id, name, Kind::Disagreement, "", "none"))
         })
     }
 
-    /// When each bug was seen, whether or not this run has something to say about it.
-    pub fn lives(&self) -> Vec<Life> {
-        let bugs = self.bugs.iter().map(|tracked| &tracked.bug).filter(|bug| !bug.witnesses.is_empty());
-        bugs.map(|bug| Life { id: bug.id.clone(), sightings: bug.sightings.clone() }).collect()
-    }
-
-    /// The bugs to write back. Those that were split off come before the bugs that gave up their
-    /// witnesses, so that a stop in between loses none.
-    pub fn changed_bugs(&self) -> impl Iterator<Item = &Bug> {
-        let changed = self.bugs.iter().rev().filter(|tracked| tracked.before.as_ref() != Some(&tracked.bug));
-        changed.map(|tracked| &tracked.bug).filter(|bug| !bug.witnesses.is_empty())
+    fn state_of(&self, tracked: &Tracked) -> Option<BugState> {
+        let bug = &tracked.bug;
+        let mut ruling = tracked.rulings.values().min_by_key(|ruling| ruling.rank())?.clone();
+        let is_present = ruling.state <= State::Known;
+        let lines = tracked.rulings.iter().filter(|(_, own)| (own.state <= State::Known) == is_present);
+        let name = |line: &String| self.night.solver(line).map_or(line, |tested| &tested.build.name).clone();
+        // The user's list never covers a regression.
+        let is_undecided = ruling.certainty == Certainty::Undecided;
+        if ruling.state == State::New && !is_undecided && self.night.known.iter().any(|id| bug.has_id(id)) {
+            ruling = Ruling::new(State::Known, "the configuration lists it as known");
+        }
+        let is_flaky = tracked.rulings.keys().any(|line| bug.lifetimes[line].is_flaky);
+        if is_flaky {
+            ruling.reason += "; it is flaky, since one build has both shown it and got it right";
+        }
+        Some(BugState {
+            is_confirmed: ruling.certainty == Certainty::Confirmed,
+            is_undecided,
+            is_flaky,
+            solvers: lines.map(|(line, _)| name(line)).collect(),
+            findings: tracked.findings.clone(),
+            example: tracked.example.as_ref().or(bug.example()).cloned(),
+            ..BugState::new(ruling.state, &ruling.reason, bug)
+        })
     }
 }

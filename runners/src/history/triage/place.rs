@@ -2,221 +2,266 @@
 
 use std::collections::BTreeSet;
 
-use super::{Party, Ruling, Tracked, Triage};
-use crate::base::{Kind, Result, State};
-use crate::findings::{Fault, Finding, Witness};
-use crate::history::bug::Bug;
-use crate::history::lineup::{Member, Replay};
-use crate::judge::Conduct;
+use super::{Ruling, Tracked, Triage};
+use crate::base::State;
+use crate::findings::{Witness, Witnesses};
+use crate::history::bug::{Bug, Lifetime};
+use crate::history::night::{Found, Night, Subject, Tested};
+use crate::history::record::{Earlier, Record};
+use crate::judge::Standing;
 
 /// What is known of how the earlier solver does on a fault.
-#[derive(Clone)]
-enum Earlier {
-    Absent,
+enum Before {
+    NoSolver,
+    /// It is tonight's very build.
+    Unchanged,
     /// It gets these of the fault's witnesses right.
     Right(Vec<Witness>),
     FailsToo,
-    Unclear(String),
+    CannotTell(String),
 }
 
 /// One of tonight's faults, with all that it takes to place it.
 struct Placing<'a> {
-    finding: &'a Finding,
-    party: &'a Party,
-    member: Option<&'a Member>,
-    fault: &'a Fault,
-    earlier: Earlier,
+    found: &'a Found,
+    tested: Option<&'a Tested>,
+    witnesses: &'a Witnesses,
+    before: Before,
+    earlier_id: Option<String>,
 }
 
-impl Placing<'_> {
-    fn earlier_id(&self) -> Option<&String> {
-        self.member?.earlier.as_ref().map(|earlier| &earlier.build.id)
-    }
-
-    fn earlier_title(&self) -> String {
-        let earlier = self.member.and_then(|member| member.earlier.as_ref());
-        earlier.map_or("the baseline".into(), |earlier| {
-            format!("the earlier solver, {},", earlier.build.title())
-        })
-    }
+/// Whether the record has this witness as one that this solver has shown.
+fn is_on_record(record: &Record, witness: &Witness, line: &str) -> bool {
+    let mut lifetimes = record.bugs.iter().filter_map(|bug| bug.lifetimes.get(line));
+    lifetimes.any(|lifetime| lifetime.witnesses.contains(&witness.key))
 }
 
-impl<'a> Triage<'a> {
-    pub fn place_findings(&mut self) -> Result<()> {
-        for finding in self.folder.findings()? {
-            let party = Party::of(&self.folder.info, &finding);
-            let member = self.lineup.named(&finding.solver).filter(|_| finding.kind != Kind::Disagreement);
-            let regressed = self.changes.regressed.get(&finding.id).cloned().unwrap_or_default();
-            let faults = self.folder.faults(&finding)?;
+/// Those of a fault's witnesses that must be tried on the earlier solver.
+fn unknown<'a>(record: &Record, witnesses: &'a Witnesses, line: &str) -> Vec<&'a Witness> {
+    if is_on_record(record, witnesses.source(), line) {
+        return Vec::new();
+    }
+    witnesses.iter().filter(|witness| !is_on_record(record, witness, line)).collect()
+}
+
+/// The witnesses on which the triage will look up the earlier solver's standing.
+pub(in crate::history) fn wanted_of_earlier<'a>(
+    record: &'a Record,
+    night: &'a Night,
+    line: &str,
+) -> Vec<&'a Witness> {
+    let own = night
+        .findings
+        .iter()
+        .filter(|found| found.subject.line == line && found.finding.changed_in.is_none());
+    let tonight = own.flat_map(|found| &found.faults).flat_map(|witnesses| unknown(record, witnesses, line));
+    let undecided =
+        record.bugs.iter().filter(|bug| bug.lifetimes.get(line).is_some_and(|own| own.is_undecided));
+    tonight.chain(undecided.flat_map(|bug| &bug.witnesses)).collect()
+}
+
+/// Whether a finding looks like a bug. That alone does not make it this bug.
+pub(in crate::history) fn resembles(bug: &Bug, found: &Found, night: &Night) -> bool {
+    let on_same_queries = night.changes.persisting.get(&found.finding.id);
+    bug.resembles(&found.finding, &found.subject.family)
+        || on_same_queries.is_some_and(|ids| ids.iter().any(|id| bug.has_id(id)))
+}
+
+impl Triage<'_> {
+    pub(super) fn place_findings(&mut self) {
+        let night = self.night;
+        for found in &night.findings {
+            let Found { finding, subject, faults } = found;
+            let tested = night.solver(&subject.line);
+            let earlier_id = tested.and_then(|tested| Some(self.earlier(tested).build()?.id.clone()));
+            let regressed = night.changes.regressed.get(&finding.id).cloned().unwrap_or_default();
             let mut shows_regression = false;
-            for fault in &faults {
-                let is_regressed = regressed.contains(&fault.source().benchmark);
-                let earlier = match self.ask_earlier(member, &party, fault)? {
-                    Earlier::Right(witnesses) => Earlier::Right(witnesses),
-                    _ if is_regressed => Earlier::Right(fault.witnesses().cloned().collect()),
+            for witnesses in faults {
+                let is_regressed = regressed.contains(&witnesses.source().benchmark);
+                let before = match self.before(tested, witnesses) {
+                    Before::Right(right) => Before::Right(right),
+                    _ if is_regressed || finding.changed_in.is_some() => {
+                        Before::Right(witnesses.iter().cloned().collect())
+                    }
                     other => other,
                 };
-                let placing = Placing { finding: &finding, party: &party, member, fault, earlier };
-                let position = self.place(&placing)?;
-                shows_regression |= self.bugs[position].rulings[&party.line].state == State::Regression;
+                let position =
+                    self.place(&Placing { found, tested, witnesses, before, earlier_id: earlier_id.clone() });
+                shows_regression |= self.bugs[position].rulings[&subject.line].state == State::Regression;
                 if is_regressed {
-                    self.rule_regressed(position, &party, &regressed);
+                    self.rule_regressed(position, subject, &regressed);
                     shows_regression = true;
                 }
             }
             // The query that the baseline got right may not be among the faults that were kept.
             let first = self.bugs.iter().position(|tracked| tracked.findings.contains(&finding.id));
             if let Some(position) = first.filter(|_| !regressed.is_empty() && !shows_regression) {
-                self.rule_regressed(position, &party, &regressed);
+                self.rule_regressed(position, subject, &regressed);
             }
         }
-        Ok(())
     }
 
-    fn rule_regressed(&mut self, position: usize, party: &Party, benchmarks: &BTreeSet<String>) {
+    fn rule_regressed(&mut self, position: usize, subject: &Subject, benchmarks: &BTreeSet<String>) {
+        if self.bugs[position].bug.lifetimes.get(&subject.line).is_some_and(|own| own.is_accepted()) {
+            return;
+        }
         let reason = format!("the baseline got {} right", benchmarks.first().map_or("", String::as_str));
-        self.rule(position, &party.line, Ruling::new(State::Regression, reason));
+        self.rule(position, &subject.line, Ruling::new(State::Regression, reason));
     }
 
     /// The bug that has this very witness.
-    fn owner_of(&self, witness: &Witness, party: &Party) -> Option<usize> {
+    fn owner_of(&self, witness: &Witness, subject: &Subject) -> Option<usize> {
         self.bugs
             .iter()
-            .position(|tracked| tracked.bug.family == party.family && tracked.bug.has_witness(witness))
+            .position(|tracked| tracked.bug.family == subject.family && tracked.bug.has_witness(witness))
     }
 
-    /// Tries the earlier solver on those witnesses that the record does not have for this solver.
-    fn ask_earlier(&self, member: Option<&Member>, party: &Party, fault: &Fault) -> Result<Earlier> {
-        let Some(member) = member.filter(|member| member.earlier.is_some()) else {
-            return Ok(Earlier::Absent);
-        };
-        let is_on_record = |witness: &Witness| {
-            let owner =
-                self.owner_of(witness, party).and_then(|position| self.bugs[position].before.as_ref());
-            owner.is_some_and(|bug| bug.sightings.contains_key(&party.line))
-        };
-        let Some(player) = member.different_earlier().filter(|_| !is_on_record(fault.source())) else {
-            return Ok(Earlier::FailsToo);
-        };
-        let unknown = fault.witnesses().filter(|witness| !is_on_record(witness));
-        let replays: Vec<Replay> =
-            unknown.map(|witness| Replay { player, witness, should_fail: false }).collect();
-        let conducts = self.lineup.replay(&replays, self.jobs)?;
-        let right = replays.iter().zip(&conducts).filter(|(_, conduct)| **conduct == Conduct::Right);
-        let right: Vec<Witness> = right.map(|(replay, _)| replay.witness.clone()).collect();
-        Ok(match conducts.first() {
-            _ if !right.is_empty() => Earlier::Right(right),
-            Some(Conduct::Unclear(why)) if !conducts.contains(&Conduct::Wrong) => {
-                Earlier::Unclear(why.clone())
+    fn before(&self, tested: Option<&Tested>, witnesses: &Witnesses) -> Before {
+        let Some(tested) = tested else { return Before::NoSolver };
+        let unknown = unknown(self.record, witnesses, &tested.line);
+        let untried =
+            || Standing::CannotTell(self.obstacle(tested).unwrap_or_else(|| "it was not asked".into()));
+        let standing =
+            |witness: &Witness| tested.earlier_standings.get(&witness.key).cloned().unwrap_or_else(untried);
+        let with =
+            |wanted: Standing| unknown.iter().copied().filter(move |witness| standing(witness) == wanted);
+        match (self.earlier(tested), unknown.first().map(|witness| standing(witness))) {
+            (Earlier::None, _) => Before::NoSolver,
+            (Earlier::Unchanged, _) => Before::Unchanged,
+            _ if with(Standing::Right).next().is_some() => {
+                Before::Right(with(Standing::Right).cloned().collect())
             }
-            _ => Earlier::FailsToo,
-        })
+            (_, Some(Standing::CannotTell(why))) if with(Standing::Wrong).next().is_none() => {
+                Before::CannotTell(why)
+            }
+            _ => Before::FailsToo,
+        }
     }
 
     /// Adds a fault to its bug, or to a new one. Returns the bug's position.
-    fn place(&mut self, placing: &Placing) -> Result<usize> {
-        let Placing { finding, party, fault, .. } = *placing;
-        let witnesses = match &placing.earlier {
-            Earlier::Right(witnesses) => witnesses.clone(),
-            _ => fault.witnesses().cloned().collect(),
+    fn place(&mut self, placing: &Placing) -> usize {
+        let Found { finding, subject, .. } = placing.found;
+        let witnesses = match &placing.before {
+            Before::Right(right) => right.clone(),
+            _ => placing.witnesses.iter().cloned().collect(),
         };
-        let owner = witnesses.iter().rev().find_map(|witness| self.owner_of(witness, party));
-        let found = match owner {
-            Some(position) => Some(position),
-            None => self.bug_like(placing)?,
-        };
-        let ruling = self.ruling(placing, found, owner.is_some());
-        let unowned: Vec<&Witness> =
-            witnesses.iter().filter(|witness| self.owner_of(witness, party).is_none()).collect();
-        let position = found.unwrap_or_else(|| {
-            let mut bug = Bug::like(finding, &party.family);
+        let owner = witnesses.iter().rev().find_map(|witness| self.owner_of(witness, subject));
+        let known = owner.or_else(|| self.bug_like(placing));
+        let ruling = self.ruling(placing, known, owner.is_some());
+        let unowned =
+            Vec::from_iter(witnesses.iter().filter(|witness| self.owner_of(witness, subject).is_none()));
+        let position = known.unwrap_or_else(|| {
+            let mut bug =
+                Bug::new(&finding.id, &subject.family, finding.kind, &finding.shape, &finding.grounds());
             unowned.iter().for_each(|witness| bug.add_witness(witness));
             self.add(Tracked::new(bug, None))
         });
 
+        self.rule(position, &subject.line, ruling);
+        let now = self.now(&subject.line);
         let tracked = &mut self.bugs[position];
-        unowned.into_iter().for_each(|witness| tracked.bug.add_witness(witness));
+        for witness in unowned {
+            tracked.bug.add_witness(witness);
+        }
+        let stored =
+            Vec::from_iter(witnesses.iter().filter(|own| tracked.bug.has_witness(own)).map(|own| &own.key));
+        if let Some(lifetime) = tracked.bug.lifetimes.get_mut(&subject.line) {
+            lifetime.note_shown(placing.tested.map(|tested| &tested.build), stored);
+            lifetime.last = now;
+        }
         tracked.bug.add_ids_of(finding);
         if !tracked.findings.contains(&finding.id) {
             tracked.findings.push(finding.id.clone());
         }
-        if let Earlier::Right(_) = placing.earlier {
-            tracked.bug.right_in.extend(placing.earlier_id().cloned());
+        if let Before::Right(_) = placing.before {
+            tracked.bug.right_in.extend(placing.earlier_id.clone());
         }
         let candidates = tracked.example.iter().chain(&witnesses);
         tracked.example = candidates.min_by_key(|witness| witness.rank()).cloned();
-        self.rule(position, &party.line, ruling);
-        Ok(position)
-    }
-
-    fn resembles(&self, tracked: &Tracked, placing: &Placing) -> bool {
-        let on_same_queries = self.changes.persisting.get(&placing.finding.id);
-        tracked.bug.resembles(placing.finding, &placing.party.family)
-            || on_same_queries.is_some_and(|ids| ids.iter().any(|id| tracked.bug.has_id(id)))
+        position
     }
 
     /// A bug of the fault's shape that behaves like it, in tonight's solver and in the earlier one.
-    fn bug_like(&self, placing: &Placing) -> Result<Option<usize>> {
-        for (position, tracked) in self.bugs.iter().enumerate() {
-            let was_right = placing.earlier_id().is_some_and(|id| tracked.bug.right_in.contains(id));
-            let is_like_earlier = match placing.earlier {
-                Earlier::Right(_) => was_right,
-                Earlier::FailsToo => !was_right,
-                Earlier::Absent | Earlier::Unclear(_) => true,
+    fn bug_like(&self, placing: &Placing) -> Option<usize> {
+        // To accept a regression is not to accept those that later builds add.
+        let covers_tonight = |lifetime: &Lifetime| {
+            lifetime.is_open_regression()
+                || placing.tested.is_some_and(|tested| lifetime.accepted_in.contains(&tested.build.id))
+        };
+        self.bugs.iter().position(|Tracked { bug, .. }| {
+            let lifetime = bug.lifetimes.get(&placing.found.subject.line);
+            let was_right = placing.earlier_id.as_ref().is_some_and(|id| bug.right_in.contains(id));
+
+            let is_like_earlier = match placing.before {
+                Before::Right(_) => was_right && lifetime.is_none_or(covers_tonight),
+                Before::FailsToo => !was_right && !lifetime.is_some_and(Lifetime::is_open_regression),
+                Before::CannotTell(_) => lifetime.is_some_and(|own| own.is_undecided),
+                Before::NoSolver | Before::Unchanged => true,
             };
-            if is_like_earlier && self.resembles(tracked, placing) && self.is_present(tracked, placing)? {
-                return Ok(Some(position));
-            }
-        }
-        Ok(None)
+            // If the bug is another build's, this one has been asked.
+            let is_present = match (lifetime, placing.tested) {
+                (Some(lifetime), _) => !lifetime.is_fixed(),
+                (None, Some(tested)) => {
+                    bug.witnesses.iter().any(|own| tested.standing(own) == Standing::Wrong)
+                }
+                (None, None) => true,
+            };
+            is_like_earlier && is_present && resembles(bug, placing.found, self.night)
+        })
     }
 
-    /// Whether the fault's solver has this bug, as far as is known. If the bug is another build's, it is asked.
-    fn is_present(&self, tracked: &Tracked, placing: &Placing) -> Result<bool> {
-        if let Some(sighting) = tracked.bug.sightings.get(&placing.party.line) {
-            return Ok(!sighting.is_fixed());
-        }
-        let (Some(member), Some(witness)) = (placing.member, tracked.bug.example()) else { return Ok(true) };
-        let replay = Replay { player: &member.tonight, witness, should_fail: false };
-        Ok(self.lineup.replay(&[replay], 1)? == [Conduct::Wrong])
-    }
-
-    /// The state of a fault that belongs to the bug at `found`, or to none yet.
-    fn ruling(&self, placing: &Placing, found: Option<usize>, has_witness: bool) -> Ruling {
-        let line = &placing.party.line;
-        let tracked = found.map(|position| &self.bugs[position]);
-        let sighting = tracked.and_then(|tracked| tracked.before.as_ref()?.sightings.get(line));
-        let earlier = placing.earlier_title();
-        match (sighting, &placing.earlier) {
-            (Some(sighting), _) if sighting.is_fixed() => {
-                return Ruling::new(State::Regression, "it was fixed, and is back");
+    /// The state of a fault that belongs to the bug at `known`, or to none yet.
+    fn ruling(&self, placing: &Placing, known: Option<usize>, has_witness: bool) -> Ruling {
+        let line = &placing.found.subject.line;
+        let on_record = known.and_then(|position| self.bugs[position].before.as_ref());
+        let lifetime = on_record.and_then(|bug| bug.lifetimes.get(line));
+        let earlier = self.earlier_title(placing.tested);
+        let was_right =
+            || on_record.zip(placing.earlier_id.as_ref()).is_some_and(|(bug, id)| bug.right_in.contains(id));
+        let is_open_elsewhere =
+            lifetime.is_none() && on_record.is_some_and(|bug| bug.state() == State::Regression);
+        match &placing.before {
+            // The replay of its stored witnesses has the say on a bug that this solver has had.
+            Before::Right(_) if lifetime.is_some_and(|own| was_right() || own.is_accepted()) => {
+                return Ruling::new(State::Known, "the regression is on record");
             }
-            (Some(_), Earlier::Right(_)) => return Ruling::new(State::Known, "the regression is on record"),
-            (None, Earlier::Right(_)) => {
-                return Ruling::new(State::Regression, format!("{earlier} gets it right"));
+            Before::Right(_) if placing.found.finding.changed_in.is_some() => {
+                return Ruling::new(State::Regression, format!("{earlier} gives the opposite answer"));
             }
-            _ if has_witness && tracked.is_some_and(|tracked| tracked.before.is_some()) => {
+            Before::Right(_) => return Ruling::new(State::Regression, format!("{earlier} gets it right")),
+            Before::NoSolver | Before::Unchanged | Before::CannotTell(_) if is_open_elsewhere => {
+                return Ruling::new(
+                    State::Regression,
+                    "it is on record as one, under another name of this solver",
+                );
+            }
+            _ if has_witness && on_record.is_some() => {
                 return Ruling::new(State::Known, "this witness is on record");
             }
             _ => {}
         }
         // A bug of this shape may have been fixed just now, and the fault is then a part of it that was not.
-        let is_like_record =
-            self.bugs.iter().any(|other| other.was_open(line) && self.resembles(other, placing));
+        let is_like_record = self
+            .bugs
+            .iter()
+            .any(|other| other.was_open(line) && resembles(&other.bug, placing.found, self.night));
         let (state, record) = if is_like_record {
             (State::Known, "one like it is on record")
         } else {
             (State::New, "nothing like it is on record")
         };
-        match &placing.earlier {
-            Earlier::FailsToo => Ruling::new(state, format!("{record}, and {earlier} fails on it too")),
-            Earlier::Unclear(why) => {
-                Ruling::unconfirmed(state, format!("{record}, and {earlier} tells nothing: {why}"))
+        match &placing.before {
+            Before::FailsToo => Ruling::new(state, format!("{record}, and {earlier} fails on it too")),
+            Before::Unchanged => {
+                Ruling::new(state, format!("{record}, and the record has no other build to ask"))
             }
-            _ if is_like_record => {
+            Before::CannotTell(why) => {
+                Ruling::undecided(state, format!("{record}, and {earlier} tells nothing: {why}"))
+            }
+            Before::NoSolver if is_like_record => {
                 Ruling::unconfirmed(state, format!("{record}, and there is no earlier solver to ask"))
             }
-            _ => Ruling::new(state, record),
+            Before::NoSolver | Before::Right(_) => Ruling::new(state, record),
         }
     }
 }

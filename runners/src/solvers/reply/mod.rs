@@ -47,12 +47,12 @@ pub struct Probed {
     pub probe: Probe,
     /// The script that the solver was given.
     pub script: Arc<str>,
-    pub objection: Option<Objection>,
+    pub fault: Option<ProbeFault>,
 }
 
 /// What the judge has against a value, a core or a list of assumptions.
 #[derive(Clone, Debug)]
-pub struct Objection {
+pub struct ProbeFault {
     pub kind: Kind,
     pub reason: String,
     /// The term whose value is wrong, or the model of the core.
@@ -68,6 +68,8 @@ pub struct Reply {
     pub probed: Option<Probed>,
     /// The probes that it is known to have answered rightly on this query.
     pub passed: Vec<Probe>,
+    /// Whether the time ran out in a probe, which may have hidden a fault.
+    pub is_probe_unfinished: bool,
     /// The error, or whatever else explains a missing answer.
     pub detail: String,
     /// Where it crashed on this query, which may have been after its answer.
@@ -89,6 +91,7 @@ impl Reply {
             reasons: None,
             probed: None,
             passed: Vec::new(),
+            is_probe_unfinished: false,
             detail: brief(detail),
             crash: None,
             model_complaint: None,
@@ -99,8 +102,8 @@ impl Reply {
         }
     }
 
-    pub(crate) fn objection(&self) -> Option<&Objection> {
-        self.probed.as_ref()?.objection.as_ref()
+    pub(crate) fn probe_fault(&self) -> Option<&ProbeFault> {
+        self.probed.as_ref()?.fault.as_ref()
     }
 
     /// Takes over what a second run of the same query has shown.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::build::Builder;
 use super::git::{Commit, Repository};
 use crate::base::{Error, Kind, Result, refuse};
-use crate::judge::standing::{Checker, Fault, Report, Standing};
+use crate::judge::{Checker, FaultAt, Report, Standing};
 use crate::process::Limits;
 use crate::script::TestCase;
 use crate::solvers::{Finder, Spec};
@@ -41,7 +41,7 @@ pub enum Change {
 }
 
 pub struct Found {
-    pub fault: Fault,
+    pub fault: FaultAt,
     pub change: Change,
     /// The commit that made the change, or all that may have, oldest first.
     pub candidates: Vec<Commit>,
@@ -72,14 +72,14 @@ impl CommitBisection<'_> {
         let mut tester = Tester { settings: self, builder, checker };
         let fault = tester.fault_between(&good, &bad)?;
         let standings =
-            BTreeMap::from([(good.hash.clone(), Standing::Clear), (bad.hash.clone(), Standing::AtFault)]);
+            BTreeMap::from([(good.hash.clone(), Standing::Right), (bad.hash.clone(), Standing::Wrong)]);
         let mut search = Search { repository: &repository, tester, fault, standings };
 
         // The common ancestor is like one end, so the change lies on the way to the other.
         let (change, changed) = match search.standing(&base)? {
-            Standing::Clear => (Change::Broken, bad),
-            Standing::AtFault => (Change::Fixed, good),
-            Standing::CannotTell => refuse!(
+            Standing::Right => (Change::Broken, bad),
+            Standing::Wrong => (Change::Fixed, good),
+            Standing::CannotTell(_) => refuse!(
                 "`--good` and `--bad` are on different branches, and their common ancestor {base} cannot be \
                  judged; choose ends of which one descends from the other"
             ),
@@ -118,22 +118,22 @@ impl Tester<'_> {
     }
 
     /// The first fault that the bad end shows, and that the good end is clear of.
-    fn fault_between(&mut self, good: &Commit, bad: &Commit) -> Result<Fault> {
+    fn fault_between(&mut self, good: &Commit, bad: &Commit) -> Result<FaultAt> {
         // The good end goes first, since its model may be the only evidence against the bad one.
         let at_good = self.test_end("--good", good)?;
         let at_bad = self.test_end("--bad", bad)?;
         let kind = self.settings.kind;
         let mut faults = at_bad.faults();
         faults.retain(|fault| kind.is_none_or(|kind| kind == fault.kind));
-        if let Some(&fault) = faults.iter().find(|&&fault| at_good.standing_on(fault) == Standing::Clear) {
+        if let Some(&fault) = faults.iter().find(|&&fault| at_good.standing_on(fault) == Standing::Right) {
             return Ok(fault);
         }
         match faults.first() {
-            Some(&fault) if at_good.standing_on(fault) == Standing::AtFault => {
+            Some(&fault) if at_good.standing_on(fault) == Standing::Wrong => {
                 refuse!("`--good` is not good: {good} also shows {fault}")
             }
             Some(fault) => refuse!("`--good` is not known to be good: {good} does not rule out {fault}"),
-            None if at_good.standing(kind) == Standing::AtFault => refuse!(
+            None if at_good.standing(kind) == Standing::Wrong => refuse!(
                 "`--good` is not good and `--bad` is not bad: only {good} shows a fault. Swap them; `--good` \
                  may be the newer one"
             ),
@@ -148,7 +148,7 @@ impl Tester<'_> {
 struct Search<'a> {
     repository: &'a Repository,
     tester: Tester<'a>,
-    fault: Fault,
+    fault: FaultAt,
     /// The commits that have been tested, by hash.
     standings: BTreeMap<String, Standing>,
 }
@@ -165,12 +165,12 @@ impl Search<'_> {
             let Some(hash) = open.get(position(open.len(), skips_in_a_row)) else { break };
             let commit = self.repository.commit(hash)?;
             let standing = self.standing(&commit)?;
-            if standing == Standing::CannotTell {
+            if let Standing::CannotTell(_) = standing {
                 skips_in_a_row += 1;
                 continue;
             }
             skips_in_a_row = 0;
-            if standing == after && !self.inherits(&commit, start, after)? {
+            if standing == after && !self.inherits(&commit, start, &after)? {
                 changed = commit;
             } else {
                 excluded.push(commit.hash);
@@ -182,16 +182,16 @@ impl Search<'_> {
 
     /// Whether the commit is on a branch that had this standing already when it forked, before `start`.
     /// A branch that is older than a bug is clear of it, but holds no fix.
-    fn inherits(&mut self, commit: &Commit, start: &Commit, standing: Standing) -> Result<bool> {
+    fn inherits(&mut self, commit: &Commit, start: &Commit, standing: &Standing) -> Result<bool> {
         match self.repository.merge_base(commit, start)? {
-            Some(fork) => Ok(self.standing(&fork)? == standing),
+            Some(fork) => Ok(self.standing(&fork)? == *standing),
             None => Ok(false),
         }
     }
 
     fn standing(&mut self, commit: &Commit) -> Result<Standing> {
-        if let Some(&standing) = self.standings.get(&commit.hash) {
-            return Ok(standing);
+        if let Some(standing) = self.standings.get(&commit.hash) {
+            return Ok(standing.clone());
         }
         let say = self.tester.settings.report;
         let standing = match self.tester.test(commit) {
@@ -199,15 +199,15 @@ impl Search<'_> {
             Err(Error::Interrupted) => return Err(Error::Interrupted),
             Err(error) => {
                 say(&format!("  {error}"));
-                Standing::CannotTell
+                Standing::CannotTell(error.to_string())
             }
         };
         say(match standing {
-            Standing::Clear => "  good",
-            Standing::AtFault => "  bad",
-            Standing::CannotTell => "  skipped",
+            Standing::Right => "  good",
+            Standing::Wrong => "  bad",
+            Standing::CannotTell(_) => "  skipped",
         });
-        self.standings.insert(commit.hash.clone(), standing);
+        self.standings.insert(commit.hash.clone(), standing.clone());
         Ok(standing)
     }
 }

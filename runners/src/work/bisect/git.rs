@@ -130,6 +130,14 @@ impl WorkingClone {
         let from = store.to_string_lossy();
         let to = folder.to_string_lossy();
         git(&source.folder, &["clone", "-q", "--shared", "--no-checkout", "--", &from, &to])?;
+        // Git does not share the objects of a shallow repository, and copies only those of its branches.
+        let shallow = store.join("shallow");
+        if shallow.exists() {
+            let own = folder.join(".git");
+            let alternates = own.join("objects/info/alternates");
+            std::fs::write(&alternates, format!("{}\n", store.join("objects").display())).at(&alternates)?;
+            std::fs::copy(&shallow, own.join("shallow")).at(&shallow)?;
+        }
         Ok(Self { folder, source: Repository { folder: source.folder.clone() }, submodules: BTreeMap::new() })
     }
 

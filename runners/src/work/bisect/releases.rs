@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::{Answer, Kind, ModelCheck, Result, Verdict, refuse};
-use crate::judge::Panel;
+use crate::base::{Error, Result, refuse};
+use crate::judge::{Checker, Standing};
 use crate::process::Limits;
 use crate::script::TestCase;
-use crate::solvers::{Finder, Spec, Start, adapters, install};
+use crate::solvers::{Finder, Spec, adapters, install};
 
 /// Releases that are at most this far apart and behave alike are taken to have alike ones between them.
 const STRIDE: usize = 4;
@@ -51,8 +51,9 @@ impl Bisection<'_> {
         let last = to.map_or(Ok(releases.len() - 1), position)?;
         releases = releases[first.min(last)..=first.max(last)].to_vec();
         let mut known = BTreeMap::<String, Behaviour>::new();
+        let mut checker = Checker::new(self.finder, self.case, self.limits)?;
         while let Some(next) = self.next(&releases, &known) {
-            let behaviour = self.try_release(name, &releases[next])?;
+            let behaviour = self.try_release(&mut checker, name, &releases[next])?;
             (self.report)(&releases[next], behaviour.as_ref());
             match behaviour {
                 Some(behaviour) => drop(known.insert(releases[next].clone(), behaviour)),
@@ -73,34 +74,18 @@ impl Bisection<'_> {
         end.or_else(|| tried.windows(2).rfind(is_open).map(|gap| gap[0].midpoint(gap[1])))
     }
 
-    fn try_release(&self, name: &str, version: &str) -> Result<Option<Behaviour>> {
+    fn try_release(&self, checker: &mut Checker, name: &str, version: &str) -> Result<Option<Behaviour>> {
         let spec = Spec { options: self.options.to_vec(), ..Spec::from(&*format!("{name}@{version}")) };
-        let solvers = match self.finder.panel(&[spec]) {
-            Err(crate::base::Error::Refused(_)) => return Ok(None),
+        let solver = match self.finder.find(&spec) {
+            Err(Error::Refused(_)) => return Ok(None),
             other => other?,
         };
-        let judgements = Panel::new(solvers, self.limits).examine(self.case, Start::Fresh)?;
-        let faults: Vec<Kind> = judgements
-            .iter()
-            .flat_map(|judgement| judgement.blames())
-            .filter(|blame| blame.party == crate::judge::Party::Solver(1))
-            .map(|blame| blame.kind)
-            .collect();
-        let describe =
-            |judgement: &crate::judge::Judgement| match (judgement.replies[1].answer, judgement.verdict(1)) {
-                (answer, Verdict::Wrong) => format!("{answer} (wrong)"),
-                (Answer::Sat, _) if judgement.models[1].check == ModelCheck::Invalid => {
-                    "sat (invalid model)".into()
-                }
-                (answer, _) => answer.to_string(),
-            };
-        let is_faulty = faults.iter().any(|&kind| kind != Kind::Disagreement);
-        let is_correct =
-            !is_faulty && judgements.iter().all(|judgement| judgement.verdict(1) == Verdict::Correct);
+        let report = checker.check(solver)?;
+        let standing = report.standing(None);
         Ok(Some(Behaviour {
-            answers: judgements.iter().map(describe).collect::<Vec<_>>().join(", "),
-            is_faulty,
-            is_correct,
+            answers: report.answers(),
+            is_faulty: standing == Standing::Wrong,
+            is_correct: standing == Standing::Right,
         }))
     }
 }

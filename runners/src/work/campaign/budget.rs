@@ -7,18 +7,18 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::judge::Blame;
+use crate::judge::Fault;
 
 /// Faults that cannot be told apart without looking at their formulas.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct FaultClass {
-    pub blame: Blame,
+    pub fault: Fault,
     /// Whether the earlier solver gets the formula right.
     pub is_regression: bool,
 }
 
 /// A fault before it is reduced.
-pub(super) struct Sighting {
+pub(super) struct Unreduced {
     pub class: FaultClass,
     /// The shapes that it may reduce to.
     pub shapes: BTreeSet<String>,
@@ -59,26 +59,26 @@ impl Record {
 impl Budget {
     /// Whether to confirm and reduce a fault, after all jobs together have worked for `worked`. The first of
     /// its class is always taken up.
-    pub fn admits(&mut self, sighting: &Sighting, worked: Duration) -> bool {
-        if let Some(record) = self.records.get(&sighting.class)
-            && (record.under_way.contains(&sighting.shapes)
-                || self.spent > worked.mul_f64(record.share_for(&sighting.shapes)))
+    pub fn admits(&mut self, unreduced: &Unreduced, worked: Duration) -> bool {
+        if let Some(record) = self.records.get(&unreduced.class)
+            && (record.under_way.contains(&unreduced.shapes)
+                || self.spent > worked.mul_f64(record.share_for(&unreduced.shapes)))
         {
             return false;
         }
-        let record = self.records.entry(sighting.class.clone()).or_default();
-        record.under_way.insert(sighting.shapes.clone());
-        for shape in &sighting.shapes {
+        let record = self.records.entry(unreduced.class.clone()).or_default();
+        record.under_way.insert(unreduced.shapes.clone());
+        for shape in &unreduced.shapes {
             *record.tried.entry(shape.clone()).or_default() += 1;
         }
         true
     }
 
     /// Notes the time that a fault took, and the shape of its finding if it was confirmed.
-    pub fn charge(&mut self, sighting: Sighting, time: Duration, shape: Option<&str>) {
+    pub fn charge(&mut self, unreduced: Unreduced, time: Duration, shape: Option<&str>) {
         self.spent += time;
-        let record = self.records.entry(sighting.class).or_default();
-        record.under_way.remove(&sighting.shapes);
+        let record = self.records.entry(unreduced.class).or_default();
+        record.under_way.remove(&unreduced.shapes);
         record.filed.extend(shape.map(String::from));
     }
 }
@@ -87,20 +87,20 @@ impl Budget {
 mod tests {
     use super::*;
     use crate::base::Kind;
-    use crate::judge::Party;
+    use crate::judge::{Party, SolverId};
 
-    fn sighting(kind: Kind, shapes: &[&str]) -> Sighting {
-        let blame = Blame { party: Party::Solver(1), kind, crash: None };
+    fn unreduced(kind: Kind, shapes: &[&str]) -> Unreduced {
+        let fault = Fault { party: Party::Solver(SolverId::TESTED), kind, crash: None };
         let shapes = shapes.iter().map(|&shape| shape.into()).collect();
-        Sighting { class: FaultClass { blame, is_regression: false }, shapes }
+        Unreduced { class: FaultClass { fault, is_regression: false }, shapes }
     }
 
     #[test]
     fn the_less_familiar_a_fault_is_the_sooner_it_is_taken_up() {
         let first_second = |kind, shapes: &[&str]| {
             let mut budget = Budget::default();
-            budget.charge(sighting(Kind::WrongSat, &[]), Duration::from_secs(10), Some("lambdas"));
-            (0..1000).find(|&second| budget.admits(&sighting(kind, shapes), Duration::from_secs(second)))
+            budget.charge(unreduced(Kind::WrongSat, &[]), Duration::from_secs(10), Some("lambdas"));
+            (0..1000).find(|&second| budget.admits(&unreduced(kind, shapes), Duration::from_secs(second)))
         };
         let seconds = [
             first_second(Kind::WrongUnsat, &["lambdas"]),

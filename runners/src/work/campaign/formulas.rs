@@ -5,10 +5,10 @@ use caext_generators::grammar::{self, Grammar};
 use caext_generators::random::{self, Features};
 use caext_generators::{Dice, entropy, mutate, swap_operators};
 
-use super::course::Course;
-use super::seeds::{self, Seed};
+use super::seeds::{self, Judge, Seed};
+use super::shared::Campaign;
 use crate::base::{Result, refuse};
-use crate::judge::Panel;
+use crate::judge::{Effort, Panel, Policy};
 use crate::script::inputs::Input;
 use crate::solvers::Solver;
 use crate::work::jobs::Work;
@@ -103,27 +103,29 @@ impl Formulas {
         Ok(Self::Enumerated(languages))
     }
 
-    pub fn nth(&self, work: &Work, course: &Course, panel: &mut Panel, number: u64) -> Result<Formula> {
+    pub fn nth(&self, work: &Work, campaign: &Campaign, panel: &mut Panel, number: u64) -> Result<Formula> {
         let seeds = match self {
             Self::Drawn(seeds) => seeds,
             Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
         };
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
-        let count = if course.must_repeat() { 1 } else { CANDIDATES };
+        let count = if campaign.must_repeat() { 1 } else { CANDIDATES };
         let avoided = Features::named(&work.plan.without);
         let mut recipes = Vec::from_iter(
             (0..count).map(|_| Recipe::draw(&mut dice, tested(work), avoided, !seeds.is_empty())),
         );
         let names = Vec::from_iter(recipes.iter().map(Recipe::feature_names));
-        let chosen = course.steering().choose(&mut dice, &names);
-        follow(recipes.swap_remove(chosen), &mut dice, seeds, panel)
+        let chosen = campaign.steering().choose(&mut dice, &names);
+        let policy = Policy::new(Effort::Screen, campaign.limits(work.plan.limits));
+        follow(recipes.swap_remove(chosen), &mut dice, seeds, &mut |case| panel.judge(case, &[], &policy))
     }
 }
 
 /// The solvers other than the reference, unless that is the only one.
 fn tested<'a>(work: &'a Work) -> &'a [Solver] {
-    &work.solvers[usize::from(work.solvers.len() > 1)..]
+    let solvers = &work.solvers.tonight;
+    &solvers[usize::from(solvers.len() > 1)..]
 }
 
 /// The grammars take turns.
@@ -138,7 +140,7 @@ fn enumerated(languages: &[Language], number: u64) -> Formula {
     }
 }
 
-fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], panel: &mut Panel) -> Result<Formula> {
+fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], judge: Judge) -> Result<Formula> {
     let Recipe { way, features } = recipe;
     let feature_names = recipe.feature_names();
     if let Way::Random = way {
@@ -148,11 +150,11 @@ fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], panel: &mut Panel) ->
     let seed = &seeds[dice.below(seeds.len())];
     let mut parent = seed.name.clone();
     let text = match way {
-        Way::Variant => seed.variant(dice, panel, features)?,
+        Way::Variant => seed.variant(dice, judge, features)?,
         Way::Swap => swap_operators(dice, &seed.script, features).to_string(),
         Way::Fusion => {
-            let Some((text, other)) = fusion(seed, dice, seeds, panel)? else {
-                return follow(Recipe { way: Way::Mutant, features }, dice, seeds, panel);
+            let Some((text, other)) = fusion(seed, dice, seeds, judge)? else {
+                return follow(Recipe { way: Way::Mutant, features }, dice, seeds, judge);
             };
             parent += &format!(" and {}", other.name);
             text
@@ -167,11 +169,11 @@ fn fusion<'a>(
     seed: &'a Seed,
     dice: &mut Dice,
     seeds: &'a [Seed],
-    panel: &mut Panel,
+    judge: Judge,
 ) -> Result<Option<(String, &'a Seed)>> {
     let others = [(); PARTNERS].map(|()| &seeds[dice.below(seeds.len())]);
     for other in others.into_iter().chain([seed]) {
-        if let Some(text) = seed.fused_with(other, dice, panel)? {
+        if let Some(text) = seed.fused_with(other, dice, judge)? {
             return Ok(Some((text, other)));
         }
     }

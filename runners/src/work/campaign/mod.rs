@@ -2,19 +2,19 @@
 //! confirmed in fresh ones before it is reduced and filed. Only findings and totals are stored.
 
 mod budget;
-mod course;
 mod formulas;
 mod pace;
 mod seeds;
+mod shared;
 mod steering;
 mod trial;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use caext_generators::{Dice, entropy};
-use course::Course;
 use formulas::Formulas;
 use pace::Pace;
+use shared::Campaign;
 use trial::Trial;
 
 use crate::base::{Answer, Result, refuse};
@@ -45,29 +45,29 @@ pub(crate) fn check_options(solvers: &[Solver], limits: Limits) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn conduct(work: &Work, seeds: &[Input], length: Length) -> Result<()> {
+pub(crate) fn run(work: &Work, seeds: &[Input], length: Length) -> Result<()> {
     let earlier = work.writer().folder.info.campaign.clone().unwrap_or_default();
     let formulas = Formulas::new(work, seeds)?;
-    let course = Course::new(length, earlier.seconds, work.plan.jobs);
+    let campaign = Campaign::new(length, earlier.seconds, work.plan.jobs);
     let next = AtomicU64::new(earlier.started);
     work.in_parallel(|panel, pace: &mut Option<Pace>| {
-        if course.is_out_of_time() {
+        if campaign.is_out_of_time() {
             return Ok(false);
         }
-        let pace = pace.get_or_insert_with(|| Pace::new(course.patience()));
-        panel.limits = course.limits(work.plan.limits);
+        let pace = pace.get_or_insert_with(|| Pace::new(campaign.patience()));
+
         let position = next.fetch_add(1, Ordering::Relaxed);
         let number = work.plan.number(position);
         if length.count.is_some_and(|count| number >= count) {
             return Ok(false);
         }
         choose_options(work, panel, position / EPOCH);
-        let formula = formulas.nth(work, &course, panel, number)?;
-        let mut counts = match Trial::new(work, &course, formula, number) {
+        let formula = formulas.nth(work, &campaign, panel, number)?;
+        let mut counts = match Trial::new(work, &campaign, formula, number) {
             Some(trial) => trial.test(panel, pace)?,
             None => Tally::default(),
         };
-        counts.seconds = course.elapsed().as_secs_f64();
+        counts.seconds = campaign.elapsed().as_secs_f64();
         add_to_totals(work, counts, position)?;
         Ok(true)
     })

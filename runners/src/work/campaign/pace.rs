@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use crate::judge::SolverId;
 use crate::process::Limits;
 
 const RECENT: usize = 128;
@@ -40,7 +41,7 @@ impl Patience {
 /// Formulas whose times are comparable: those made from seed files take longer than random ones.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Workload {
-    pub solver: usize,
+    pub solver: SolverId,
     pub is_from_seed: bool,
 }
 
@@ -95,7 +96,7 @@ impl Pace {
 mod tests {
     use super::*;
 
-    const WORKLOAD: Workload = Workload { solver: 1, is_from_seed: false };
+    const WORKLOAD: Workload = Workload { solver: SolverId::TESTED, is_from_seed: false };
     const MOST: Limits = Limits { timeout_s: 10.0, memory_bytes: 0 };
 
     #[test]

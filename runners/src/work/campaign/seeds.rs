@@ -6,15 +6,18 @@ use caext_generators::random::Features;
 use caext_generators::{Benchmark, Dice, Parent, fuse, transform};
 use caext_smtlib::{Model, Script, Status};
 
-use crate::base::{Evidence, ModelCheck, Result, refuse};
-use crate::judge::Panel;
+use crate::base::{ModelCheck, Result, refuse};
+use crate::judge::Judgement;
 use crate::script::TestCase;
 use crate::script::inputs::Input;
-use crate::solvers::Start;
+
 use crate::work::Observer;
 
 /// Larger seeds make slow mutants, and findings that take too long to reduce.
 const LARGEST_SEED: usize = 200_000;
+
+/// Judges a seed whose answer is needed.
+pub(super) type Judge<'a> = &'a mut dyn FnMut(&TestCase) -> Result<Vec<Judgement>>;
 
 /// The answer of a seed.
 struct Known {
@@ -66,8 +69,8 @@ fn stating(script: Script, status: Option<Status>, description: &str) -> String 
 
 impl Seed {
     /// A script with the same answer, which it states. That is an oracle even if no solver can prove it again.
-    pub fn variant(&self, dice: &mut Dice, panel: &mut Panel, features: Features) -> Result<String> {
-        let known = self.known(panel)?;
+    pub fn variant(&self, dice: &mut Dice, judge: Judge, features: Features) -> Result<String> {
+        let known = self.known(judge)?;
         let script = match known.and_then(|known| known.model.as_ref()).filter(|_| dice.one_in(2)) {
             Some((script, model)) => transform::fixed_to_model(
                 dice,
@@ -87,9 +90,9 @@ impl Seed {
     }
 
     /// A script that entangles both seeds and states its answer, if their answers are known.
-    pub fn fused_with(&self, other: &Self, dice: &mut Dice, panel: &mut Panel) -> Result<Option<String>> {
-        let Some(own) = self.known(panel)? else { return Ok(None) };
-        let Some(others) = other.known(panel)? else { return Ok(None) };
+    pub fn fused_with(&self, other: &Self, dice: &mut Dice, judge: Judge) -> Result<Option<String>> {
+        let Some(own) = self.known(judge)? else { return Ok(None) };
+        let Some(others) = other.known(judge)? else { return Ok(None) };
         let parents = [
             Parent { script: &self.script, status: own.status },
             Parent { script: &other.script, status: others.status },
@@ -98,26 +101,23 @@ impl Seed {
             .map(|(script, status)| stating(script, Some(status), "Two seed files, fused.")))
     }
 
-    fn known(&self, panel: &mut Panel) -> Result<Option<&Known>> {
+    fn known(&self, judge: Judge) -> Result<Option<&Known>> {
         if self.known.get().is_none() {
-            let _ = self.known.set(self.establish(panel)?);
+            let _ = self.known.set(self.establish(judge)?);
         }
         Ok(self.known.get().and_then(Option::as_ref))
     }
 
-    fn establish(&self, panel: &mut Panel) -> Result<Option<Known>> {
+    fn establish(&self, judge: Judge) -> Result<Option<Known>> {
         let Some(mut case) = TestCase::new(self.script.to_string()).ok().filter(|case| case.queries() == 1)
         else {
             return Ok(None);
         };
         case.probes.clear();
-        let judgement = panel.examine(&case, Start::Reused)?.swap_remove(0);
+        let judgement = judge(&case)?.swap_remove(0);
         let valid = judgement.models.into_iter().find(|checked| checked.check == ModelCheck::Valid);
         let script = case.parsed().map(|parsed| parsed.with_models().clone());
         let model = script.zip(valid.and_then(|checked| checked.model));
-        Ok(judgement
-            .truth
-            .filter(|truth| truth.evidence <= Evidence::Reference)
-            .map(|truth| Known { status: truth.status, model }))
+        Ok(judgement.truth.filter(|truth| truth.is_firm()).map(|truth| Known { status: truth.status, model }))
     }
 }

@@ -4,17 +4,18 @@ use std::time::{Duration, Instant};
 
 use caext_smtlib::Status;
 
-use super::budget::{FaultClass, Sighting};
-use super::course::Course;
+use super::budget::{FaultClass, Unreduced};
 use super::formulas::Formula;
 use super::pace::{Pace, Workload};
+use super::shared::Campaign;
 use super::steering::Yield;
 use crate::base::{Answer, Error, Result, Verdict};
-use crate::findings::{Suspicion, shape};
-use crate::folder::{Entry, FeatureTally, Row, SolverTally, Tally};
-use crate::judge::{Blame, Conduct, Judgement, Panel, Party, first_blames};
+use crate::findings::{Investigation, shape};
+use crate::folder::{Answers, Entry, FeatureTally, Row, SolverTally, Tally};
+use crate::judge::{Effort, Fault, Judgement, Panel, Party, Retest, SolverId, Standing, Turn, first_faults};
+use crate::process::Limits;
 use crate::script::{Probe, TestCase};
-use crate::solvers::{Reply, Start};
+use crate::solvers::Start;
 use crate::work::jobs::{Filed, Work};
 use crate::work::rows::note_finding;
 
@@ -28,7 +29,7 @@ const PROBE_ODDS: u64 = 7;
 
 pub(super) struct Trial<'a> {
     work: &'a Work<'a>,
-    course: &'a Course,
+    campaign: &'a Campaign,
     case: TestCase,
     number: u64,
     /// The seed files or the grammar that the formula was made from.
@@ -36,46 +37,54 @@ pub(super) struct Trial<'a> {
     feature_names: Vec<String>,
     /// For each solver, whether it has the features that the formula needs.
     is_asked: Vec<bool>,
+    limits: Limits,
 }
 
 impl<'a> Trial<'a> {
     /// There is no trial of a formula that cannot be read.
-    pub fn new(work: &'a Work<'a>, course: &'a Course, formula: Formula, number: u64) -> Option<Self> {
+    pub fn new(work: &'a Work<'a>, campaign: &'a Campaign, formula: Formula, number: u64) -> Option<Self> {
         let mut case = TestCase::new(formula.text).ok()?;
         // Few formulas have unsatisfiable assumptions, so all of those are asked.
         case.probes =
             if number.is_multiple_of(PROBE_ODDS) { Probe::ALL.into() } else { vec![Probe::Assumptions] };
-        let is_asked =
-            work.solvers.iter().map(|solver| solver.adapter.profile().contains(formula.needs)).collect();
+        let is_asked = work
+            .solvers
+            .tonight
+            .iter()
+            .map(|solver| solver.adapter.profile().contains(formula.needs))
+            .collect();
         Some(Self {
             work,
-            course,
+            campaign,
             case,
             number,
             parent: formula.parent,
             feature_names: formula.feature_names,
             is_asked,
+            limits: campaign.limits(work.plan.limits),
         })
     }
 
     /// Asks, counts, and files each fault that there is time for. Returns the counts.
     pub fn test(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Tally> {
-        let judgements = self.ask_quickly(panel, pace)?;
-        let blames = first_blames(&judgements);
-        let mut tally = self.count(&judgements, &blames);
+        let judgements = self.screen(panel, pace)?;
+        let faults = first_faults(&judgements);
+        let mut tally = self.count(&judgements, &faults);
 
         let mut rows = Vec::new();
-        let mut gain = if blames.is_empty() { Yield::Nothing } else { Yield::Repeat };
-        for (query, blame) in blames {
-            let sighting = self.sighting(panel, &blame, query, &judgements[query])?;
-            if !self.course.must_repeat() && !self.course.budget().admits(&sighting, self.course.worked()) {
+        let mut gain = if faults.is_empty() { Yield::Nothing } else { Yield::Repeat };
+        for (query, fault) in &faults {
+            let unreduced = self.unreduced(panel, fault, *query, &judgements[*query])?;
+            if !self.campaign.must_repeat()
+                && !self.campaign.budget().admits(&unreduced, self.campaign.worked())
+            {
                 tally.passed_over += 1;
                 continue;
             }
             let start = Instant::now();
-            let confirmed = self.confirm(panel, pace, &blame)?;
+            let confirmed = self.confirm(panel, pace, fault, &faults)?;
             let shape = confirmed.as_ref().map(|(_, filed)| filed.shape.as_str());
-            self.course.budget().charge(sighting, start.elapsed(), shape);
+            self.campaign.budget().charge(unreduced, start.elapsed(), shape);
             match confirmed {
                 Some((row, filed)) => {
                     if filed.is_new && !self.work.plan.known.contains(&filed.id) {
@@ -86,69 +95,60 @@ impl<'a> Trial<'a> {
                 None => tally.unconfirmed += 1,
             }
         }
-        self.course.steering().note(&self.feature_names, gain);
+        self.campaign.steering().note(&self.feature_names, gain);
         self.record(rows)?;
         Ok(tally)
     }
 
-    fn workload(&self, solver: usize) -> Workload {
+    fn workload(&self, solver: SolverId) -> Workload {
         Workload { solver, is_from_seed: self.parent.is_some() }
     }
 
-    /// Asks in the processes that are running already, with limits that follow each solver's usual time.
-    fn ask_quickly(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
-        let mut judgements = self.judge(panel, |panel, solver| {
-            let limits = pace.limits(self.workload(solver), panel.limits);
-            let replies = panel.runners[solver].ask(&self.case, limits, Start::Reused)?;
-            if replies.iter().all(|reply| reply.answer.status().is_some()) {
-                pace.note_time(self.workload(solver), replies.iter().map(|reply| reply.wall).sum());
-            } else if replies.iter().any(|reply| reply.answer == Answer::Timeout) {
-                pace.note_timeout(self.workload(solver));
-            }
-            Ok(replies)
-        })?;
-        for solver in 0..panel.runners.len() {
-            let limits = pace.limits(self.workload(solver), panel.limits);
-            panel.probe(solver, &self.case, &mut judgements, limits, Start::Reused)?;
-        }
-        Ok(judgements)
-    }
-
-    /// Asks the culprit and the reference in fresh processes.
-    fn ask_afresh(&self, panel: &mut Panel, pace: &mut Pace, culprit: usize) -> Result<Vec<Judgement>> {
-        let mut judgements = self.judge(panel, |panel, solver| {
-            if solver == culprit || solver == 0 {
-                let limits = pace.fresh_limits(self.workload(solver), panel.limits);
-                return panel.runners[solver].ask(&self.case, limits, Start::Fresh);
-            }
-            // The others were given time enough for what they have to say; one that hung would hang again.
-            let limits = pace.limits(Workload { solver, is_from_seed: false }, panel.limits);
-            panel.runners[solver].ask(&self.case, limits, Start::Reused)
-        })?;
-        let limits = pace.fresh_limits(self.workload(culprit), panel.limits);
-        panel.probe(culprit, &self.case, &mut judgements, limits, Start::Fresh)?;
-        Ok(judgements)
-    }
-
-    /// Judges the replies that `ask` gets. A solver that is not asked counts as saying `unknown`.
+    /// Judges with a turn for each solver that has the features that the formula needs.
     fn judge(
         &self,
         panel: &mut Panel,
-        mut ask: impl FnMut(&mut Panel, usize) -> Result<Vec<Reply>>,
+        effort: Effort,
+        turn: impl Fn(SolverId) -> Turn,
     ) -> Result<Vec<Judgement>> {
-        let mut replies = Vec::new();
-        for (solver, &is_asked) in self.is_asked.iter().enumerate() {
-            if is_asked {
-                replies.push(ask(panel, solver)?);
-            } else {
-                replies.push(vec![Reply::new(Answer::Unknown, ""); self.case.queries()]);
-            }
-        }
-        panel.is_thorough = false;
-        panel.judge(&self.case, replies)
+        let turns = panel.ids().map(|solver| (solver, self.is_asked[solver].then(|| turn(solver))));
+        panel.judge(&self.case, &[], &self.work.policy(effort, self.limits).with_turns(turns))
     }
 
-    fn count(&self, judgements: &[Judgement], blames: &[(usize, Blame)]) -> Tally {
+    /// Asks in the processes that are running already, with limits that follow each solver's usual time. The
+    /// faults that follow are only suspected.
+    fn screen(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
+        let mut judgements = self.judge(panel, Effort::Screen, |solver| Turn {
+            limits: pace.limits(self.workload(solver), self.limits),
+            start: Start::Reused,
+            is_probed: true,
+        })?;
+        judgements.iter_mut().for_each(Judgement::presume);
+        for solver in panel.ids() {
+            let replies = || judgements.iter().map(|judgement| &judgement.replies[solver]);
+            if replies().all(|reply| reply.answer.status().is_some()) {
+                pace.note_time(self.workload(solver), replies().map(|reply| reply.wall).sum());
+            } else if replies().any(|reply| reply.answer == Answer::Timeout) {
+                pace.note_timeout(self.workload(solver));
+            }
+        }
+        Ok(judgements)
+    }
+
+    /// Judges with full effort, and with the reference and those whom the fault is about in fresh processes.
+    fn judge_afresh(&self, panel: &mut Panel, pace: &Pace, fault: &Fault) -> Result<Vec<Judgement>> {
+        self.judge(panel, Effort::Full, |solver| {
+            if is_asked_afresh(solver, fault) {
+                let limits = pace.fresh_limits(self.workload(solver), self.limits);
+                return Turn { limits, start: Start::Fresh, is_probed: fault.party == Party::Solver(solver) };
+            }
+            // The others were given time enough for what they have to say; one that hung would hang again.
+            let limits = pace.limits(Workload { solver, is_from_seed: false }, self.limits);
+            Turn { limits, start: Start::Reused, is_probed: false }
+        })
+    }
+
+    fn count(&self, judgements: &[Judgement], faults: &[(usize, Fault)]) -> Tally {
         let mut tally = Tally { formulas: 1, ..Tally::default() };
         for judgement in judgements {
             match judgement.truth.map(|truth| truth.status) {
@@ -156,19 +156,28 @@ impl<'a> Trial<'a> {
                 Some(Status::Unsat) => tally.unsat += 1,
                 None => {}
             }
-            for solver in 0..judgement.replies.len() {
+            for solver in judgement.ids() {
                 let verdict = judgement.verdict(solver);
                 tally.answers += u64::from(verdict != Verdict::Unsolved);
                 tally.unjudged += u64::from(verdict.lacks_evidence());
             }
         }
-        for (solver, &is_asked) in self.is_asked.iter().enumerate() {
+        for (solver, &is_asked) in SolverId::all(self.is_asked.len()).zip(&self.is_asked) {
             let answers = || judgements.iter().map(|judgement| judgement.replies[solver].answer);
             let has_refused = answers().any(|answer| matches!(answer, Answer::Error | Answer::Unsupported));
             let has_solved = answers().all(|answer| answer.status().is_some());
             let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
-            let is_blamed = blames.iter().any(|(_, blame)| blame.party == Party::Solver(solver));
+            let is_blamed = faults.iter().any(|(_, fault)| fault.party == Party::Solver(solver));
+            let mut counts = Answers::default();
+            for judgement in judgements.iter().filter(|_| is_asked) {
+                counts.count(
+                    judgement.replies[solver].answer,
+                    judgement.verdict(solver),
+                    judgement.evidence(),
+                );
+            }
             tally.solvers.push(SolverTally {
+                answers: counts,
                 given: is_asked.into(),
                 accepted: (is_asked && !has_refused).into(),
                 solved: has_solved.into(),
@@ -179,67 +188,86 @@ impl<'a> Trial<'a> {
         }
         let is_refused = tally.solvers.iter().any(|own| own.accepted < own.given);
         let counts =
-            FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!blames.is_empty()).into() };
+            FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!faults.is_empty()).into() };
         tally.features = self.feature_names.iter().map(|name| (name.clone(), counts)).collect();
         tally
     }
 
-    fn sighting(
+    fn unreduced(
         &self,
         panel: &mut Panel,
-        blame: &Blame,
+        fault: &Fault,
         query: usize,
         judgement: &Judgement,
-    ) -> Result<Sighting> {
+    ) -> Result<Unreduced> {
         // A regression must not be passed over for looking like an old bug.
-        let earlier =
-            panel.earlier_conduct(blame, (&self.case, query), judgement, panel.limits, Start::Reused)?;
-        let class = FaultClass { blame: blame.clone(), is_regression: earlier == Some(Conduct::Right) };
-        let options = panel.runners[blame.party.solver().unwrap_or(0)].options();
-        Ok(Sighting { class, shapes: shape::candidates(&self.case, options) })
+        let retest = Retest::of(&self.case, query, fault, judgement);
+        let earlier = retest.on_earlier(panel, fault, Effort::Screen, self.limits)?;
+        let class = FaultClass { fault: fault.clone(), is_regression: earlier == Some(Standing::Right) };
+        let options = fault.party.solver().map_or(&[][..], |solver| panel.runners[solver].options());
+        Ok(Unreduced { class, shapes: shape::candidates(&self.case, options) })
     }
 
-    /// Asks again in fresh processes, with as few options as show the fault. Files it, and returns its row.
-    fn confirm(&self, panel: &mut Panel, pace: &mut Pace, blame: &Blame) -> Result<Option<(Row, Filed)>> {
-        let culprit = blame.party.solver().unwrap_or(0);
-        let usual = panel.runners[culprit].options().to_vec();
+    /// Judges again, with as few options as show the fault. Files it, and returns its row. Full effort may
+    /// find another fault in its place, such as the wrong answer behind a disagreement.
+    fn confirm(
+        &self,
+        panel: &mut Panel,
+        pace: &Pace,
+        suspected: &Fault,
+        all_suspected: &[(usize, Fault)],
+    ) -> Result<Option<(Row, Filed)>> {
+        let solver = suspected.party.solver().unwrap_or(SolverId::REFERENCE);
+        let usual = panel.runners[solver].options().to_vec();
+        let is_in_its_place = |fault: &Fault| {
+            all_suspected.iter().all(|(_, other)| other != fault)
+                && fault.party.solver().is_none_or(|solver| is_asked_afresh(solver, suspected))
+        };
         let mut confirmed = None;
         for options in fewest_first(&usual) {
-            panel.runners[culprit].set_options(options);
-            let judgements = self.ask_afresh(panel, pace, culprit)?;
-            if let Some(query) = judgements.iter().position(|judgement| judgement.blames().contains(blame)) {
-                let (mut rows, filed) = self.file(panel, blame, &judgements, query)?;
-                confirmed = Some((rows.swap_remove(culprit), filed));
+            let is_as_screened = options == usual;
+            panel.runners[solver].set_options(options);
+            let judgements = self.judge_afresh(panel, pace, suspected)?;
+            let faults = first_faults(&judgements);
+            let other = || faults.iter().find(|(_, fault)| is_as_screened && is_in_its_place(fault));
+            if let Some((query, fault)) = faults.iter().find(|(_, fault)| fault == suspected).or_else(other) {
+                confirmed = Some(self.file(panel, fault, &judgements, *query)?);
                 break;
             }
         }
-        panel.runners[culprit].set_options(usual);
+        panel.runners[solver].set_options(usual);
         Ok(confirmed)
     }
 
-    /// Reduces and files a confirmed fault, and returns the rows of its query.
+    /// Reduces and files a confirmed fault, and returns its row.
     fn file(
         &self,
         panel: &mut Panel,
-        blame: &Blame,
+        fault: &Fault,
         judgements: &[Judgement],
         query: usize,
-    ) -> Result<(Vec<Row>, Filed)> {
+    ) -> Result<(Row, Filed)> {
         let name = match &self.parent {
             Some(seed) => format!("{} from {seed}", self.number),
             None => self.number.to_string(),
         };
         let benchmark = format!("fuzz/{name}");
-        let suspicion = Suspicion { benchmark: &benchmark, case: &self.case, judgements, query, blame };
-        let filed = match self.work.file(panel, &suspicion, self.course.time_for(self.work.plan.reduce_time))
-        {
-            // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
-            Err(Error::Interrupted) => self.work.file(panel, &suspicion, Duration::ZERO)?,
-            other => other?,
+        let investigation = Investigation {
+            benchmark: &benchmark,
+            case: &self.case,
+            judgements,
+            query,
+            fault,
+            limits: self.limits,
         };
+        let filed =
+            match self.work.file(panel, &investigation, self.campaign.time_for(self.work.plan.reduce_time)) {
+                // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
+                Err(Error::Interrupted) => self.work.file(panel, &investigation, Duration::ZERO)?,
+                other => other?,
+            };
         let mut rows = self.work.rows("fuzz", &name, query, &judgements[query]);
-        note_finding(&mut rows, blame, &filed.id);
-        Ok((rows, filed))
+        Ok((note_finding(&mut rows, fault, &filed.id).clone(), filed))
     }
 
     fn record(&self, rows: Vec<Row>) -> Result<()> {
@@ -255,6 +283,10 @@ impl<'a> Trial<'a> {
         }
         Ok(())
     }
+}
+
+fn is_asked_afresh(solver: SolverId, fault: &Fault) -> bool {
+    solver == SolverId::REFERENCE || fault.party.solver().is_none_or(|own| own == solver)
 }
 
 /// The choices of options to try a fault with: none, then each alone, then all.

@@ -19,7 +19,7 @@ const BRIEF_REDUCTION: Duration = Duration::from_secs(2);
 /// A solver gets this much time even at the very end.
 const SHORTEST_LIMIT: Duration = Duration::from_secs(2);
 
-pub(super) struct Course {
+pub(super) struct Campaign {
     length: Length,
     start: Instant,
     /// How long the campaign had run before it was resumed.
@@ -29,7 +29,7 @@ pub(super) struct Course {
     steering: Mutex<Steering>,
 }
 
-impl Course {
+impl Campaign {
     pub fn new(length: Length, earlier_seconds: f64, jobs: usize) -> Self {
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
         Self {

@@ -1,0 +1,159 @@
+//! Gathers tonight's results. Here solvers are run on all that the triage will want to know: the stored
+//! witnesses on tonight's solvers, and tonight's witnesses and unanswered queries on the earlier ones.
+
+use std::collections::{BTreeMap, HashMap};
+
+use rayon::prelude::*;
+
+use super::lineup::{Lineup, Member, Replay};
+use super::night::{Found, Night, Subject, Tested, workload};
+use super::queries::Changes;
+use super::record::Record;
+use super::triage;
+use crate::base::{Answer, Result, Verdict, thread_pool};
+use crate::findings::Witness;
+use crate::folder::{Answers, Folder};
+use crate::judge::Standing;
+use crate::script::TestCase;
+use crate::solvers::{Runner, Solver, Start};
+
+/// How often a solver must get a witness right where that is news. A flaky bug passes now and then.
+const PASSES: usize = 3;
+const FLAKY_PASSES: usize = 20;
+/// How many of a set's unanswered files are put to the earlier solver.
+const SAMPLE: usize = 8;
+
+pub(super) struct Gatherer<'a> {
+    pub folder: &'a Folder,
+    pub record: &'a Record,
+    pub lineup: &'a Lineup<'a>,
+    pub jobs: usize,
+}
+
+impl Gatherer<'_> {
+    /// The night, and how many stored witnesses were replayed.
+    pub fn night(&self, changes: Changes) -> Result<(Night, usize)> {
+        let info = &self.folder.info;
+        let mut night = Night {
+            keys: info.keys.clone(),
+            started: info.started.clone(),
+            started_ms: info.start_ms(),
+            is_whole: info.finished && !info.is_cut_short,
+            is_campaign: info.campaign.is_some(),
+            known: info.known.clone(),
+            changes,
+            ..Night::default()
+        };
+        for finding in self.folder.findings()? {
+            let subject = Subject::named(info, finding.subject());
+            night.findings.push(Found { faults: self.folder.witnesses(&finding)?, subject, finding });
+        }
+        let sets = self.folder.answers()?;
+        let mut replayed = 0;
+        for (position, member) in self.lineup.members.iter().enumerate() {
+            let mut standings =
+                self.lineup.replay(&member.tonight, self.stored_replays(member, &night), self.jobs)?;
+            replayed += standings.len();
+            let own = night.findings.iter().filter(|found| found.subject.line == member.line);
+            standings.extend(own.flat_map(witnesses).map(|witness| (witness.key.clone(), Standing::Wrong)));
+            let build = &member.tonight.build;
+            let mut tested = Tested {
+                line: member.line.clone(),
+                build: build.clone(),
+                is_under_test: info.tested().any(|(own, _)| own == position),
+                answers: sets
+                    .iter()
+                    .map(|set| (workload(info, &set.name), set.by_solver[position]))
+                    .collect(),
+                answered_earlier: BTreeMap::new(),
+                standings,
+                earlier_standings: HashMap::new(),
+                obstacle: None,
+                has_consulted_earlier: info.earlier_builds.contains_key(&build.name),
+            };
+            if let Some(earlier) = &member.earlier {
+                let wanted = triage::wanted_of_earlier(self.record, &night, &member.line);
+                let replays = wanted.into_iter().map(|witness| Replay { witness, passes: PASSES }).collect();
+                tested.earlier_standings = self.lineup.replay(earlier, replays, self.jobs)?;
+                match self.lineup.solver(earlier) {
+                    Ok(solver) => self.sample_unanswered(&mut tested, solver)?,
+                    Err(why) => tested.obstacle = Some(why),
+                }
+            }
+            night.solvers.push(tested);
+        }
+        Ok((night, replayed))
+    }
+
+    /// The witnesses of this solver's bugs, and of the bugs in its other builds that one of its findings may be.
+    fn stored_replays<'n>(&'n self, member: &Member, night: &'n Night) -> Vec<Replay<'n>> {
+        let (own, others): (Vec<&Found>, Vec<&Found>) =
+            night.findings.iter().partition(|found| found.subject.line == member.line);
+        let mut replays = Vec::new();
+        for bug in &self.record.bugs {
+            if let Some(lifetime) = bug.lifetimes.get(&member.line) {
+                let passes = if lifetime.is_flaky { FLAKY_PASSES } else { lifetime.is_fixed().into() };
+                replays.extend(bug.witnesses.iter().map(|witness| Replay { witness, passes }));
+            } else if own.iter().any(|found| triage::resembles(bug, found, night)) {
+                replays.extend(bug.example().map(|witness| Replay { witness, passes: 1 }));
+            }
+        }
+        let is_like_own = |other: &&'n Found| {
+            let traits = |found: &'n Found| (&found.subject.family, found.finding.kind, &found.finding.shape);
+            own.iter().any(|own| traits(own) == traits(other))
+        };
+        let alike = others.into_iter().filter(is_like_own).filter_map(|found| found.faults.first());
+        replays.extend(alike.map(|fault| Replay { witness: &fault.reduced, passes: 1 }));
+        replays
+    }
+
+    /// Where much is unanswered and the record does not tell how it used to be, the earlier solver does.
+    fn sample_unanswered(&self, tested: &mut Tested, earlier: &Solver) -> Result<()> {
+        let info = &self.folder.info;
+        let is_in_doubt = |name: &String, answers: Answers| {
+            let is_on_record =
+                self.record.answers(&tested.line, name).is_some_and(|old| old.queries == answers.queries);
+            !is_on_record && triage::is_far_less(answers, 1.0)
+        };
+        if !tested.is_under_test || !tested.answers.iter().any(|(name, &answers)| is_in_doubt(name, answers))
+        {
+            return Ok(());
+        }
+        let mut files = BTreeMap::<String, Vec<(String, Vec<usize>)>>::new();
+        self.folder.entries(|entry| {
+            let own = entry.rows.iter().filter(|row| row.solver == tested.build.name);
+            let lost = Vec::from_iter(
+                own.filter(|row| row.verdict == Verdict::Unsolved && row.answer != Answer::Crash),
+            );
+            if let (Some(first), Some(file), None) = (lost.first(), &entry.exhibits.file, &entry.not_run) {
+                let queries = lost.iter().map(|row| row.query.saturating_sub(1)).collect();
+                files.entry(workload(info, &first.set)).or_default().push((file.clone(), queries));
+            }
+            Ok(())
+        })?;
+        files.retain(|name, _| tested.answers.get(name).is_some_and(|&answers| is_in_doubt(name, answers)));
+        let home = &self.folder.path;
+        let share_answered = |(file, queries): &(String, Vec<usize>)| {
+            let case = TestCase::new(caext_smtlib::source::read(&home.join(file)).ok()?).ok()?;
+            let replies = Runner::new(earlier.clone()).ask(&case, info.setup.limits, Start::Fresh).ok()?;
+            let answered = queries.iter().filter_map(|&query| replies.get(query)?.answer.status());
+            Some((answered.count() as f64, queries.len() as f64))
+        };
+        let pool = thread_pool(self.jobs)?;
+        for (name, mut files) in files {
+            files.sort();
+            let sample = Vec::from_iter(files.iter().step_by(files.len().div_ceil(SAMPLE)));
+            let add = |a: (f64, f64), b: (f64, f64)| (a.0 + b.0, a.1 + b.1);
+            if let Some((answered, asked)) =
+                pool.install(|| sample.into_par_iter().filter_map(share_answered).reduce_with(add))
+            {
+                tested.answered_earlier.insert(name, answered / asked);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn witnesses(found: &Found) -> impl Iterator<Item = &Witness> {
+    found.faults.iter().flat_map(|fault| fault.iter())
+}

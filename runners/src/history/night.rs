@@ -1,0 +1,96 @@
+//! Tonight's results, as plain data. With the record, they are all that the triage looks at.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::queries::Changes;
+use crate::findings::{Finding, Witness, Witnesses};
+use crate::folder::{Answers, RunInfo};
+use crate::judge::Standing;
+use crate::solvers::Build;
+
+#[derive(Default)]
+pub(super) struct Night {
+    /// What tells this run from all others.
+    pub keys: Vec<String>,
+    pub started: String,
+    pub started_ms: u64,
+    /// Whether it came to its end.
+    pub is_whole: bool,
+    pub is_campaign: bool,
+    /// The ids that the configuration lists as known.
+    pub known: Vec<String>,
+    pub solvers: Vec<Tested>,
+    pub findings: Vec<Found>,
+    pub changes: Changes,
+}
+
+/// One solver's results.
+pub(super) struct Tested {
+    /// The name that the solver keeps from run to run.
+    pub line: String,
+    pub build: Build,
+    pub is_under_test: bool,
+    /// By workload.
+    pub answers: BTreeMap<String, Answers>,
+    /// For some workloads, the share of the unanswered queries that the earlier solver answers.
+    pub answered_earlier: BTreeMap<String, f64>,
+    /// How it does on witnesses, by their keys. Those of its own findings are among them.
+    pub standings: HashMap<String, Standing>,
+    /// The same for the earlier solver.
+    pub earlier_standings: HashMap<String, Standing>,
+    /// Why the earlier solver cannot be run, if so.
+    pub obstacle: Option<String>,
+    /// Whether the earlier solver was asked about the answers that nobody can judge.
+    pub has_consulted_earlier: bool,
+}
+
+/// A finding with the witnesses of its faults.
+pub(super) struct Found {
+    pub finding: Finding,
+    pub subject: Subject,
+    pub faults: Vec<Witnesses>,
+}
+
+/// Whom a finding is about.
+#[derive(Clone)]
+pub(super) struct Subject {
+    pub line: String,
+    pub family: String,
+}
+
+impl Subject {
+    pub fn named(info: &RunInfo, name: &str) -> Self {
+        match info.setup.solvers.iter().find(|solver| solver.name == name) {
+            Some(solver) => Self { line: solver.line.clone(), family: info.build_of(solver).family },
+            // `:status` or `:nobody`.
+            None => Self { line: name.into(), family: name.into() },
+        }
+    }
+}
+
+impl Night {
+    pub fn solver(&self, line: &str) -> Option<&Tested> {
+        self.solvers.iter().find(|solver| solver.line == line)
+    }
+}
+
+impl Tested {
+    pub fn standing(&self, witness: &Witness) -> Standing {
+        self.standings.get(&witness.key).cloned().unwrap_or(Standing::CannotTell("it was not asked".into()))
+    }
+
+    pub fn total(&self) -> Answers {
+        Answers::sum(self.answers.values().copied())
+    }
+}
+
+/// Names a set with the conditions under which two runs should answer about as much of it.
+pub(super) fn workload(info: &RunInfo, set: &str) -> String {
+    let mut name = set.to_owned();
+    if info.campaign.is_some() {
+        name.extend([" ", info.setup.inputs.get(..8).unwrap_or("")]);
+    } else if !info.shards.missing().is_empty() {
+        name += &format!(", shards {:?} of {}", info.shards.present, info.shards.count);
+    }
+    format!("{name} at {} s", info.setup.limits.timeout_s)
+}

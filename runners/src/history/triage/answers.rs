@@ -1,0 +1,129 @@
+//! Whether tonight's solvers answered enough to be compared, and what the record keeps of their builds.
+
+use std::collections::BTreeMap;
+
+use super::Triage;
+use crate::folder::Answers;
+use crate::history::night::Tested;
+use crate::history::record::{Earlier, Record};
+
+/// A solver answers far less if it is below this part of what it did.
+const USEFUL_PART: f64 = 0.75;
+/// A campaign with fewer queries than this may answer little by chance.
+const FEWEST_DRAWN: u64 = 30;
+
+/// A crash is a finding, and is weighed as one.
+fn responses(answers: Answers) -> f64 {
+    (answers.answered + answers.crashes) as f64
+}
+
+/// Whether these answers are far below a `share` of the queries. One query alone may be lost by chance.
+pub(in crate::history) fn is_far_less(answers: Answers, share: f64) -> bool {
+    let expected = share * answers.queries as f64;
+    responses(answers) < USEFUL_PART * expected
+        && (answers.answered == 0 || expected - responses(answers) >= 2.0)
+}
+
+impl Triage<'_> {
+    /// The workloads of which a solver answers far less than it did, each with the share that it used to.
+    pub(super) fn shortfalls<'t>(&self, tested: &'t Tested) -> BTreeMap<&'t String, f64> {
+        let mut shortfalls = BTreeMap::new();
+        for (name, &now) in tested.answers.iter().filter(|_| tested.is_under_test && self.night.is_whole) {
+            let stored =
+                self.record.answers(&tested.line, name).filter(|&before| match self.night.is_campaign {
+                    true => before.queries.min(now.queries) >= FEWEST_DRAWN,
+                    // A set that has grown by hard files has a lower share, and no fewer answers.
+                    false => responses(now) < USEFUL_PART * responses(before),
+                });
+            let stored = stored.map(|before| responses(before) / before.queries as f64);
+            let sampled = tested.answered_earlier.get(name).map(|share| {
+                let own = responses(now) / now.queries as f64;
+                own + (1.0 - own) * share
+            });
+            if let Some(share) = stored.into_iter().chain(sampled).find(|&share| is_far_less(now, share)) {
+                shortfalls.insert(name, share);
+            }
+        }
+        shortfalls
+    }
+
+    pub(super) fn is_useful(&self, tested: &Tested) -> bool {
+        let total = tested.total();
+        (total.answered > 0 || total.queries == 0) && self.shortfalls(tested).is_empty()
+    }
+
+    /// Why the answers of a solver under test do not show that it is as good as it was.
+    pub(super) fn doubts_about(&self, tested: &Tested) -> Vec<String> {
+        let name = &tested.build.name;
+        let mut doubts = Vec::new();
+        for (workload, share) in self.shortfalls(tested) {
+            let Answers { answered, queries, .. } = tested.answers[workload];
+            doubts.push(format!(
+                "{name} answers {answered} of {queries} queries of {workload}, and used to answer {:.0}%. If that is as it should be, `caext bugs LEDGER accept {}` records it.",
+                share * 100.0,
+                tested.line
+            ));
+        }
+        let total = tested.total();
+        if let Some(why) =
+            self.obstacle(tested).filter(|_| total.unjudged > 0 && total.unjudged == total.answered)
+        {
+            doubts.push(format!(
+                "No answer of {name} is judged, and the earlier solver cannot be asked: {why}."
+            ));
+        }
+        doubts
+    }
+
+    /// What was left out of the comparison of a solver under test.
+    pub(super) fn warning_about(&self, tested: &Tested) -> Option<String> {
+        let name = &tested.build.name;
+        let unjudged = tested.total().unjudged;
+        match self.earlier(tested) {
+            Earlier::None => {
+                let is_gone =
+                    |line: &&String| self.night.solver(line).is_none_or(|own| own.line == tested.line);
+                let lines = self.record.solvers.keys().chain(self.record.baseline.keys());
+                let lines = Vec::from_iter(lines.filter(is_gone).map(String::as_str)).join(", ");
+                (!lines.is_empty()).then(|| {
+                    format!("{name} has no earlier solver: the record has {lines}, but no useful build of this name and these options.")
+                })
+            }
+            Earlier::Other(_) | Earlier::Lost(_) if unjudged > 0 && !tested.has_consulted_earlier => {
+                Some(format!(
+                    "{unjudged} answers of {name} that nobody can judge were not put to the earlier solver."
+                ))
+            }
+            _ => None,
+        }
+    }
+
+    /// Enters tonight's builds into the record that has tonight's bugs already.
+    pub(super) fn enter_builds(&self, record: &mut Record) {
+        for tested in self.night.solvers.iter().filter(|own| !self.record.damaged_solvers.contains(&own.line))
+        {
+            let mut builds = record.solvers.remove(&tested.line).unwrap_or_default();
+            let shortfalls = self.shortfalls(tested);
+            let is_silent = tested.total().answered == 0;
+            let entry = builds.enter(&tested.build);
+            entry.started_ms = entry.started_ms.max(self.night.started_ms);
+            let mut useful = BTreeMap::new();
+            if self.night.is_whole && !tested.answers.is_empty() {
+                entry.is_unproven &= !self.record.damage.is_empty();
+                for (name, &answers) in &tested.answers {
+                    if is_silent || shortfalls.contains_key(name) {
+                        entry.shortfalls.insert(name.clone(), answers);
+                    } else {
+                        entry.shortfalls.remove(name);
+                        useful.insert(name.clone(), answers);
+                    }
+                }
+            }
+            if tested.is_under_test {
+                builds.answers.append(&mut useful);
+            }
+            builds.prune(|tested| record.is_sound(tested));
+            record.solvers.insert(tested.line.clone(), builds);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! What the harness needs of the reference beside its answers. Solving and certifying can take any amount of
+//! time and memory, so they are done in children, under the limits.
+
+use std::process::Command;
+
+use crate::base::{At, Result};
+use crate::process::{End, Limits, Process};
+use crate::solvers::Solver;
+
+/// A certificate that has passed the checker and has been refuted, or else why there is none. `query` counts
+/// from 0.
+pub(crate) fn certificate(
+    reference: &Solver,
+    script: &str,
+    query: usize,
+    limits: Limits,
+) -> Result<std::result::Result<String, String>> {
+    /// Solving, trimming and checking each get the time of a solver.
+    const STEPS: f64 = 3.0;
+    let mut command = Command::new(reference.location());
+    command.args(["certify", "-", "--query", &(query + 1).to_string()]);
+    command.args(["--timeout", &limits.timeout_s.to_string()]);
+    let limits = Limits { timeout_s: limits.timeout_s * STEPS, ..limits };
+    let output = Process::spawn(&mut command)
+        .and_then(|mut process| process.exchange(script.as_bytes(), None, limits))
+        .at(&reference.name)?;
+    Ok(match output.end {
+        End::Exited(0) => Ok(output.stdout),
+        End::Timeout => Err("it takes more than the time allowed".into()),
+        End::Memout => Err("it takes more than the memory allowed".into()),
+        _ => {
+            let said = output.stderr.lines().next().unwrap_or("the reference has failed");
+            Err(said.split_once("no certificate: ").map_or(said, |(_, reason)| reason).into())
+        }
+    })
+}
