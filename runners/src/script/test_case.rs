@@ -85,6 +85,11 @@ impl Part {
     }
 }
 
+/// Whether this is `(as const SORT)`.
+fn is_constant_array(part: Sexp) -> bool {
+    part.head() == Some("as") && part.items().get(1).is_some_and(|name| name.word() == Some("const"))
+}
+
 pub struct TestCase {
     pub text: String,
     /// For each query, what the script says that the answer is.
@@ -143,8 +148,7 @@ impl TestCase {
                 }
                 head => {
                     has_levels |= matches!(head, "push" | "pop" | "reset-assertions");
-                    has_constants =
-                        has_constants || command.descendants().any(|part| part.word() == Some("const"));
+                    has_constants = has_constants || command.descendants().any(is_constant_array);
                     parts.push(match command.items()[..] {
                         [_, formula] if head == "assert" => Part::Assert(command.span(), formula.span()),
                         _ => Part::Other(command.span()),

@@ -53,20 +53,17 @@ impl Spec {
         self.text[self.family().len()..].starts_with('@')
     }
 
-    /// The flags and settings in a command of the user's. Paths are left out, since they change with the build.
+    /// The flags and settings that follow the program in a command of the user's. Paths are left out, since they
+    /// change with the build.
     pub(crate) fn options_in_command(&self) -> Vec<String> {
         let command = self.text[self.family().len()..].strip_prefix('=').unwrap_or("");
-        let words = shell_words::split(command).unwrap_or_default();
-        let last_path =
-            words.iter().rposition(|word| word.contains('/') && !word.starts_with('-')).unwrap_or(0);
-        let is_option = |word: &String| word.starts_with('-') || word.contains('=');
-        let first = words.iter().skip(1).position(is_option).map_or(words.len(), |position| position + 1);
-        let kept = words
-            .iter()
-            .enumerate()
-            .skip(first)
-            .filter(|&(position, word)| position > last_path || is_option(word));
-        kept.map(|(_, word)| word.clone()).filter(|word| !word.contains(['/', '{'])).collect()
+        let mut words = shell_words::split(command).unwrap_or_default();
+        let is_variable =
+            |word: &str| word.split_once('=').is_some_and(|(name, _)| !name.contains(char::is_lowercase));
+        let is_option = |word: &String| word.starts_with('-') || (word.contains('=') && !is_variable(word));
+        let program = words.iter().rposition(|word| word.contains('/') && !is_option(word)).unwrap_or(0);
+        let options = words.drain(..).skip(program + 1).skip_while(|word| !is_option(word));
+        options.filter(|word| !word.contains(['/', '{'])).collect()
     }
 
     /// The name without a suffix such as `-dev`.
@@ -77,5 +74,21 @@ impl Spec {
     /// The name before any version or command.
     pub fn family(&self) -> &str {
         self.text.split(['@', '=']).next().unwrap_or("")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Spec;
+
+    #[test]
+    fn the_options_of_a_command_are_those_that_follow_its_program() {
+        for (command, options) in [
+            ("build/s a.b=1 --seed 3 {}", "a.b=1 --seed 3"),
+            ("/usr/bin/env LEVEL=3 timeout -k 1 5 /opt/s -q", "-q"),
+            ("env LEVEL=3 s --log=/tmp/x", ""),
+        ] {
+            assert_eq!(Spec::from(&*format!("s={command}")).options_in_command().join(" "), options);
+        }
     }
 }
