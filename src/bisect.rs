@@ -8,8 +8,8 @@ use anyhow::{Result, bail};
 use caext_runners::base::{Kind, interrupt};
 use caext_runners::work::bisect::{Behaviour, Bisection, Change, CommitBisection, Found};
 
-use crate::check;
 use crate::common::{self, Input, LimitArgs};
+use crate::{adapters, check};
 
 const EXAMPLE: &str = "Example:
   caext bisect reduced.smt2 --solver z3 --from 4.15.4
@@ -25,7 +25,7 @@ const EXAMPLE: &str = "Example:
 pub struct Args {
     /// A script, such as a finding's reduced.smt2
     file: PathBuf,
-    /// z3, cvc5, bitwuzla or yices; with --git, any name
+    /// z3, cvc5, bitwuzla, yices or boolector; with --git, any name
     #[arg(long, value_name = "NAME")]
     solver: String,
     /// The oldest release to try [default: the first]
@@ -65,6 +65,9 @@ struct GitArgs {
     /// The solver that the build makes, relative to the checkout
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    /// A TOML file that describes the solver
+    #[arg(long, value_name = "FILE")]
+    adapter: Option<PathBuf>,
     /// Time for each build
     #[arg(long, value_name = "SECS", value_parser = common::seconds, default_value = "7200")]
     build_timeout: Duration,
@@ -84,6 +87,7 @@ fn among_commits(args: &Args) -> Result<ExitCode> {
         bad: Some(bad),
         build: Some(build),
         program: Some(program),
+        adapter,
         build_timeout,
         fault,
     } = &args.commits
@@ -99,6 +103,7 @@ fn among_commits(args: &Args) -> Result<ExitCode> {
         limits: args.limits.limits(),
         name: &args.solver,
         options: &args.options,
+        adapter: adapter.as_deref().map(adapters::read).transpose()?,
         checkout,
         build,
         build_time: *build_timeout,

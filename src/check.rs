@@ -10,8 +10,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 use caext_runners::base::{Kind, interrupt};
 use caext_runners::judge::{Checker, Standing};
-use caext_runners::solvers::Spec;
 
+use crate::adapters::AdapterArgs;
 use crate::common::{self, Input, LimitArgs};
 
 const CANNOT_TELL: u8 = 125;
@@ -33,8 +33,10 @@ pub struct Args {
     /// A script, such as a finding's reduced.smt2
     file: PathBuf,
     /// The solver, such as z3, z3@5.5.0, z3=build/z3 or NAME='command {}'
-    #[arg(long, value_name = "SPEC")]
-    solver: String,
+    #[arg(long, value_name = "SPEC", required_unless_present = "files")]
+    solver: Option<String>,
+    #[command(flatten)]
+    adapters: AdapterArgs,
     /// An option for the solver
     #[arg(long = "option", value_name = "OPTION", allow_hyphen_values = true)]
     options: Vec<String>,
@@ -77,7 +79,9 @@ fn check(args: &Args) -> Result<Standing> {
     let input = Input::read(&args.file)?;
     let case = input.case()?;
     let finder = common::finder()?;
-    let solver = finder.find(&Spec { options: args.options.clone(), ..Spec::from(&args.solver[..]) })?;
+    let mut spec = args.adapters.specs(args.solver.as_slice())?.swap_remove(0);
+    spec.options.extend_from_slice(&args.options);
+    let solver = finder.find(&spec)?;
     let name = solver.name.clone();
     interrupt::listen()?;
     let report = Checker::new(&finder, &case, args.limits.limits())?.check(solver)?;

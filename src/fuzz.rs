@@ -31,7 +31,7 @@ pub struct Args {
     /// What the formulas are drawn from [default: the clock, or 0 with --shard]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// An option to switch on and off, such as z3:smt.relevancy=0
+    /// An option to switch on and off, such as z3:smt.relevancy=0; or z3:all, for those that the solver lists
     #[arg(long, value_name = "SOLVER:OPTION")]
     vary: Vec<String>,
     /// Test every formula of some grammars, smallest first; each SEED_PATH file is then a grammar
@@ -51,7 +51,7 @@ fn feature(name: &str) -> Result<String, String> {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let mut harness = args.shared.settle("fuzz")?;
+    let mut harness = args.shared.into_harness("fuzz")?;
     let plan = &mut harness.plan;
     let config = &harness.config.fuzz;
     plan.sources = harness::sources(if args.seeds.is_empty() { config.seeds.clone() } else { args.seeds });

@@ -14,6 +14,7 @@ use caext_runners::script::inputs::Source;
 use caext_runners::solvers::{Finder, Spec};
 use caext_runners::work::{RunPlan, slurm};
 
+use crate::adapters::AdapterArgs;
 use crate::config::Config;
 use crate::gate::conclude;
 use crate::progress::Progress;
@@ -23,9 +24,11 @@ use crate::{common, live_page};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// A solver: z3, z3@5.5.0, z3=/path/to/build, or NAME='command {}'. The reference always takes part
+    /// A solver: z3, z3@5.5.0, 'z3@5.5.0 OPTION', z3=/path/to/build, or NAME='command {}'. The reference always takes part
     #[arg(long = "solver", value_name = "SPEC")]
     solvers: Vec<String>,
+    #[command(flatten)]
+    adapters: AdapterArgs,
     /// Time for each solver on each script [default: 10, or 2 in a campaign]
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     timeout: Option<Duration>,
@@ -56,6 +59,9 @@ pub struct Args {
     /// Take a file's `:status` for no evidence, as when a tool has written the solver's own reply there
     #[arg(long)]
     ignore_status: bool,
+    /// Send a file's own `set-option` commands in the only run, and not in a second one
+    #[arg(long)]
+    keep_options: bool,
     /// Exit with 1 on such findings, and with 2 if the run cannot tell; `slower` may be given beside another
     #[arg(long, value_enum, value_name = "WHICH", value_delimiter = ',')]
     fail_on: Vec<FailOn>,
@@ -121,7 +127,7 @@ pub fn sources(paths: Vec<PathBuf>) -> Vec<Source> {
 
 impl Args {
     /// `mode` starts the name of a run folder that the user has not named.
-    pub fn settle(self, mode: &str) -> Result<Harness> {
+    pub fn into_harness(self, mode: &str) -> Result<Harness> {
         let config = self.config.as_deref().map_or(Ok(Config::default()), Config::read)?;
         let out = match self.out.or(config.out.clone()) {
             None if self.resume => bail!("`--resume` needs `--out`, the folder of the run to go on with"),
@@ -138,9 +144,9 @@ impl Args {
             enumerates: false,
             without: Vec::new(),
             solvers: if self.solvers.is_empty() {
-                config.solvers()
+                self.adapters.attach(config.solvers())?
             } else {
-                self.solvers.iter().map(|text| Spec::from(&text[..])).collect()
+                self.adapters.specs(&self.solvers)?
             },
             limits: Limits {
                 timeout_s: self.timeout.or(config.limits.timeout).map_or(10.0, |time| time.as_secs_f64()),
@@ -159,6 +165,7 @@ impl Args {
             ledger: self.ledger.or(config.ledger.clone()),
             no_record: self.no_record || config.record == Some(false),
             ignore_status: self.ignore_status || config.ignore_status,
+            keep_options: self.keep_options || config.keep_options,
             campaign: None,
         };
         let partition =

@@ -1,5 +1,6 @@
 //! The `caext` command. Each subcommand has a file: arguments in, library call, output out.
 
+mod adapters;
 mod bisect;
 mod bugs;
 mod certify;
@@ -22,6 +23,7 @@ mod run;
 mod shard;
 mod solve;
 mod solvers;
+mod toml_file;
 
 use std::io::Write;
 use std::process::ExitCode;

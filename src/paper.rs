@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let mut harness = args.shared.settle("paper")?;
+    let mut harness = args.shared.into_harness("paper")?;
     harness.plan.built_in = Some(if args.index.is_empty() {
         BuiltIn::Crafted
     } else {

@@ -11,9 +11,10 @@ use caext_runners::findings::Investigation;
 use caext_runners::judge::{Effort, Panel, Party, Policy, SolverId, first_faults};
 use caext_runners::process::Limits;
 use caext_runners::reduce::{Outcome, Predicate, Search, ShellTest, SlowTest};
-use caext_runners::solvers::Spec;
+
 use caext_smtlib::sexp;
 
+use crate::adapters::AdapterArgs;
 use crate::common::{self, Input, LimitArgs};
 
 const EXAMPLES: &str = "Example:
@@ -33,6 +34,8 @@ pub struct Args {
     /// The solver at fault. Name a second one to reduce a disagreement
     #[arg(long = "solver", value_name = "SPEC", required_unless_present = "test")]
     solvers: Vec<String>,
+    #[command(flatten)]
+    adapters: AdapterArgs,
     /// Keep what makes this shell command exit 0. `{}` is the candidate's file; without it, the candidate
     /// comes on standard input
     #[arg(long, value_name = "COMMAND", conflicts_with_all = ["solvers", "slower_than"])]
@@ -111,11 +114,13 @@ fn keep_test(args: &Args, input: &Input, command: &str) -> Result<Option<Reduced
 }
 
 fn keep_slowness(args: &Args, input: &Input, threshold: Duration) -> Result<Option<Reduced>> {
-    let [spec] = &args.solvers[..] else { bail!("`--slower-than` takes one `--solver`") };
+    let [spec] = &args.adapters.specs(&args.solvers)?[..] else {
+        bail!("`--slower-than` takes one `--solver`")
+    };
     let text = SlowTest::start(&input.case()?);
     let seconds = threshold.as_secs_f64();
     let test = SlowTest {
-        solver: common::finder()?.find(&Spec::from(&spec[..]))?,
+        solver: common::finder()?.find(spec)?,
         limits: Limits { timeout_s: seconds, ..args.limits.limits() },
     };
     interrupt::listen()?;
@@ -146,7 +151,7 @@ fn search(args: &Args, default_jobs: usize) -> Search {
 }
 
 fn keep_fault(args: &Args, input: &Input) -> Result<Option<Reduced>> {
-    let specs: Vec<Spec> = args.solvers.iter().map(|text| Spec::from(&text[..])).collect();
+    let specs = args.adapters.specs(&args.solvers)?;
     let case = input.case()?;
     let finder = common::finder()?;
     let limits = args.limits.limits();

@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let mut harness = args.shared.settle("run")?;
+    let mut harness = args.shared.into_harness("run")?;
     let plan = &mut harness.plan;
     plan.sources = if args.paths.is_empty() { harness.config.sets() } else { harness::sources(args.paths) };
     if !plan.sources.is_empty() {

@@ -1,6 +1,7 @@
 //! End-to-end tests of the `caext` command. Those that need real solvers, Slurm or a browser are
 //! ignored unless asked for; `.ci/run` asks for them.
 
+mod adapters;
 mod bisect;
 mod campaigns;
 mod commands;

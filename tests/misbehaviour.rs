@@ -148,8 +148,9 @@ fn the_mathsat_adapter_follows_its_conventions() {
         "mathsat",
         r#"[ "$1" = -version ] && { echo 'MathSAT5 version 5.6.6 (abc) (Jan 1 2021, gmp 6.2.0)'; exit; }
         [ "$1" = -model_generation=true ] || exit 9
-        if grep -q forall "$2"; then echo '(error "quantifiers not supported")'
-        elif grep -q 'not p' "$2"; then echo unsat; echo '(error "no model available")'
+        for file; do :; done
+        if grep -q forall "$file"; then echo '(error "quantifiers not supported")'
+        elif grep -q 'not p' "$file"; then echo unsat; echo '(error "no model available")'
         else echo sat; echo '( (x (_ bv3 4)) )'; fi"#,
     );
     sandbox

@@ -6,33 +6,51 @@ use crate::durability;
 pub const PINNED: [&str; 4] = ["z3@5.5.0", "cvc5@1.4.2", "bitwuzla@0.10.0", "yices@2.6.5.post24"];
 const CASE: &str = "$PROJECT/tests/cases/two-defaults-through-one-array.smt2";
 
-/// What every adapter must do: answers, models of arrays and functions, levels, and refusals.
-fn conforms(spec: &str) {
+/// What every adapter must do: answers, models of arrays and functions, levels, and refusals. A solver without
+/// bit-vectors gets the same over integers.
+fn conforms(flags: &str) {
     let sandbox = Sandbox::new();
-    let declarations = "(set-logic QF_AUFBV) (declare-const a (Array (_ BitVec 4) (_ BitVec 8))) (declare-const |i j| (_ BitVec 4))
-        (declare-fun f ((_ BitVec 8)) (_ BitVec 4)) (assert (= (f (select a |i j|)) (bvadd |i j| #x1))) (assert (distinct (select a |i j|) (select a #x2)))";
+    let words = "(set-logic QF_AUFBV) (declare-fun a () (Array (_ BitVec 4) (_ BitVec 4))) (declare-fun |i j| () (_ BitVec 4))
+        (declare-fun f ((_ BitVec 4)) (_ BitVec 4)) (assert (= (f (select a |i j|)) (bvadd |i j| #x1)))
+        (assert (distinct (select a |i j|) (select a #x2)))";
     sandbox
-        .write("set/1.smt2", format!("{declarations} (check-sat)"))
-        .write("set/2.smt2", format!("(set-info :status unsat) {UNSAT}"));
-    sandbox.write("set/3.smt2", format!("{declarations} (push 1) (assert (= |i j| #x2)) (check-sat) (pop 1) (check-sat) (assert (= |i j| #x2)) (check-sat)"));
+        .write("words.smt2", format!("{words} (check-sat)"))
+        .run(&format!("run words.smt2 {flags} --out words"));
+    let has_words = sandbox.rows("words")[1]["answer"] == "sat";
+    let over_its_sort = |text: String| match has_words {
+        true => text,
+        false => {
+            text.replace("(_ BitVec 4)", "Int").replace("bvadd", "+").replace("#x", "").replace("BV", "LIA")
+        }
+    };
+    let levels =
+        "(push 1) (assert (= |i j| #x2)) (check-sat) (pop 1) (check-sat) (assert (= |i j| #x2)) (check-sat)";
     sandbox
+        .write("set/1.smt2", over_its_sort(format!("{words} (check-sat)")))
+        .write("set/2.smt2", format!("(set-info :status unsat) {UNSAT}"))
+        .write("set/3.smt2", over_its_sort(format!("{words} {levels}")))
         .write("set/4.smt2", "(assert undeclared) (check-sat)")
-        .run(&format!("run set --solver {spec} --timeout 60 --fail-on any --out r"));
-    let rows = sandbox.columns("r", spec, &["verdict", "model"]);
+        .run(&format!("run set {flags} --timeout 60 --fail-on any --out r"));
+    let name = sandbox.rows("r")[1]["solver"].clone();
     assert_eq!(
-        rows,
+        sandbox.columns("r", &name, &["verdict", "model"]),
         ["correct valid", "correct none", "correct none", "correct valid", "correct none", "unsolved none"],
-        "{spec}"
+        "{flags}"
     );
-    assert_eq!(sandbox.columns("r", "caext", &["accepted_by"])[0], format!("caext {spec}"));
+    assert_eq!(sandbox.columns("r", "caext", &["accepted_by"])[0], format!("caext {name}"));
 }
 
+/// With the variable `CAEXT_SOLVER`, it tests that solver alone, and `CAEXT_ADAPTER` may name its adapter.
 #[test]
 #[ignore = "needs real solvers"]
 fn every_adapter_conforms() {
-    PINNED.into_iter().for_each(conforms);
-    if Sandbox::new().shell("command -v mathsat", "").code == 0 {
-        conforms("mathsat");
+    if std::env::var_os("CAEXT_SOLVER").is_some() {
+        return conforms(r#"--solver "$CAEXT_SOLVER" ${CAEXT_ADAPTER:+--adapter "$CAEXT_ADAPTER"}"#);
+    }
+    let is_on_path = |name: &&str| Sandbox::new().shell(&format!("command -v {name}"), "").code == 0;
+    let native = ["cvc4", "cvc5", "mathsat", "stp"].into_iter().filter(is_on_path);
+    for solver in PINNED.into_iter().chain(["boolector@3.2.4"]).chain(native) {
+        conforms(&format!("--solver {solver}"));
     }
     assert!(PINNED.iter().all(|name| Sandbox::new().run("solvers").contains(name)));
 }

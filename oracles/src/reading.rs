@@ -16,7 +16,7 @@ pub fn reader(bytes: &[u8]) -> Checked {
     const MOST_BITS: u32 = 64;
     let Ok(text) = source::decode(bytes) else { return Ok(()) };
     if let Ok(case) = TestCase::new(text.clone()) {
-        case.render(Dialect { needs_preamble: true, has_tactics: false }, |_| true);
+        case.render(&Dialect::standard(true), |_| true);
     }
     let script = match Script::parse(&text).or_else(|_| Script::parse_tolerantly(&text)) {
         Ok(script) => script,

@@ -10,7 +10,7 @@ pub fn bug_list(bugs: &[Bug]) -> String {
         return "The ledger has no bugs.\n".into();
     }
     let mut bugs: Vec<&Bug> = bugs.iter().collect();
-    bugs.sort_by_key(|bug| bug.state());
+    bugs.sort_by_key(|bug| (bug.state(), bug.needs(), bug.kind.severity()));
     let when = |moment: Option<&Moment>| {
         moment.map_or(String::new(), |moment| format!("{} {}", moment.date, moment.version))
     };

@@ -143,9 +143,16 @@ impl Report<'_> {
                 bug.grounds.clone(),
                 self.summary.occurrences_of(bug).to_string(),
                 bug.example.as_ref().map_or(0, |example| example.script.len()).to_string(),
+                bug.needs.map_or(String::new(), |needs| needs.to_string()),
             ]
         });
-        table("Findings", "", &["State", "Finding", "Shape", "Evidence", "Queries", "Bytes"], 4, rows)
+        table(
+            "Findings",
+            "",
+            &["State", "Finding", "Shape", "Evidence", "Queries", "Bytes", "Needs"],
+            4,
+            rows,
+        )
     }
 
     pub(crate) fn contradictions(&self) -> Table {

@@ -71,6 +71,8 @@ pub(crate) struct Summary {
     pub contradictions: Vec<Contradiction>,
     /// For each file that no solver was asked about, the reason.
     pub not_run: BTreeSet<String>,
+    /// For each solver by its name, the files' own options that it was not given.
+    pub dropped_options: BTreeMap<String, BTreeSet<String>>,
     /// How many answers were not judged, by the reason and the solver's position.
     pub doubts: BTreeMap<(Doubt, usize), u64>,
     /// How many queries show each finding.
@@ -116,6 +118,9 @@ impl Summary {
             if let Some(reason) = entry.not_run {
                 summary.not_run.insert(reason);
                 return Ok(());
+            }
+            for (solver, options) in entry.dropped_options {
+                summary.dropped_options.entry(solver).or_default().extend(options);
             }
             if let Some(first) = entry.rows.first().filter(|_| is_run) {
                 let blank = || Set {

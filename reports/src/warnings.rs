@@ -23,6 +23,28 @@ impl Report<'_> {
         if info.shards.present.len() == 1 && info.shards.count > 1 {
             warnings.push(format!("This is only shard {}/{}.", info.shards.present[0], info.shards.count));
         }
+        for (name, options) in &self.summary.dropped_options {
+            const MOST_NAMED: usize = 20;
+            let settings =
+                options.iter().map(|option| option.trim_start_matches("(set-option ").trim_end_matches(')'));
+            let named = escape::printable(&Vec::from_iter(settings.take(MOST_NAMED)).join(", "));
+            let rest = if options.len() > MOST_NAMED {
+                format!(", and {} more", options.len() - MOST_NAMED)
+            } else {
+                String::new()
+            };
+            warnings.push(format!("These options of the files were dropped for {name}, since it refuses them or they may write files: {named}{rest}."));
+        }
+        for (name, own) in self.names().zip(info.campaign.iter().flat_map(|tally| &tally.solvers)) {
+            if let Some(refusal) = own.usual_refusal() {
+                let refused = own.given - own.accepted;
+                warnings.push(format!(
+                    "{name} refused {refused} of {} formulas, saying: {}",
+                    own.given,
+                    escape::printable(refusal)
+                ));
+            }
+        }
         for (name, errors) in self.names().zip(&self.summary.errors).filter(|(_, errors)| errors.count > 0) {
             let count = errors.count;
             let queries = errors.queries;

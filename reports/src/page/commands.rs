@@ -1,6 +1,7 @@
 //! Commands that show a result again. Every word is quoted for the shell.
 
 use caext_runners::folder::{RunInfo, SolverInfo};
+use caext_runners::solvers::is_setting;
 use serde::Serialize;
 
 /// A command around the path of a script, which the page fills in from where it was opened.
@@ -15,8 +16,13 @@ impl Command {
     pub fn check(info: &RunInfo, solver: &SolverInfo, options: &[String]) -> Self {
         let spec = &solver.spec;
         let mut words = vec!["--solver".to_owned(), spec.text.clone()];
+        if let Some(file) = &spec.adapter {
+            words.extend(["--adapter".into(), file.path.to_string_lossy().into()]);
+        }
         for option in options {
-            let varied = shell_words::split(option).ok().filter(|_| !spec.options.contains(option));
+            let varied = shell_words::split(option)
+                .ok()
+                .filter(|_| !spec.options.contains(option) && !is_setting(option));
             for word in varied.unwrap_or_else(|| vec![option.clone()]) {
                 words.extend(["--option".into(), word]);
             }

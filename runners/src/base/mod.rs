@@ -16,4 +16,4 @@ pub use files::{FORMAT, write_whole, write_whole_with};
 pub(crate) use files::{read_versioned, write_lastingly};
 pub use threads::STACK_BYTES;
 pub(crate) use threads::thread_pool;
-pub use vocabulary::{Answer, Evidence, Kind, ModelCheck, State, Verdict, counted};
+pub use vocabulary::{Answer, Evidence, Kind, ModelCheck, Needs, State, Verdict, counted, is_name};

@@ -91,6 +91,15 @@ spelled_enum! {
 }
 
 spelled_enum! {
+    /// What it takes to show a fault. Solvers' teams rank a bug the higher, the less it needs.
+    Needs {
+        NoOption "no option",
+        OrdinaryOption "ordinary option",
+        ExpertOption "expert option",
+    }
+}
+
+spelled_enum! {
     /// What a bug is beside the record, the worst first.
     State {
         /// The earlier solver gets it right, or it was fixed and is back.
@@ -102,6 +111,26 @@ spelled_enum! {
         /// It is on record, and this run neither shows it nor rules it out.
         Unseen "not seen",
     }
+}
+
+impl Kind {
+    /// The lower, the worse. A wrong `unsat` proves what is false, and nobody sees it.
+    pub fn severity(self) -> usize {
+        match self {
+            Self::WrongUnsat => 0,
+            Self::WrongSat => 1,
+            Self::Disagreement => 2,
+            Self::InvalidModel => 3,
+            Self::WrongCore | Self::WrongValue => 4,
+            Self::Crash => 5,
+        }
+    }
+}
+
+/// Whether a solver may go by this name, which becomes part of files' names and of lists.
+pub fn is_name(name: &str) -> bool {
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "-_.+@".contains(c));
+    is_plain && !name.is_empty() && !name.starts_with('.')
 }
 
 /// A number with its noun, as in `2 findings`.

@@ -10,7 +10,7 @@ use crate::script::TestCase;
 
 /// The first release of 0.1.0 spells a crash's site more coarsely, files a disagreement under the first solver
 /// that says `sat`, and leaves a script of other theories in those theories. Arithmetic and datatypes were
-/// among those. `scripts` are the original and the reduced one.
+/// among those. The second has the program's name in the site of a failed assertion. `scripts` are the original and the reduced one.
 pub(super) fn former_ids(
     finding: &Finding,
     line: &str,
@@ -24,8 +24,10 @@ pub(super) fn former_ids(
         (Party::Nobody, Some(solver)) => &panel.solver(solver).line,
         _ => line,
     };
-    let shapes = match &fault.crash {
-        Some(crash) => vec![shape::of_crash(&crash.former_site, &finding.options)],
+    let shapes: Vec<String> = match &fault.crash {
+        Some(crash) => {
+            crash.former_sites.iter().map(|site| shape::of_crash(site, &finding.options)).collect()
+        }
         None => {
             [finding.shape.clone()].into_iter().chain(scripts.into_iter().filter_map(as_foreign)).collect()
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Answer, Evidence, Kind, digest};
+use crate::base::{Answer, Evidence, Kind, Needs, digest};
 use crate::findings::Witness;
 
 /// The party that is blamed when a file's own status is wrong.
@@ -34,8 +34,10 @@ pub struct Finding {
     pub command: String,
     /// The varied options without which the fault does not show.
     pub options: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needs: Option<Needs>,
     pub reduced_bytes: usize,
-    /// Whether a model is invalid by the solver's own word, and not by the evaluator.
+    /// Whether a model or a core is wrong by the solver's own word, and not by the evaluator.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_admitted: bool,
     /// The ids that earlier releases give this fault, where they differ.
@@ -56,7 +58,7 @@ pub fn summary_of(kind: Kind, solver: &str) -> &'static str {
         Kind::WrongUnsat => "says unsat on a satisfiable formula",
         Kind::InvalidModel => "gives a model that does not satisfy the formula",
         Kind::WrongValue => "gives a value that contradicts its own model",
-        Kind::WrongCore => "gives an unsat core that is satisfiable",
+        Kind::WrongCore => "gives a wrong unsat core",
         Kind::Crash => "crashes",
         Kind::Disagreement if solver == NOBODY => "is blamed, but one solver says sat and another unsat",
         Kind::Disagreement => "contradicts its earlier build, and nothing shows which is right",
@@ -68,7 +70,7 @@ impl Finding {
     pub fn grounds(&self) -> String {
         match (self.kind, self.evidence) {
             (Kind::Crash, _) => "crash".into(),
-            (Kind::InvalidModel, _) if self.is_admitted => "own check".into(),
+            _ if self.is_admitted => "own check".into(),
             (Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore, _) => "evaluator".into(),
             (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
         }
@@ -99,6 +101,7 @@ impl Finding {
             expected: self.expected,
             evidence: self.evidence,
             options: self.options.clone(),
+            needs: self.needs,
             is_reduced: true,
             benchmark: self.benchmark.clone(),
             command: self.command.clone(),

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::identity::{NOBODY, STATUS, id_of};
 use super::tracker_report::notes;
 use crate::base::{Answer, FORMAT, Kind, ModelCheck, Result};
-use crate::findings::{Finding, FindingFiles, Witness, Witnesses, compat, shape};
+use crate::findings::{Finding, FindingFiles, Witness, Witnesses, compat, needs, shape};
 use crate::judge::{Effort, Fault, Judgement, Panel, Party, Retest, Standing};
 use crate::process::Limits;
 use crate::reduce::{Oracle, Reduced, reduce};
@@ -24,6 +24,17 @@ pub struct Investigation<'a> {
 impl Investigation<'_> {
     /// Reduces the script for up to `budget`, and writes the fault up.
     pub fn run(&self, panel: &mut Panel, budget: Duration) -> Result<FindingFiles> {
+        // The script's own options are then reduced like any others.
+        let Some(solver) = self.fault.party.solver() else { return self.run_with_options(panel, budget) };
+        let usual = panel.runners[solver].options().to_vec();
+        let settings = &self.judgements[self.query].replies[solver].settings;
+        panel.runners[solver].set_options([&usual[..], settings].concat());
+        let files = self.run_with_options(panel, budget);
+        panel.runners[solver].set_options(usual);
+        files
+    }
+
+    fn run_with_options(&self, panel: &mut Panel, budget: Duration) -> Result<FindingFiles> {
         let Self { case, query, fault, limits, .. } = *self;
         let judgement = &self.judgements[query];
         let start = Instant::now();
@@ -40,10 +51,15 @@ impl Investigation<'_> {
             }
             reduced = reduce(&mut oracle, case, budget)?;
         }
-        let mut files = match &reduced {
-            Some(shown) => self.write_up(panel, &shown.case, shown.query, &shown.judgement),
-            None => self.write_up(panel, case, query, judgement),
+        let (case, query, judgement) = match &reduced {
+            Some(shown) => (&shown.case, shown.query, &shown.judgement),
+            None => (case, query, judgement),
         };
+        let mut files = self.write_up(panel, case, query, judgement);
+        if let Some(culprit) = fault.party.culprit() {
+            files.finding.needs =
+                Some(needs::of(panel, culprit, Retest::of(case, query, fault, judgement), limits)?);
+        }
         files.witnesses = Some(self.witnesses(panel, &files, reduced, original_options));
         let is_change = earlier == Some(Standing::Right) || matches!(fault.party, Party::EitherBuild(_));
         if is_change
@@ -133,7 +149,7 @@ impl Investigation<'_> {
         let shows_in_model = kind == Kind::InvalidModel
             || (kind == Kind::Crash && matches!(answer, Answer::Sat | Answer::Unknown));
         let reduced = self.probe_script(judgement).unwrap_or_else(|| match solver {
-            Some(solver) => case.render(solver.adapter.dialect(), |number| shows_in_model && number == query),
+            Some(solver) => case.render(&solver.dialect(), |number| shows_in_model && number == query),
             None => case.text.clone(),
         });
         let mut finding = Finding {
@@ -149,12 +165,17 @@ impl Investigation<'_> {
             answer,
             expected: judgement.expected(),
             evidence: judgement.evidence(),
-            command: solver
-                .map_or(String::new(), |solver| solver.shown_command("reduced.smt2", case.is_incremental)),
+            command: solver.map_or(String::new(), |solver| {
+                solver.shown_command("reduced.smt2", &reduced, case.is_incremental)
+            }),
             options,
+            needs: None,
             reduced_bytes: reduced.len(),
-            is_admitted: kind == Kind::InvalidModel
-                && id.is_some_and(|id| judgement.models[id].check != ModelCheck::Invalid),
+            is_admitted: id.is_some_and(|id| {
+                let complaint = judgement.replies[id].complaint.as_ref();
+                complaint.is_some_and(|own| own.kind == kind)
+                    && judgement.models[id].check != ModelCheck::Invalid
+            }),
             former_ids: Vec::new(),
         };
         finding.former_ids =

@@ -4,6 +4,7 @@ mod compat;
 mod identity;
 mod investigation;
 mod markdown;
+mod needs;
 pub(crate) mod shape;
 mod tracker_report;
 mod witness;

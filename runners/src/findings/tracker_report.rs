@@ -90,6 +90,9 @@ impl FindingFiles {
             fact("Version", code(&finding.version));
             fact("Command", code(&finding.command));
         }
+        if let Some(needs) = finding.needs {
+            fact("Needs", needs.to_string());
+        }
         if self.reduced.matches("(check-sat").count() > 1 {
             fact("Query", finding.query.to_string());
         }
@@ -135,9 +138,15 @@ fn evidence(panel: &Panel, judgement: &Judgement, fault: &Fault) -> Vec<String> 
             let reply = &judgement.replies[n];
             vec![block("text", reply.transcript.as_deref().unwrap_or(&reply.detail))]
         }
-        (Kind::InvalidModel, Some(n)) if judgement.models[n].check != ModelCheck::Invalid => {
-            let complaint = judgement.replies[n].model_complaint.as_deref().unwrap_or("");
-            vec!["The solver finds its own model invalid:".into(), block("text", complaint), model(n)]
+        (_, Some(n))
+            if let Some(complaint) = &judgement.replies[n].complaint
+                && complaint.kind == kind
+                && judgement.models[n].check != ModelCheck::Invalid =>
+        {
+            let mut notes =
+                vec![format!("The solver {}:", complaint.summary()), block("text", &complaint.words)];
+            notes.extend(judgement.replies[n].model.is_some().then(|| model(n)));
+            notes
         }
         (Kind::InvalidModel, Some(n)) => vec![
             format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),

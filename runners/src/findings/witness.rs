@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Answer, Evidence, Kind, digest};
+use crate::base::{Answer, Evidence, Kind, Needs, digest};
 use crate::judge::Truth;
 use crate::script::TestCase;
 
@@ -19,6 +19,8 @@ pub struct Witness {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub evidence: Option<Evidence>,
     pub options: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needs: Option<Needs>,
     pub is_reduced: bool,
     /// Where the original came from.
     pub benchmark: String,

@@ -44,6 +44,9 @@ pub struct RunInfo {
     /// For each solver by its name, the id of the build that was asked about the answers that nobody can judge.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub earlier_builds: BTreeMap<String, String>,
+    /// For each solver of a campaign by its name, the features that it refuses and the earlier one accepts.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub lost_features: BTreeMap<String, Vec<String>>,
     /// Where the benchmarks are, so that some can be run again.
     #[serde(default)]
     pub sources: Vec<Source>,
@@ -74,7 +77,7 @@ impl RunInfo {
     }
 }
 
-/// When a run has two releases of a solver, each is known by its full name, such as `z3@5.5.0`.
+/// When a run has two releases of a solver, each is known by its full namewith the version.
 pub(crate) fn without_version(line: &str) -> &str {
     line.split('@').next().unwrap_or(line)
 }
@@ -91,6 +94,8 @@ pub struct Setup {
     pub certify: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub ignore_status: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keep_options: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -129,6 +134,9 @@ pub struct Entry {
     /// Why no solver was asked, as for a file without a `check-sat`. The rows then say nothing about them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub not_run: Option<String>,
+    /// For each solver by its name, the script's own options that it was not given.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub dropped_options: BTreeMap<String, Vec<String>>,
     #[serde(default, skip_serializing_if = "Exhibits::is_empty")]
     pub exhibits: Exhibits,
 }
@@ -158,6 +166,8 @@ pub struct Row {
     /// All that the solver printed. The queries of a script share it, so it is stored with the entry.
     #[serde(skip)]
     pub(crate) transcript: Option<Arc<str>>,
+    #[serde(skip)]
+    pub(crate) dropped_options: Vec<String>,
 }
 
 impl Row {
@@ -192,7 +202,9 @@ impl Entry {
         if number < ALWAYS_WITH_TEXT || rows.iter().any(Row::needs_a_look) {
             exhibits.input = text.map(excerpt);
         }
-        Self { number, script: None, rows, not_run: None, exhibits }
+        let lacking = rows.iter().filter(|row| !row.dropped_options.is_empty());
+        let dropped_options = lacking.map(|row| (row.solver.clone(), row.dropped_options.clone())).collect();
+        Self { number, script: None, rows, not_run: None, dropped_options, exhibits }
     }
 
     pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
@@ -245,7 +257,7 @@ impl Setup {
         } else if self.seed != other.seed {
             format!("the seeds differ: {}, and {}", self.seed, other.seed)
         } else {
-            "`--certify`, `--no-assert-back` or `--ignore-status` differs".into()
+            "`--certify`, `--no-assert-back`, `--keep-options` or `--ignore-status` differs".into()
         })
     }
 }

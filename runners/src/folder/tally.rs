@@ -41,7 +41,7 @@ pub struct Tally {
 }
 
 /// Counts of formulas.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct SolverTally {
     pub given: u64,
     /// Those on which it reported no error.
@@ -54,6 +54,9 @@ pub struct SolverTally {
     /// Counts of its queries.
     #[serde(default)]
     pub answers: Answers,
+    /// What it said of the first formula that it refused.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<String>,
 }
 
 /// Counts of the formulas that were made with one feature switched on.
@@ -72,6 +75,13 @@ pub struct Point {
     pub formulas: u64,
     /// Distinct findings.
     pub bugs: u64,
+}
+
+impl SolverTally {
+    /// The solver's own message, if it refuses most formulas.
+    pub fn usual_refusal(&self) -> Option<&str> {
+        self.refusal.as_deref().filter(|_| self.accepted * 2 < self.given)
+    }
 }
 
 impl Tally {
@@ -143,6 +153,9 @@ impl Tally {
             own.memouts += other.memouts;
             own.faulty += other.faulty;
             own.answers.add(other.answers);
+            if own.refusal.is_none() {
+                own.refusal.clone_from(&other.refusal);
+            }
         }
         for (id, &seconds) in &other.found {
             let first = self.found.entry(id.clone()).or_insert(seconds);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::tested_builds::MOST_BUILDS;
-use crate::base::{Kind, State};
+use crate::base::{Kind, Needs, State};
 use crate::findings::{Finding, Witness};
 use crate::folder::RunInfo;
 use crate::solvers::Build;
@@ -19,7 +19,7 @@ const MOST_WITNESSES: usize = 12;
 pub struct Bug {
     pub format: u32,
     pub id: String,
-    /// The solver, whatever its build: `z3` for `z3@5.5.0` and for `z3-dev`.
+    /// The solver, whatever its build, its version and its suffix.
     pub family: String,
     pub kind: Kind,
     pub shape: String,
@@ -231,6 +231,11 @@ impl Bug {
             was_open = true;
         }
         was_open
+    }
+
+    /// The least that one of its witnesses needs.
+    pub fn needs(&self) -> Option<Needs> {
+        self.witnesses.iter().filter_map(|witness| witness.needs).min()
     }
 
     /// The witness to show.

@@ -7,8 +7,8 @@ use crate::base::{Answer, At, Kind, Result, refuse};
 use crate::findings::Witness;
 use crate::judge::{Effort, Panel, Policy};
 use crate::process::Limits;
-use crate::script::TestCase;
-use crate::solvers::{Build, Finder};
+use crate::script::{Dialect, TestCase};
+use crate::solvers::{Build, Finder, is_setting};
 
 const LIMITS: Limits = Limits { timeout_s: 30.0, memory_bytes: 8 << 30 };
 
@@ -84,8 +84,11 @@ impl<'a> Export<'a> {
         let mut options = Vec::new();
         if bug.family == project.family() {
             let in_command = bug.lifetimes.values().next().map_or(&[][..], |lifetime| &lifetime.options);
-            let words =
-                in_command.iter().chain(&witness.options).flat_map(|option| option.split_whitespace());
+            let words = in_command
+                .iter()
+                .chain(&witness.options)
+                .filter(|option| !is_setting(option))
+                .flat_map(|option| option.split_whitespace());
             options.extend(words.map(String::from));
         }
         Ok(Self { bug, project, witness, case, answers, faulty, options })
@@ -112,7 +115,7 @@ impl<'a> Export<'a> {
             Err(error) => return untried(format!("{} cannot be run: {error}", build.title())),
         };
         let replies = if self.bug.family == self.project.family() {
-            solver.without_options().answer_as_it_stands(
+            solver.without(&solver.spec.all_options()).answer_as_it_stands(
                 &self.script(),
                 &self.flags(),
                 self.answers.len(),
@@ -127,7 +130,7 @@ impl<'a> Export<'a> {
             )
         };
         let passes = replies.at(&build.name)?.iter().zip(&self.answers).all(|(reply, &right)| {
-            reply.answer == Answer::from(right) && reply.crash.is_none() && reply.model_complaint.is_none()
+            reply.answer == Answer::from(right) && reply.crash.is_none() && reply.complaint.is_none()
         });
         Ok(passes.then(|| {
             format!("The test passes on the faulty build, {}, so it would not catch this bug.", build.title())
@@ -199,9 +202,8 @@ impl<'a> Export<'a> {
     }
 
     fn commands(&self, needs_logic: bool, states_status: bool) -> String {
-        let adapter =
-            if needs_logic { &crate::solvers::adapters::OTHER } else { &crate::solvers::adapters::REFERENCE };
-        let rendered = self.case.render(adapter.dialect(), |_| false);
+        let settings = self.witness.options.iter().filter(|option| is_setting(option)).cloned().collect();
+        let rendered = self.case.render(&Dialect { settings, ..Dialect::standard(needs_logic) }, |_| false);
         let mut answers = self.answers.iter();
         let mut text = String::new();
         for tree in sexp::read_all(&rendered).unwrap_or_default() {

@@ -69,6 +69,7 @@ impl Gatherer<'_> {
                 standings,
                 earlier_standings: HashMap::new(),
                 obstacle: None,
+                lost_features: info.lost_features.get(&build.name).cloned().unwrap_or_default(),
                 has_consulted_earlier: info.earlier_builds.contains_key(&build.name),
             };
             if let Some(earlier) = &member.earlier {

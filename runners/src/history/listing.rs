@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bug::{Bug, Lifetime, Moment};
 use super::slowdowns::Slowdown;
-use crate::base::{At, FORMAT, Kind, Result, State, read_versioned, write_whole};
+use crate::base::{At, FORMAT, Kind, Needs, Result, State, read_versioned, write_whole};
 use crate::findings::{Witness, summary_of};
 use crate::folder::{Folder, HISTORY};
 
@@ -95,6 +95,8 @@ pub struct BugState {
     pub kind: Kind,
     pub shape: String,
     pub grounds: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needs: Option<Needs>,
     /// This run's findings of it. There are none if only a stored witness shows it.
     pub findings: Vec<String>,
     pub example: Option<Witness>,
@@ -129,12 +131,18 @@ impl BugState {
             kind: bug.kind,
             shape: bug.shape.clone(),
             grounds: bug.grounds.clone(),
+            needs: bug.needs(),
             findings: Vec::new(),
             example: None,
             first_seen: first_seen.cloned(),
             note: bug.note.clone(),
             url: bug.url.clone(),
         }
+    }
+
+    /// The lower, the sooner it is to be read.
+    pub(super) fn rank(&self) -> (State, Needs, usize, String) {
+        (self.state, self.needs.unwrap_or(Needs::NoOption), self.kind.severity(), self.id.clone())
     }
 
     /// What went wrong, to follow the names of its solvers.
@@ -172,6 +180,7 @@ impl History {
             let bug = Bug::new(&finding.id, "", finding.kind, &finding.shape, &finding.grounds());
             history.bugs.push(BugState {
                 example: folder.witnesses(&finding)?.into_iter().next().map(|witnesses| witnesses.reduced),
+                needs: finding.needs,
                 solvers: vec![finding.subject().into()],
                 findings: vec![finding.id],
                 ..BugState::new(State::New, "it has not been compared yet", &bug)
@@ -219,7 +228,7 @@ impl History {
             bug.findings.retain(|id| !own.findings.contains(id));
             own.findings.extend(bug.findings);
         }
-        self.bugs.sort_by_key(|bug| bug.state);
+        self.bugs.sort_by_cached_key(BugState::rank);
         for life in other.ledger {
             match self.ledger.iter_mut().find(|own| own.id == life.id) {
                 Some(own) => own.add(life),

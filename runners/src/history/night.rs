@@ -40,6 +40,8 @@ pub(super) struct Tested {
     pub earlier_standings: HashMap<String, Standing>,
     /// Why the earlier solver cannot be run, if so.
     pub obstacle: Option<String>,
+    /// The features that the earlier solver accepts, and that a campaign left out since this one refuses them.
+    pub lost_features: Vec<String>,
     /// Whether the earlier solver was asked about the answers that nobody can judge.
     pub has_consulted_earlier: bool,
 }

@@ -149,7 +149,7 @@ pub(super) fn confirm(
         slowdown.is_confirmed = Some(is_confirmed);
         if is_confirmed {
             confirmed += 1;
-            slowdown.command = solver.shown_command(&slowdown.benchmark, case.is_incremental);
+            slowdown.command = solver.shown_command(&slowdown.benchmark, "", case.is_incremental);
             slowdown.formula = case.text[..case.text.floor_char_boundary(MOST_KEPT)].into();
         }
     }

@@ -36,6 +36,9 @@ pub(super) struct TestedBuild {
     /// The workloads of which it answered nothing, or far less than is on record.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub shortfalls: BTreeMap<String, Answers>,
+    /// Whether someone has accepted that it answers less.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_accepted: bool,
 }
 
 impl Default for TestedBuilds {
@@ -46,7 +49,7 @@ impl Default for TestedBuilds {
 
 impl TestedBuild {
     pub fn new(build: Build) -> Self {
-        Self { build, started_ms: 0, is_unproven: false, shortfalls: BTreeMap::new() }
+        Self { build, started_ms: 0, is_unproven: false, shortfalls: BTreeMap::new(), is_accepted: false }
     }
 
     pub fn has_answered_usefully(&self) -> bool {
@@ -90,6 +93,7 @@ impl TestedBuilds {
             return false;
         };
         self.answers.append(&mut latest.shortfalls);
+        latest.is_accepted = true;
         true
     }
 }

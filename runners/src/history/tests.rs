@@ -183,6 +183,7 @@ fn night(
             .map(|earlier| standings(earlier, event.has_lost_cache))
             .unwrap_or_default(),
         obstacle: None,
+        lost_features: Vec::new(),
         has_consulted_earlier: true,
     };
     let shown = event.met.intersection(&event.program.bugs).filter(|_| !event.answers_nothing);

@@ -73,7 +73,7 @@ pub struct Judgement {
     pub(super) presumed: Option<Truth>,
     /// What the script says that the answer is.
     pub status: Option<Status>,
-    /// For each solver, an option with which it answers another question. It is then not judged.
+    /// For each solver, why it answers another question, if it does. It is then not judged.
     pub exemptions: Vec<Option<String>>,
     /// The solvers whose earlier builds give the opposite answer.
     pub(super) changed: Vec<SolverId>,
@@ -151,11 +151,11 @@ impl Judgement {
         if let Some(fault) = reply.probe_fault() {
             return fault.reason.clone();
         }
-        match (&self.exemptions[solver], &reply.model_complaint) {
-            (Some(option), _) if self.verdict(solver) == Verdict::Unjudged => {
-                format!("it is not judged, since `{option}` changes what formulas mean")
+        match (&self.exemptions[solver], &reply.complaint) {
+            (Some(reason), _) if self.verdict(solver) == Verdict::Unjudged => {
+                format!("it is not judged, since {reason}")
             }
-            (_, Some(complaint)) => format!("it finds its own model invalid: {complaint}"),
+            (_, Some(complaint)) => format!("it {}: {}", complaint.summary(), complaint.words),
             _ if !reply.detail.is_empty() => reply.detail.clone(),
             _ if self.is_misread => "several solvers read the script otherwise than caext does".into(),
             _ if self.changed.contains(&solver) => "the earlier solver gives the opposite answer".into(),
@@ -171,11 +171,13 @@ impl Judgement {
         for solver in self.ids() {
             let reply = &self.replies[solver];
             let party = Party::Solver(solver);
-            let owns_up = reply.model_complaint.is_some() && self.exemptions[solver].is_none();
+            let complaint = reply.complaint.as_ref().filter(|_| self.exemptions[solver].is_none());
             if let (Verdict::Wrong, Some(claim)) = (self.verdict(solver), reply.answer.status()) {
                 add(party, wrong(claim), None);
-            } else if self.models[solver].check == ModelCheck::Invalid || owns_up {
+            } else if self.models[solver].check == ModelCheck::Invalid {
                 add(party, Kind::InvalidModel, None);
+            } else if let Some(complaint) = complaint {
+                add(party, complaint.kind, None);
             } else if let Some(fault) = reply.probe_fault() {
                 add(party, fault.kind, None);
             }
@@ -209,8 +211,9 @@ impl Judgement {
         };
         match fault.kind {
             Kind::WrongSat | Kind::WrongUnsat => self.evidence() != Some(Evidence::Status),
-            Kind::InvalidModel => self.replies[solver].model_complaint.is_none(),
-            Kind::WrongValue | Kind::WrongCore => true,
+            Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore => {
+                self.replies[solver].complaint.is_none()
+            }
             Kind::Crash | Kind::Disagreement => false,
         }
     }

@@ -24,6 +24,6 @@ pub(crate) use model_check::check_model;
 pub use model_check::{Checked, why_undecided};
 pub(crate) use panel::Earlier;
 pub use panel::{Panel, SolverId};
-pub use policy::{Effort, Policy, Turn};
+pub use policy::{Effort, OwnOptions, Policy, Turn};
 pub(crate) use retest::Retest;
 pub use standing::Standing;

@@ -16,6 +16,14 @@ pub enum Effort {
     Full,
 }
 
+/// What becomes of a script's `set-option` commands, as far as a solver accepts them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OwnOptions {
+    Dropped,
+    InSecondRun,
+    InOnlyRun,
+}
+
 /// How one solver is asked.
 #[derive(Clone, Copy)]
 pub struct Turn {
@@ -35,6 +43,7 @@ pub struct Policy {
     pub(super) needed: Option<Answer>,
     pub(super) consults_earlier: bool,
     pub(super) looks_again: bool,
+    pub(super) own_options: OwnOptions,
 }
 
 impl Policy {
@@ -47,6 +56,7 @@ impl Policy {
             needed: None,
             consults_earlier: true,
             looks_again: effort == Effort::Full,
+            own_options: if effort == Effort::Full { OwnOptions::InSecondRun } else { OwnOptions::Dropped },
         }
     }
 
@@ -74,6 +84,10 @@ impl Policy {
     /// For a script that caext has printed itself, or whose faults have had their second look.
     pub fn without_second_look(self) -> Self {
         Self { looks_again: false, ..self }
+    }
+
+    pub fn with_own_options(self, own_options: OwnOptions) -> Self {
+        Self { own_options, ..self }
     }
 
     /// The turn of a solver that has none of its own.

@@ -1,4 +1,4 @@
-//! Checks what a solver says beyond its answer: `get-value` must agree with the model of the same run, and an
+//! Checks what a solver says beyond its answer: `get-value` and `get-assignment` must agree with the model of the same run, and an
 //! unsat core or a list of unsat assumptions must be unsatisfiable.
 //!
 //! A probe is a run of its own, so it can never spoil the answers of the plain run. It replaces a reply only
@@ -7,13 +7,13 @@
 use std::time::Instant;
 
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Copier, Evaluator, Model, Parser, Script, Status, Term, Terms};
+use caext_smtlib::{Copier, Evaluator, Model, Op, Parser, Script, Status, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use crate::base::{Answer, Kind, ModelCheck, Result};
 use crate::judge::{Checked, Judgement, Panel, SolverId, Turn, check_model};
 use crate::process::Limits;
-use crate::script::probe::{Question, Questionnaire, spelling};
+use crate::script::probe::{Question, Questionnaire, depends_on_what_is_open, spelling};
 use crate::script::{Probe, TestCase};
 use crate::solvers::{ProbeFault, Probed, Reply, Start};
 
@@ -37,6 +37,7 @@ impl Response {
         let reply = &self.reply;
         reply.answer.status().zip(expected).is_some_and(|(claim, expected)| claim != expected)
             || reply.crash.is_some()
+            || reply.complaint.is_some()
             || reply.probe_fault().is_some()
             || self.model.check == ModelCheck::Invalid
     }
@@ -44,7 +45,7 @@ impl Response {
 
 /// The kind of fault that only this probe can show.
 pub(super) fn fault_of(probe: Probe) -> Kind {
-    if probe == Probe::Values { Kind::WrongValue } else { Kind::WrongCore }
+    if matches!(probe, Probe::Values | Probe::Assignment) { Kind::WrongValue } else { Kind::WrongCore }
 }
 
 impl Panel {
@@ -93,7 +94,7 @@ impl Panel {
         answers: &[Option<Status>],
         Turn { limits, start, .. }: Turn,
     ) -> Result<Vec<Response>> {
-        let is_judged = self.solver(solver).semantic_option().is_none();
+        let is_judged = self.solver(solver).exemption(case).is_none();
         let Some(questionnaire) = Questionnaire::new(case, probe, answers).filter(|_| is_judged) else {
             return Ok(Vec::new());
         };
@@ -112,12 +113,13 @@ impl Panel {
             let values = take_values(&mut reply, question);
             let model = check_model(case, query, reply.model.as_deref(), limits);
             let check = match (question, &values, &reply.reasons) {
-                (Some(Question::Values(asked)), Some(values), _) if model.check == ModelCheck::Valid => {
-                    check_values(case, query, asked, values, reply.model.as_deref().unwrap_or(""), limits)
+                (Some(question), Some(values), _) if model.check == ModelCheck::Valid => {
+                    check_values(case, query, question, values, reply.model.as_deref().unwrap_or(""), limits)
                 }
                 (Some(Question::Reasons { background, candidates }), _, Some(listed)) => {
                     match core_as_script(case, background, candidates, listed) {
                         Some(core) => self.check_core(&core, listed, limits)?,
+                        None if probe == Probe::Assumptions => check_assumed(case, candidates, listed),
                         None => None,
                     }
                 }
@@ -151,9 +153,9 @@ impl Panel {
     }
 }
 
-/// Cuts the response to `get-value` from the end of the model.
+/// Cuts the values from the end of the model.
 fn take_values(reply: &mut Reply, question: Option<&Question>) -> Option<String> {
-    let Some(Question::Values(_)) = question else { return None };
+    question.filter(|question| question.needs_model())?;
     let text = reply.model.as_mut()?;
     match &sexp::read_all(text).ok()?[..] {
         [_, .., last] => {
@@ -169,7 +171,7 @@ fn take_values(reply: &mut Reply, question: Option<&Question>) -> Option<String>
 fn check_values(
     case: &TestCase,
     query: usize,
-    asked: &[Term],
+    question: &Question,
     values: &str,
     model: &str,
     limits: Limits,
@@ -179,21 +181,34 @@ fn check_values(
     let model = Model::read(model, &mut script, &parsed.query(query)?).ok()?;
     let trees = sexp::read_all(values).ok()?;
     let pairs = trees.first()?.root(values).items();
-    if pairs.len() != asked.len() || !pairs.iter().all(|pair| pair.items().len() == 2) {
+    if !pairs.iter().all(|pair| pair.items().len() == 2) {
         return None;
     }
+    let named = |pair: &Sexp| {
+        script
+            .definition(pair.items()[0].symbol()?)
+            .filter(|&term| !depends_on_what_is_open(&script.terms, term))
+    };
+    let (command, asked) = match question {
+        Question::Values(asked) if asked.len() == pairs.len() => {
+            ("get-value", asked.iter().copied().map(Some).collect())
+        }
+        Question::Assignment => ("get-assignment", Vec::from_iter(pairs.iter().map(named))),
+        _ => return None,
+    };
     let given = Vec::from_iter(pairs.iter().map(|pair| literal(&mut script.terms, pair.items()[1])));
     let terms = &script.terms;
     let mut evaluator = Evaluator::new(terms, &model).until(Instant::now().checked_add(limits.time()));
     let mut check = Check::Undecided;
-    for (&term, given) in asked.iter().zip(given) {
+    for (term, given) in asked.into_iter().zip(given) {
+        let Some(term) = term else { continue };
         let Some(given) = given.filter(|&given| terms.sort(given) == terms.sort(term)) else { continue };
         let (Some(claimed), Some(actual)) = (evaluator.value(given), evaluator.value(term)) else { continue };
         if claimed != actual {
             let [claimed, actual] = [claimed, actual].map(|value| terms.value_text(terms.sort(term), &value));
             return Some(Check::Fails(ProbeFault {
                 kind: Kind::WrongValue,
-                reason: format!("`get-value` gives {claimed} for a term that is {actual} in its model"),
+                reason: format!("`{command}` gives {claimed} for a term that is {actual} in its model"),
                 exhibit: terms.term_text(term),
             }));
         }
@@ -211,6 +226,36 @@ fn literal(terms: &mut Terms, value: Sexp) -> Option<Term> {
     };
     let is_plain = value.descendants().all(|part| is_literal(part) && !is_rounded(part));
     is_plain.then(|| Parser::default().term(terms, value).ok())?
+}
+
+/// A list of unsatisfiable assumptions may hold only assumptions. A solver may print a longer one in its own
+/// way, so this is checked only where all are constants or their negations.
+fn check_assumed(case: &TestCase, assumed: &FxHashMap<String, Term>, listed: &str) -> Option<Check> {
+    let terms = &case.script()?.terms;
+    let name_in = |literal: Sexp| match literal.items()[..] {
+        [_, name] if literal.head() == Some("not") => name.symbol().map(String::from),
+        _ => literal.symbol().map(String::from),
+    };
+    let is_literal = |(text, &term): (&String, &Term)| {
+        let atom = if terms.op(term) == Op::Not { terms.args(term)[0] } else { term };
+        let written = sexp::read_all(text).ok().and_then(|trees| name_in(trees.first()?.root(text)));
+        terms.symbol(atom).is_some_and(|symbol| written.as_deref() == Some(terms.name(symbol)))
+    };
+    let trees = sexp::read_all(listed).ok()?;
+    let ([list], true) = (&trees[..], assumed.iter().all(is_literal)) else { return None };
+    let is_stranger = |entry: &Sexp| {
+        name_in(*entry).is_some_and(|name| case.script().is_some_and(|script| script.has_name(&name)))
+            && !assumed.contains_key(&spelling(*entry))
+    };
+    let stranger = list.root(listed).items().into_iter().find(is_stranger)?;
+    Some(Check::Fails(ProbeFault {
+        kind: Kind::WrongCore,
+        reason: format!(
+            "it lists {} among the unsatisfiable assumptions, and that was not assumed",
+            stranger.text()
+        ),
+        exhibit: listed.into(),
+    }))
 }
 
 /// The formulas that a solver has listed, with those that hold anyway.

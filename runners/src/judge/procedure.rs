@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use caext_generators::is_by_construction;
 
 use crate::base::{Answer, Error, Evidence, Kind, ModelCheck, Result, interrupt};
-use crate::judge::{Checked, Judgement, Panel, Policy, SolverId, Standing, Truth, check_model};
+use crate::judge::{Checked, Judgement, OwnOptions, Panel, Policy, SolverId, Standing, Truth, check_model};
 use crate::script::TestCase;
 use crate::solvers::Reply;
 
@@ -13,6 +13,26 @@ impl Panel {
     /// Judges every solver on every query of a script. `known` has the right answers to its first queries,
     /// as far as they were established elsewhere.
     pub fn judge(
+        &mut self,
+        case: &TestCase,
+        known: &[Option<Truth>],
+        policy: &Policy,
+    ) -> Result<Vec<Judgement>> {
+        let (settings, withheld) = case.settings();
+        let has_options = !settings.is_empty() || !withheld.is_empty();
+        match policy.own_options {
+            OwnOptions::InOnlyRun if has_options => self.judge_with_own_options(case, known, policy),
+            OwnOptions::InSecondRun if has_options => {
+                let mut judgements = self.judge_once(case, known, policy)?;
+                self.add_run_with_own_options(case, &mut judgements, policy)?;
+                Ok(judgements)
+            }
+            _ => self.judge_once(case, known, policy),
+        }
+    }
+
+    /// Judges with the options that the solvers have now.
+    fn judge_once(
         &mut self,
         case: &TestCase,
         known: &[Option<Truth>],
@@ -37,6 +57,80 @@ impl Panel {
             self.look_again(case, &mut judgements, policy)?;
         }
         Ok(judgements)
+    }
+
+    /// The script's own options that a solver accepts. The reference gets none, since it is the yardstick.
+    fn own_options_for(&mut self, solver: SolverId, case: &TestCase, policy: &Policy) -> Result<Vec<String>> {
+        let (settings, _) = case.settings();
+        if solver == SolverId::REFERENCE || settings.is_empty() || policy.turn(solver).is_none() {
+            return Ok(Vec::new());
+        }
+        self.runners[solver].accepted_settings(&settings)
+    }
+
+    fn judge_with_own_options(
+        &mut self,
+        case: &TestCase,
+        known: &[Option<Truth>],
+        policy: &Policy,
+    ) -> Result<Vec<Judgement>> {
+        let accepted: Vec<Vec<String>> =
+            self.ids().map(|solver| self.own_options_for(solver, case, policy)).collect::<Result<_>>()?;
+        let usual = Vec::from_iter(self.runners.iter().map(|runner| runner.options().to_vec()));
+        for solver in self.ids() {
+            self.runners[solver].set_options([&usual[solver][..], &accepted[solver]].concat());
+        }
+        let judgements = self.judge_once(case, known, policy);
+        for (runner, options) in self.runners.iter_mut().zip(usual) {
+            runner.set_options(options);
+        }
+        let mut judgements = judgements?;
+        let (settings, withheld) = case.settings();
+        for solver in self.ids().filter(|&solver| solver != SolverId::REFERENCE) {
+            for judgement in &mut judgements {
+                judgement.replies[solver].settings.clone_from(&accepted[solver]);
+            }
+            let refused = settings.iter().filter(|setting| !accepted[solver].contains(setting));
+            judgements[0].replies[solver].dropped_settings = refused.chain(&withheld).cloned().collect();
+        }
+        Ok(judgements)
+    }
+
+    /// The second run replaces a reply only where it shows a fault and the first shows none.
+    fn add_run_with_own_options(
+        &mut self,
+        case: &TestCase,
+        judgements: &mut [Judgement],
+        policy: &Policy,
+    ) -> Result<()> {
+        let mut turns = Vec::new();
+        for solver in self.ids() {
+            let has_options = !self.own_options_for(solver, case, policy)?.is_empty();
+            turns.push((solver, policy.turn(solver).filter(|_| has_options)));
+        }
+        let known = Vec::from_iter(judgements.iter().map(|judgement| judgement.truth));
+        let policy =
+            policy.clone().with_turns(turns).needing(None).certifying(false).consulting_earlier(false);
+        let second = self.judge_with_own_options(case, &known, &policy)?;
+        for (first, second) in judgements.iter_mut().zip(second) {
+            let is_news =
+                |&solver: &SolverId| first.kinds_of(solver).is_empty() && !second.kinds_of(solver).is_empty();
+            let at_fault = Vec::from_iter(self.ids().filter(is_news).filter(|_| !first.is_misread));
+            if !first.is_misread {
+                first.truth = second.truth.or(first.truth);
+            }
+            let parts = second.replies.into_iter().zip(second.models).zip(second.exemptions);
+            for (solver, ((reply, model), exemption)) in self.ids().zip(parts) {
+                if at_fault.contains(&solver) {
+                    first.replies[solver] = reply;
+                    first.models[solver] = model;
+                    first.exemptions[solver] = exemption;
+                } else {
+                    first.replies[solver].dropped_settings = reply.dropped_settings;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The replies by solver, and then by query; none if the reference lacks the answer that the policy needs.
@@ -67,7 +161,7 @@ impl Panel {
         let mut by_solver: Vec<_> = replies.into_iter().map(Vec::into_iter).collect();
         let is_constructed = case.statuses.iter().any(Option::is_some) && is_by_construction(&case.text);
         let exemptions: Vec<Option<String>> =
-            self.runners.iter().map(|runner| runner.solver.semantic_option().map(str::to_owned)).collect();
+            self.runners.iter().map(|runner| runner.solver.exemption(case)).collect();
         let mut judgements = Vec::new();
         for (query, &status) in case.statuses.iter().enumerate() {
             interrupt::check().or(Err(Error::Interrupted))?;
@@ -114,7 +208,7 @@ impl Panel {
         let Some(panel) = self.earlier_panel(solver) else { return Ok(()) };
         let turns = [(SolverId::REFERENCE, None), (SolverId::TESTED, Some(turn.unprobed()))];
         let policy = Policy::new(policy.effort, policy.limits).with_turns(turns).without_second_look();
-        let earlier = match panel.judge(case, &[], &policy) {
+        let earlier = match panel.judge_once(case, &[], &policy) {
             // An earlier solver that cannot be started is no reason to stop tonight's run.
             Err(Error::Io { .. }) => return Ok(()),
             outcome => outcome?,

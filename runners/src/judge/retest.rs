@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::{Error, Kind, Result};
-use crate::judge::{Effort, Fault, Judgement, Panel, Policy, SolverId, Standing, Truth, Turn};
+use crate::judge::{Effort, Fault, Judgement, OwnOptions, Panel, Policy, SolverId, Standing, Truth, Turn};
 use crate::process::Limits;
 use crate::script::TestCase;
 
@@ -31,7 +31,7 @@ impl<'a> Retest<'a> {
         }
         let mut known = vec![None; self.query];
         known.push(self.truth);
-        let policy = Policy::new(effort, limits).without_second_look();
+        let policy = Policy::new(effort, limits).without_second_look().with_own_options(OwnOptions::Dropped);
         let reference = Turn { limits: limits.within(REFERENCE_TIME), ..policy.usual_turn().unprobed() };
         let needs_reference = !self.truth.is_some_and(Truth::is_firm);
         let policy = policy.with_turns([(SolverId::REFERENCE, needs_reference.then_some(reference))]);

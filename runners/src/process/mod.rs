@@ -18,8 +18,6 @@ use tree::Tree;
 const MOST_OUTPUT: usize = 64 << 20;
 /// How much of the start and of the end of standard error is kept.
 const KEPT_ERRORS: usize = 512 << 10;
-/// What debug builds of Z3 and cvc5 print when they have failed, and wait for a person.
-const PROMPTS: [&str; 2] = ["\n(C)ontinue, (A)bort", "\nSpinning so that a debugger"];
 /// How often memory is measured.
 const TICK: Duration = Duration::from_millis(10);
 
@@ -71,6 +69,7 @@ pub(crate) struct Process {
     stdin: Option<ChildStdin>,
     stdout: Option<ChildStdout>,
     stderr: Option<ChildStderr>,
+    prompts: Vec<String>,
 }
 
 #[derive(Default)]
@@ -90,11 +89,11 @@ impl Captured {
     }
 
     /// Searches the newest `count` bytes of standard error, and the end of the read before them.
-    fn look_for_prompt(&mut self, count: usize) {
+    fn look_for_prompt(&mut self, count: usize, prompts: &[String]) {
         const OVERLAP: usize = 64;
         let newest =
             String::from_utf8_lossy(&self.stderr[self.stderr.len().saturating_sub(count + OVERLAP)..]);
-        self.has_prompt |= PROMPTS.iter().any(|prompt| newest.contains(prompt));
+        self.has_prompt |= prompts.iter().any(|prompt| newest.contains(prompt));
     }
 }
 
@@ -107,12 +106,18 @@ impl Process {
             stdin: child.stdin.take(),
             stdout: child.stdout.take(),
             stderr: child.stderr.take(),
+            prompts: Vec::new(),
         };
         for descriptor in this.descriptors() {
             // SAFETY: the descriptor is an open pipe that `this` owns.
             unsafe { libc::fcntl(descriptor, libc::F_SETFL, libc::O_NONBLOCK) };
         }
         Ok(this)
+    }
+
+    /// Ends an exchange when standard error has one of these prompts, with which it waits for a person.
+    pub fn stopped_by(self, prompts: &[String]) -> Self {
+        Self { prompts: prompts.into(), ..self }
     }
 
     fn descriptors(&self) -> [i32; 3] {
@@ -218,7 +223,7 @@ impl Process {
         let errors = read_waiting(&mut self.stderr, &mut captured.stderr);
         if errors > 0 {
             captured.total += errors;
-            captured.look_for_prompt(errors);
+            captured.look_for_prompt(errors, &self.prompts);
         }
         // Cutting only now and then keeps the cost of moving the end linear.
         if captured.stderr.len() > 4 * KEPT_ERRORS {

@@ -23,7 +23,7 @@ impl SlowTest {
     /// A script as this solver was given it, which is what a report needs.
     pub fn as_given(&self, text: &str) -> String {
         match TestCase::new(text.to_owned()) {
-            Ok(case) => case.render(self.solver.adapter.dialect(), |_| false),
+            Ok(case) => case.render(&self.solver.dialect(), |_| false),
             Err(_) => text.to_owned(),
         }
     }

@@ -17,8 +17,17 @@ const MOST_QUESTIONS: usize = 32;
 pub(crate) enum Question {
     /// The values of these terms.
     Values(Vec<Term>),
+    /// The truth values of the named formulas.
+    Assignment,
     /// Which of the `candidates`, by their text, are unsatisfiable together with the `background`.
     Reasons { background: Vec<Term>, candidates: FxHashMap<String, Term> },
+}
+
+impl Question {
+    /// Whether the response is checked against the model of the same run.
+    pub fn needs_model(&self) -> bool {
+        !matches!(self, Self::Reasons { .. })
+    }
 }
 
 pub(crate) struct Questionnaire {
@@ -32,7 +41,8 @@ pub(crate) struct Questionnaire {
 impl Questionnaire {
     /// The questions that fit these answers. There are none for a script that is not understood.
     pub fn new(case: &TestCase, probe: Probe, answers: &[Option<Status>]) -> Option<Self> {
-        let wanted = if probe == Probe::Values { Status::Sat } else { Status::Unsat };
+        let wanted =
+            if matches!(probe, Probe::Values | Probe::Assignment) { Status::Sat } else { Status::Unsat };
         if !answers.contains(&Some(wanted)) || (probe == Probe::Assumptions && !case.is_incremental) {
             return None;
         }
@@ -50,6 +60,7 @@ impl Questionnaire {
         let mut named: Vec<(usize, String, Term)> = Vec::new();
         let mut level = 0;
         let mut unused = (1..).map(|number| format!("core_{number}")).filter(|name| !script.has_name(name));
+        let has_names = probe == Probe::Assignment && case.text.contains(":named");
         let mut checks = case.checks();
         for command in &script.commands {
             match command {
@@ -75,6 +86,7 @@ impl Questionnaire {
                     this.questions.push(match (probe, *answers.get(number)?) {
                         _ if is_full => None,
                         (Probe::Values, Some(Status::Sat)) => of_values(script, &in_force()?),
+                        (Probe::Assignment, Some(Status::Sat)) if has_names => Some(Question::Assignment),
                         (Probe::Core, Some(Status::Unsat)) => {
                             // Some solvers list the assumptions too.
                             let mut candidates = by_text(check, assumptions);
@@ -98,7 +110,7 @@ impl Questionnaire {
     }
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`.
-    pub fn render(&self, case: &TestCase, dialect: Dialect, wants_model: impl Fn(usize) -> bool) -> String {
+    pub fn render(&self, case: &TestCase, dialect: &Dialect, wants_model: impl Fn(usize) -> bool) -> String {
         let request = |query: usize| {
             let own = match (&self.questions[query], case.script()) {
                 (Some(Question::Values(asked)), Some(script)) => {
@@ -124,6 +136,11 @@ fn by_text(check: &str, assumptions: &[Term]) -> FxHashMap<String, Term> {
     let trees = sexp::read_all(check).unwrap_or_default();
     let lists = trees.iter().filter_map(|tree| tree.root(check).items().get(1).copied());
     lists.flat_map(Sexp::items).map(spelling).zip(assumptions.iter().copied()).collect()
+}
+
+/// Whether a solver may print the value of this term as it likes; see [`is_left_open`].
+pub(crate) fn depends_on_what_is_open(terms: &Terms, term: Term) -> bool {
+    terms.subterms(&[term]).into_iter().any(|part| is_left_open(terms, part))
 }
 
 /// Asks for subterms of every size. Their values must be plain literals, which all solvers write alike.

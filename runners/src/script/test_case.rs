@@ -21,29 +21,54 @@ const HARMLESS_OPTIONS: [&str; 7] = [
     ":diagnostic-output",
 ];
 
+/// The options that caext sets itself, or that only say what to print. No solver gets a script's own.
+const OUR_OPTIONS: [&str; 6] =
+    [":produce-models", ":print-", ":verbosity", ":incremental", ":interactive-mode", ":smtlib2_compliant"];
+/// An option with one of these words may make a solver write files, so no solver gets it either.
+const WRITING_WORDS: [&str; 9] = ["channel", "file", "dump", "log", "trace", "write", "out", "err", "2files"];
+
 /// All that the text of a script depends on, of the solver that it is written for.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Dialect {
     /// Whether the solver needs to be told a logic, and to produce models.
     pub needs_preamble: bool,
+    pub produces_models: bool,
     /// Whether it knows `check-sat-using`.
     pub has_tactics: bool,
+    /// The logic that stands for `ALL`.
+    pub any_logic: String,
+    /// The `set-option` commands that it gets. Those that the script has stay in their places.
+    pub settings: Vec<String>,
+}
+
+impl Dialect {
+    pub fn standard(needs_preamble: bool) -> Self {
+        Self {
+            needs_preamble,
+            produces_models: true,
+            has_tactics: false,
+            any_logic: "ALL".into(),
+            settings: Vec::new(),
+        }
+    }
 }
 
 /// Something more to ask a solver than its answer and its model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Probe {
     Values,
+    Assignment,
     Core,
     Assumptions,
 }
 
 impl Probe {
-    pub(crate) const ALL: [Self; 3] = [Self::Values, Self::Core, Self::Assumptions];
+    pub(crate) const ALL: [Self; 4] = [Self::Values, Self::Assignment, Self::Core, Self::Assumptions];
 
     pub(super) fn command(self) -> &'static str {
         match self {
             Self::Values => "get-value",
+            Self::Assignment => "get-assignment",
             Self::Core => "get-unsat-core",
             Self::Assumptions => "get-unsat-assumptions",
         }
@@ -52,6 +77,7 @@ impl Probe {
     pub(super) fn option(self) -> Option<&'static str> {
         match self {
             Self::Values => None,
+            Self::Assignment => Some("(set-option :produce-assignments true)"),
             Self::Core => Some("(set-option :produce-unsat-cores true)"),
             Self::Assumptions => Some("(set-option :produce-unsat-assumptions true)"),
         }
@@ -76,6 +102,8 @@ enum Part {
     /// An assertion, and its formula.
     Assert(Range<usize>, Range<usize>),
     Reset,
+    /// A `set-option`, which only some solvers get.
+    Setting(String),
     Other(Range<usize>),
 }
 
@@ -105,7 +133,7 @@ pub struct TestCase {
 
 impl TestCase {
     /// Solvers see no `set-info`, since they react to `:status`. They see no command that only prints,
-    /// and no option but `:global-declarations`, since options belong to one solver and others refuse them.
+    /// and no option but `:global-declarations` unless their dialect has it, since options belong to one solver.
     pub fn new(text: String) -> Result<Self, Error> {
         let mut reader = sexp::Reader::default();
         let mut parts = Vec::new();
@@ -129,7 +157,10 @@ impl TestCase {
                     has_global_declarations = word(2) == "true"
                 }
                 "set-option" => {
-                    may_be_altered |= !HARMLESS_OPTIONS.iter().any(|start| word(1).starts_with(start))
+                    may_be_altered |= !HARMLESS_OPTIONS.iter().any(|start| word(1).starts_with(start));
+                    if !OUR_OPTIONS.iter().any(|start| word(1).starts_with(start)) {
+                        parts.push(Part::Setting(command.canonical()));
+                    }
                 }
                 "set-info" | "echo" | "eval" | "display" | "simplify" | "apply" | "labels" | "help" => {}
                 "set-logic" => parts.push(Part::Logic(command.span())),
@@ -173,6 +204,29 @@ impl TestCase {
         })
     }
 
+    /// A script that every solver should take.
+    pub(crate) fn tiny() -> Self {
+        Self::new("(declare-fun p () Bool) (assert p) (check-sat)".into()).expect("it has a query")
+    }
+
+    /// Its own options that a solver may be given, and those that none is.
+    pub(crate) fn settings(&self) -> (Vec<String>, Vec<String>) {
+        let mut all = Vec::new();
+        for part in &self.parts {
+            if let Part::Setting(setting) = part
+                && !all.contains(setting)
+            {
+                all.push(setting.clone());
+            }
+        }
+        let may_write = |setting: &String| {
+            setting.split([' ', ':', '.', '-', '_']).any(|word| {
+                WRITING_WORDS.iter().any(|own| word == *own || (own.len() > 5 && word.ends_with(own)))
+            })
+        };
+        all.into_iter().partition(|setting| !may_write(setting))
+    }
+
     pub fn queries(&self) -> usize {
         self.statuses.len()
     }
@@ -201,14 +255,21 @@ impl TestCase {
 
     /// The commands that solvers see, one for each line, without the options that [`TestCase::render`] adds.
     pub(crate) fn commands(&self) -> Vec<&str> {
-        self.global_option().into_iter().chain(self.parts.iter().map(|part| self.text_of(part))).collect()
+        self.global_option()
+            .into_iter()
+            .chain(self.without_settings().map(|part| self.text_of(part)))
+            .collect()
+    }
+
+    fn without_settings(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(|part| !matches!(part, Part::Setting(_)))
     }
 
     fn global_option(&self) -> Option<&'static str> {
         self.has_global_declarations.then_some("(set-option :global-declarations true)")
     }
 
-    fn text_of(&self, part: &Part) -> &str {
+    fn text_of<'a>(&'a self, part: &'a Part) -> &'a str {
         match part {
             Part::Logic(span)
             | Part::Check(span)
@@ -216,6 +277,7 @@ impl TestCase {
             | Part::Assert(span, _)
             | Part::Other(span) => &self.text[span.clone()],
             Part::Reset => "(reset)",
+            Part::Setting(setting) => setting,
         }
     }
 
@@ -228,7 +290,7 @@ impl TestCase {
     fn standard_commands(&self) -> Vec<&str> {
         let text =
             |part| if matches!(part, &Part::CheckUsing(_)) { "(check-sat)" } else { self.text_of(part) };
-        self.global_option().into_iter().chain(self.parts.iter().map(text)).collect()
+        self.global_option().into_iter().chain(self.without_settings().map(text)).collect()
     }
 
     pub(crate) fn script(&self) -> Option<&Script> {
@@ -237,28 +299,31 @@ impl TestCase {
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic
     /// has constant arrays, so a script with them gets the logic `ALL`.
-    pub fn render(&self, dialect: Dialect, wants_model: impl Fn(usize) -> bool) -> String {
+    pub fn render(&self, dialect: &Dialect, wants_model: impl Fn(usize) -> bool) -> String {
         let requests = |query| Vec::from_iter(wants_model(query).then(|| "(get-model)".into()));
         self.render_with(dialect, &Additions { option: None, names: &[], requests: &requests })
     }
 
-    pub(super) fn render_with(&self, dialect: Dialect, additions: &Additions) -> String {
+    pub(super) fn render_with(&self, dialect: &Dialect, additions: &Additions) -> String {
         self.render_parts(dialect, |_| true, additions)
     }
 
     /// Only the options, logics and resets of what [`TestCase::render`] gives.
-    pub(crate) fn render_settings(&self, dialect: Dialect) -> String {
+    pub(crate) fn render_settings(&self, dialect: &Dialect) -> String {
         let nothing = Additions { option: None, names: &[], requests: &|_| Vec::new() };
-        self.render_parts(dialect, |part| matches!(part, Part::Logic(_)), &nothing)
+        self.render_parts(dialect, |part| matches!(part, Part::Logic(_) | Part::Setting(_)), &nothing)
     }
 
     fn render_parts(
         &self,
-        dialect: Dialect,
+        dialect: &Dialect,
         is_kept: impl Fn(&Part) -> bool,
         additions: &Additions,
     ) -> String {
-        const ANY_LOGIC: &str = "(set-logic ALL)";
+        let any_logic = &format!("(set-logic {})", dialect.any_logic);
+        let is_in_script = |setting: &String| {
+            self.parts.iter().any(|part| matches!(part, Part::Setting(own) if own == setting))
+        };
         let mut text = String::new();
         let mut write = |line: &str| text.extend([line, "\n"]);
         let mut names = additions.names.iter();
@@ -267,16 +332,26 @@ impl TestCase {
             if number > 0 {
                 write("(reset)");
             }
-            if dialect.needs_preamble {
+            if dialect.needs_preamble && dialect.produces_models {
                 write("(set-option :produce-models true)");
             }
             additions.option.into_iter().chain(self.global_option()).for_each(&mut write);
-            if dialect.needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_))) {
-                write(ANY_LOGIC);
+            for setting in dialect.settings.iter().filter(|setting| !is_in_script(setting)) {
+                write(setting);
             }
-            for part in section.iter().filter(|part| is_kept(part)) {
+            // Some options must be set before the logic.
+            let mut lacks_logic =
+                dialect.needs_preamble && !section.iter().any(|part| matches!(part, Part::Logic(_)));
+            for part in section {
+                if !matches!(part, Part::Setting(_)) && std::mem::take(&mut lacks_logic) {
+                    write(any_logic);
+                }
                 match part {
-                    Part::Logic(_) if self.has_constants => write(ANY_LOGIC),
+                    _ if !is_kept(part) => continue,
+                    Part::Setting(setting) if !dialect.settings.contains(setting) => {}
+                    Part::Logic(span) if self.has_constants || self.text[span.clone()].ends_with(" ALL)") => {
+                        write(any_logic)
+                    }
                     Part::CheckUsing(_) if !dialect.has_tactics => write("(check-sat)"),
                     Part::Assert(_, formula) => match names.next() {
                         Some(Some(name)) => {

@@ -1,6 +1,8 @@
 //! Asks one solver about scripts: each in a fresh process, or many in one, where start-up would dominate.
 
+use std::collections::BTreeSet;
 use std::io::Write;
+use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,9 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::base::{Answer, At, Result};
 use crate::process::{End, Limits, Output, Process};
-use crate::script::TestCase;
 use crate::script::probe::{Question, Questionnaire};
-use crate::solvers::adapters::Models;
+use crate::script::{Probe, TestCase};
+use crate::solvers::adapters::{self, Models, mentions};
 use crate::solvers::reply::{Reading, Request};
 use crate::solvers::{Reply, Solver, reply};
 
@@ -33,11 +35,15 @@ pub struct Runner {
     base: Solver,
     options: Vec<String>,
     /// By the lasting options that their scripts set: a process, and how many scripts it has served.
-    sessions: FxHashMap<Vec<&'static str>, (Process, usize)>,
+    sessions: FxHashMap<Vec<String>, (Process, usize)>,
     /// Set when the solver turns out not to echo, as behind some wrappers, or to prompt on its input.
     has_no_sessions: bool,
     /// For some options and logics, how many of them the solver answers with `unsupported`.
     declined: FxHashMap<String, usize>,
+    /// For the `set-option` commands of some scripts, those that the solver accepts.
+    pub(super) accepted_settings: FxHashMap<Vec<String>, Vec<String>>,
+    /// Whether a solver without an adapter has been tried for the flag that allows several queries.
+    has_sought_flag: bool,
 }
 
 /// One script's way through a process.
@@ -48,15 +54,19 @@ struct Run {
 }
 
 impl Solver {
+    fn spawn(&self, mut command: Command) -> std::io::Result<Process> {
+        Ok(Process::spawn(&mut command)?.stopped_by(&self.adapter.messages.prompts))
+    }
+
     /// Runs a script in a fresh process, with these further arguments.
-    fn run_alone(&self, text: &str, extra: &[&str], limits: Limits) -> std::io::Result<Run> {
+    fn run_alone(&self, text: &str, extra: &[String], limits: Limits) -> std::io::Result<Run> {
         if self.reads_stdin() {
-            let mut process = Process::spawn(&mut self.command(extra, None))?;
+            let mut process = self.spawn(self.command(extra, None))?;
             return Ok(Run { output: process.exchange(text.as_bytes(), None, limits)?, path: None });
         }
         let mut file = tempfile::Builder::new().prefix("caext-").suffix(".smt2").tempfile()?;
         file.write_all(text.as_bytes())?;
-        let mut process = Process::spawn(&mut self.command(extra, Some(file.path())))?;
+        let mut process = self.spawn(self.command(extra, Some(file.path())))?;
         Ok(Run {
             output: process.exchange(&[], None, limits)?,
             path: Some(file.path().to_string_lossy().into()),
@@ -72,16 +82,17 @@ impl Solver {
         limits: Limits,
     ) -> std::io::Result<Vec<Reply>> {
         let mut solver = self.clone();
-        solver.interface.args = &[];
+        solver.interface.flags.clear();
         solver.words.extend(flags.iter().map(|&flag| flag.to_owned()));
         let run = solver.run_alone(script, &[], limits)?;
         let request = Request {
-            adapter: self.adapter,
+            adapter: &self.adapter,
+            is_driven: self.is_driven,
             script,
             path: run.path.as_deref(),
             queries,
             asks_for_model: &|_| false,
-            gives_models_unasked: self.interface.models == Models::Unasked,
+            gives_models_unasked: false,
             declines_only_settings: false,
         };
         Ok(reply::read(&request, &run.output).replies)
@@ -97,6 +108,8 @@ impl Runner {
             sessions: FxHashMap::default(),
             has_no_sessions: false,
             declined: FxHashMap::default(),
+            accepted_settings: FxHashMap::default(),
+            has_sought_flag: false,
         }
     }
 
@@ -109,6 +122,8 @@ impl Runner {
         if options != self.options {
             self.solver = self.base.with_options(&options);
             self.sessions.clear();
+            // It may have been an option that kept it from starting.
+            self.has_no_sessions &= self.options.is_empty();
             self.options = options;
             self.declined.clear();
         }
@@ -116,10 +131,61 @@ impl Runner {
 
     /// One reply for each query.
     pub fn ask(&mut self, case: &TestCase, limits: Limits, start: Start) -> Result<Vec<Reply>> {
+        let mut replies = self.ask_with_models(case, limits, start)?;
+        if let Some(refusal) = replies.iter().find(|reply| reply.is_refusal())
+            && self.adapt_to(&refusal.detail, case, limits)?
+        {
+            replies = self.ask_with_models(case, limits, start)?;
+        }
+        let checks_cores = self.solver.checks_cores();
+        for reply in replies.iter_mut().filter(|reply| checks_cores && reply.answer == Answer::Unsat) {
+            reply.passed.push(Probe::Core);
+        }
+        Ok(replies)
+    }
+
+    /// Changes how the solver is asked, if that can do away with this refusal. Returns whether it did.
+    fn adapt_to(&mut self, refusal: &str, case: &TestCase, limits: Limits) -> Result<bool> {
+        let forbids_models = mentions(refusal, &self.solver.adapter.messages.forbids_models);
+        if forbids_models && self.solver.interface.models != Models::Never {
+            self.solver.interface.models = Models::Never;
+            return Ok(true);
+        }
+        Ok(case.is_incremental && self.find_incremental_flag(limits)?)
+    }
+
+    /// If a solver without an adapter refuses a second query, tries the flags that others need for that.
+    /// Returns whether it found one.
+    pub(super) fn find_incremental_flag(&mut self, limits: Limits) -> Result<bool> {
+        if !self.solver.adapter.is_unknown() || std::mem::replace(&mut self.has_sought_flag, true) {
+            return Ok(false);
+        }
+        let Ok(case) = TestCase::new("(push 1) (check-sat) (pop 1) (check-sat)".into()) else {
+            return Ok(false);
+        };
+        let known = BTreeSet::from_iter(adapters::all().map(|adapter| adapter.command.incremental.clone()));
+        // The first is no flag at all.
+        for flags in known {
+            self.solver.interface.incremental = flags;
+            if self
+                .attempt(&case, limits, Start::Fresh, &|_| false)?
+                .replies
+                .iter()
+                .all(|reply| reply.answer == Answer::Sat)
+            {
+                self.base.interface.incremental.clone_from(&self.solver.interface.incremental);
+                return Ok(!self.base.interface.incremental.is_empty());
+            }
+        }
+        self.solver.interface.incremental.clear();
+        Ok(false)
+    }
+
+    fn ask_with_models(&mut self, case: &TestCase, limits: Limits, start: Start) -> Result<Vec<Reply>> {
         let models = self.solver.interface.models;
         let last = case.queries() - 1;
         let first = self.attempt(case, limits, start, &|query| {
-            models == Models::Asked || (models == Models::AskedAfterSat && query == last)
+            models == Models::Asked || (models == Models::AfterSat && query == last)
         })?;
         let mut replies = first.replies;
         let is_sat: Vec<bool> = replies.iter().map(|reply| reply.answer == Answer::Sat).collect();
@@ -132,7 +198,7 @@ impl Runner {
                 return Ok(again);
             }
         }
-        if models == Models::AskedAfterSat && is_sat[..last].contains(&true) {
+        if models == Models::AfterSat && is_sat[..last].contains(&true) {
             let again = self.attempt(case, limits, start, &|query| is_sat[query])?.replies;
             for (reply, second) in replies.iter_mut().zip(again) {
                 reply.add_evidence(second);
@@ -149,8 +215,9 @@ impl Runner {
         limits: Limits,
         start: Start,
     ) -> Result<(Arc<str>, Vec<Reply>)> {
-        let dialect = self.solver.adapter.dialect();
-        let needs_model = |query: usize| matches!(questionnaire.questions[query], Some(Question::Values(_)));
+        let dialect = &self.solver.dialect();
+        let needs_model =
+            |query: usize| questionnaire.questions[query].as_ref().is_some_and(Question::needs_model);
         let is_asked = self.solver.interface.models != Models::Unasked;
         let wants_model = |query| is_asked && needs_model(query);
         let script = questionnaire.render(case, dialect, wants_model);
@@ -165,7 +232,7 @@ impl Runner {
         start: Start,
         wants_model: &dyn Fn(usize) -> bool,
     ) -> Result<Reading> {
-        let script = case.render(self.solver.adapter.dialect(), wants_model);
+        let script = case.render(&self.solver.dialect(), wants_model);
         self.submit(case, &script, limits, start, wants_model)
     }
 
@@ -183,7 +250,8 @@ impl Runner {
         let declines_only_settings =
             declined > 0 && declined == self.declined_settings(case, limits).at(&self.solver.name)?;
         let request = Request {
-            adapter: self.solver.adapter,
+            adapter: &self.solver.adapter,
+            is_driven: self.solver.is_driven,
             script,
             path: run.path.as_deref(),
             queries: case.queries(),
@@ -194,10 +262,15 @@ impl Runner {
         Ok(reply::read(&request, &run.output))
     }
 
+    /// How many of the options and logics before a tiny script the solver answers with `unsupported`.
+    pub(super) fn count_declined(&mut self, limits: Limits) -> Result<usize> {
+        self.declined_settings(&TestCase::tiny(), limits).at(&self.solver.name)
+    }
+
     /// The response `unsupported` does not say what it refers to. It is harmless after an option or a
     /// logic, so the solver is shown those alone.
     fn declined_settings(&mut self, case: &TestCase, limits: Limits) -> std::io::Result<usize> {
-        let settings = case.render_settings(self.solver.adapter.dialect());
+        let settings = case.render_settings(&self.solver.dialect());
         if let Some(&count) = self.declined.get(&settings) {
             return Ok(count);
         }
@@ -230,21 +303,20 @@ impl Runner {
 
     /// Runs a script in a fresh process.
     fn alone(&self, text: &str, is_incremental: bool, limits: Limits) -> std::io::Result<Run> {
-        let extra = if is_incremental { self.solver.interface.incremental } else { &[] };
-        self.solver.run_alone(text, extra, limits)
+        self.solver.run_alone(text, &self.solver.flags_for(text, is_incremental), limits)
     }
 
     fn in_session(&mut self, text: &str, limits: Limits) -> std::io::Result<Option<Output>> {
-        let Some(args) = self.solver.session_args().filter(|_| !self.has_no_sessions) else {
+        let Some(flags) = self.solver.interface.session.as_ref().filter(|_| !self.has_no_sessions) else {
             return Ok(None);
         };
         let echo = format!("(echo \"{MARKER}\")\n");
-        let mut lasting = self.solver.interface.lasting_options.to_vec();
+        let mut lasting = self.solver.interface.lasting_options.clone();
         lasting.retain(|option| text.contains(option));
         let (mut process, served) = match self.sessions.remove(&lasting) {
             Some(session) => session,
             None => {
-                let mut process = Process::spawn(&mut self.solver.session_command(args))?;
+                let mut process = self.solver.spawn(self.solver.session_command(flags))?;
                 // Start-up must not count against the first script's time.
                 let greeting = process.exchange(
                     echo.as_bytes(),

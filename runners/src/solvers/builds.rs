@@ -12,7 +12,8 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Finder, Solver, Spec, install, libraries};
+use super::build_files::{BuildFiles, digest_of};
+use super::{Finder, Solver, Spec, install, is_setting, libraries};
 use crate::base::{At, Error, Result, digest, refuse};
 
 /// How many copies are kept of the programs that one command has named.
@@ -21,11 +22,6 @@ const MOST_COPIES: usize = 4;
 const LONGEST_UNUSED: Duration = Duration::from_secs(30 * 24 * 3600);
 /// What stands for a copy's folder in a stored command, since the cache may move.
 const COPY: &str = "{copy}";
-/// Programs that only start another. They belong to the system, and may not work from a copy.
-const LAUNCHERS: [&str; 14] = [
-    "sh", "bash", "dash", "env", "python", "perl", "node", "java", "timeout", "time", "nice", "taskset",
-    "stdbuf", "valgrind",
-];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Build {
@@ -33,7 +29,7 @@ pub struct Build {
     pub id: String,
     pub name: String,
     pub version: String,
-    /// What all builds of one solver share, such as `z3`.
+    /// What all builds of one solver share.
     pub family: String,
     pub spec: Spec,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -47,16 +43,6 @@ struct Copy {
     command: Vec<String>,
     /// The programs that a wrapper starts, with their digests. The copy works only while they stay the same.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    started: BTreeMap<PathBuf, String>,
-}
-
-/// The files that a user's own build consists of.
-struct Files {
-    /// The words of its command that are files, by position.
-    words: Vec<(usize, PathBuf)>,
-    /// The shared libraries that it loads from outside the system's folders.
-    libraries: Vec<PathBuf>,
-    /// The programs that its scripts name, with their digests.
     started: BTreeMap<PathBuf, String>,
 }
 
@@ -74,7 +60,7 @@ impl Build {
         let mut build = Self::described(&solver.name, &solver.version, &solver.pinned_spec());
         build.family = solver.family().into();
         if solver.spec.is_own_build() {
-            let files = Files::of(solver);
+            let files = BuildFiles::of(solver);
             let kept = files.identify(solver).and_then(|id| {
                 build.id = id;
                 files.copy(solver, &build.id, is_unrecorded)
@@ -94,7 +80,7 @@ impl Build {
     }
 
     pub(crate) fn options(&self) -> Vec<String> {
-        [self.options_in_command(), self.spec.options.clone()].concat()
+        self.spec.all_options()
     }
 
     pub(crate) fn options_in_command(&self) -> Vec<String> {
@@ -115,7 +101,7 @@ impl Build {
         }
         self.mark_used();
         if let Ok(solver) = found
-            && Files::of(&solver).identify(&solver).is_ok_and(|id| id == self.id)
+            && BuildFiles::of(&solver).identify(&solver).is_ok_and(|id| id == self.id)
         {
             return Ok(solver);
         }
@@ -133,7 +119,7 @@ impl Build {
         let words = copy.command.iter().map(|word| word.replace(COPY, &home.to_string_lossy()));
         let mut spec = Spec {
             text: format!("{}={}", self.spec.family(), shell_words::join(words)),
-            options: Vec::new(),
+            options: self.spec.options.iter().filter(|option| is_setting(option)).cloned().collect(),
             ..self.spec.clone()
         };
         if home.join("lib").is_dir() {
@@ -143,7 +129,8 @@ impl Build {
             spec.env.insert("LD_LIBRARY_PATH".into(), paths.collect::<Vec<_>>().join(":"));
         }
         let solver = finder.find(&spec)?;
-        if let Some(library) = Files::of(&solver).libraries.iter().find(|library| !library.starts_with(&home))
+        if let Some(library) =
+            BuildFiles::of(&solver).libraries.iter().find(|library| !library.starts_with(&home))
         {
             refuse!("its copy would load {}, which may have changed", library.display());
         }
@@ -171,36 +158,24 @@ impl Build {
 
 fn identify(family: &str, version: &str, spec: &Spec, contents: &str) -> String {
     let variant = if spec.is_own_build() { "" } else { spec.family() };
-    let parts = format!("{:?}", (family, variant, version, &spec.options, &spec.env, contents));
+    let mut parts = format!("{:?}", (family, variant, version, &spec.options, &spec.env, contents));
+    parts.extend(spec.adapter.iter().map(|file| &file.text[..]));
     digest(parts.as_bytes())[..16].into()
 }
 
-impl Files {
-    fn of(solver: &Solver) -> Self {
-        let words = solver.words.iter().map(PathBuf::from).enumerate();
-        let words: Vec<(usize, PathBuf)> =
-            words.filter(|(_, path)| path.is_file() && !is_launcher(path)).collect();
-        let libraries = words.iter().flat_map(|(_, path)| libraries::own(path, &solver.spec.env)).collect();
-        let is_named = |path: &PathBuf| {
-            words.iter().any(|(_, word)| word.canonicalize().is_ok_and(|word| word == *path))
-        };
-        let started = words.iter().flat_map(|(_, path)| started_by(path)).filter(|path| !is_named(path));
-        let started = started.filter_map(|path| Some((path.clone(), digest_of(&path)?))).collect();
-        Self { words, libraries, started }
-    }
-
+impl BuildFiles {
     fn identify(&self, solver: &Solver) -> Result<String> {
         let mut hasher = Sha256::new();
         for path in self.words.iter().map(|(_, path)| path).chain(&self.libraries) {
             File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)).at(path)?;
         }
-        self.started.values().for_each(|digest| hasher.update(digest));
+        self.digests_of_started().values().for_each(|digest| hasher.update(digest));
         for (position, word) in solver.words.iter().enumerate() {
             if self.words.iter().all(|(file, _)| *file != position) {
                 hasher.update(format!("\0{word}"));
             }
         }
-        Ok(identify(solver.adapter.name, &solver.version, &solver.spec, &digest(&hasher.finalize())))
+        Ok(identify(&solver.adapter.name, &solver.version, &solver.spec, &digest(&hasher.finalize())))
     }
 
     fn copy(&self, solver: &Solver, id: &str, is_unrecorded: bool) -> Result<Copy> {
@@ -228,7 +203,7 @@ impl Files {
         }
         touch(&home);
         remove_old_copies(&cache.join("builds"));
-        Ok(Copy { folder, command, started: self.started.clone() })
+        Ok(Copy { folder, command, started: self.digests_of_started() })
     }
 }
 
@@ -247,30 +222,6 @@ fn copy_whole(copies: &[(&PathBuf, PathBuf)], home: &Path) -> Result<()> {
     }
     // Another run may have made the same copy meanwhile.
     std::fs::rename(&whole, home).or_else(|error| if home.is_dir() { Ok(()) } else { Err(error) }).at(home)
-}
-
-fn is_launcher(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    LAUNCHERS.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'))
-}
-
-/// The programs that a script names by a path. One behind a variable is looked for beside the script.
-fn started_by(script: &Path) -> Vec<PathBuf> {
-    const LONGEST: u64 = 1 << 20;
-    let is_short = script.metadata().is_ok_and(|data| data.len() <= LONGEST);
-    let text = if is_short { std::fs::read_to_string(script).unwrap_or_default() } else { String::new() };
-    let lines = text.lines().filter(|line| text.starts_with("#!") && !line.trim_start().starts_with('#'));
-    let words = lines.flat_map(|line| line.split(|c: char| c.is_whitespace() || "'\";|&()=".contains(c)));
-    let folder = script.parent().unwrap_or(Path::new(""));
-    let paths = words.filter_map(|word| Some([PathBuf::from(word), folder.join(word.split_once('/')?.1)]));
-    let programs = paths.flatten().filter(|path| !is_launcher(path) && which::which(path).is_ok());
-    programs.filter_map(|path| path.canonicalize().ok()).collect()
-}
-
-fn digest_of(path: &Path) -> Option<String> {
-    let mut hasher = Sha256::new();
-    std::io::copy(&mut File::open(path).ok()?, &mut hasher).ok()?;
-    Some(digest(&hasher.finalize())[..16].into())
 }
 
 fn touch(folder: &Path) {

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::adapters::{ADAPTERS, Adapter};
+use super::adapters::Adapter;
 use super::spec::VARIANTS;
-use crate::base::{Result, refuse};
-use crate::solvers::{Solver, Spec, adapters, install};
+use crate::base::{Result, is_name, refuse};
+use crate::solvers::{Solver, Spec, adapters, install, is_setting};
 
 /// Finds and installs solvers.
 pub struct Finder<'a> {
@@ -41,9 +41,10 @@ impl Finder<'_> {
         }
         ordered.extend(specs.iter().filter(|spec| !is_reference(spec)));
         let mut solvers = ordered.into_iter().map(|spec| self.find(spec)).collect::<Result<Vec<_>>>()?;
-        if solvers[0].adapter.name != "caext" {
+        if !solvers[0].adapter.is_reference() {
             refuse!("the name `caext` is the reference's");
         }
+        tell_apart_by_options(&mut solvers);
         let names: Vec<String> = solvers.iter().map(|solver| solver.name.clone()).collect();
         let lines: Vec<String> = solvers.iter().map(|solver| solver.line.clone()).collect();
         for solver in &mut solvers {
@@ -64,26 +65,48 @@ impl Finder<'_> {
     pub fn find(&self, spec: &Spec) -> Result<Solver> {
         check_names(spec)?;
         let family = spec.family();
-        let known = adapters::named(family);
-        let Launch { name, version, mut words, is_driven } = self.launch(spec, known)?;
-        resolve_program(&mut words, family, known)?;
-        words.extend(spec.options.iter().cloned());
+        let own = spec.adapter.as_ref().map(|file| file.read().map(adapters::completed)).transpose()?;
+        let known = own.as_ref().or_else(|| adapters::named(family));
+        let Launch { name, version, mut words, is_driven } =
+            self.launch(spec, known.map(|adapter| &**adapter))?;
+        resolve_program(&mut words, family, known.map(|adapter| &**adapter))?;
+        let (settings, arguments): (Vec<_>, Vec<_>) =
+            spec.options.iter().cloned().partition(|option| is_setting(option));
+        words.extend(arguments);
 
-        let adapter = known.or_else(|| adapters::of_command(&words)).unwrap_or(&adapters::OTHER);
+        let adapter = known.or_else(|| adapters::of_command(&words)).unwrap_or(adapters::unknown()).clone();
         let mut solver = Solver {
             name: spec.name.clone().unwrap_or(name),
             line: spec.name.clone().unwrap_or_else(|| family.to_owned()),
             version: String::new(),
             spec: spec.clone(),
             words,
+            settings,
+            interface: if is_driven { adapter.driven() } else { adapter.command.clone() },
+            features: adapter.has,
+            is_tried: false,
             adapter,
-            interface: if is_driven { adapters::DRIVEN } else { adapter.interface },
             is_driven,
         };
+        // A command that names its file is the user's own from end to end, unless the adapter is theirs too.
+        if solver.has_placeholder() {
+            let interface = &mut solver.interface;
+            interface.session = None;
+            interface.subcommand = None;
+            if own.is_none() {
+                interface.version = None;
+                for flags in [&mut interface.flags, &mut interface.incremental, &mut interface.cores] {
+                    flags.clear();
+                }
+            }
+        }
         solver.version = match version {
             Some(version) => version,
             None => solver.ask_version(self.announce)?,
         };
+        if !solver.adapter.is_unknown() {
+            solver.try_flags(self.announce)?;
+        }
         Ok(solver)
     }
 
@@ -104,8 +127,8 @@ impl Finder<'_> {
             words.extend(options.iter().map(|&option| option.to_owned()));
             return Ok(Launch { version: Some(env!("CARGO_PKG_VERSION").to_owned()), ..plain(words) });
         }
-        let Some(adapter) = known.filter(|adapter| adapter.name != "caext" || !rest.is_empty()) else {
-            let mut names: Vec<&str> = ADAPTERS.iter().map(|adapter| adapter.name).collect();
+        let Some(adapter) = known.filter(|adapter| !adapter.is_reference() || !rest.is_empty()) else {
+            let mut names: Vec<&str> = adapters::all().map(|adapter| adapter.name.as_str()).collect();
             names.extend(VARIANTS.map(|(name, _)| name));
             refuse!(
                 "unknown solver `{family}`: use one of {}, or give its command as `{family}='command {{}}'`",
@@ -113,8 +136,8 @@ impl Finder<'_> {
             );
         };
         if let Some(wanted) = rest.strip_prefix('@') {
-            let release = release(adapter, wanted)?;
-            let (words, is_driven) = install::ensure(adapter, &release, self.announce)?;
+            let release = install::release(adapter, wanted, self.announce)?;
+            let (words, is_driven) = install::command(adapter, &release)?;
             return Ok(Launch {
                 name: format!("{family}@{release}"),
                 version: Some(release),
@@ -122,15 +145,14 @@ impl Finder<'_> {
                 is_driven,
             });
         }
-        Ok(plain(vec![adapter.program.into()]))
+        Ok(plain(vec![adapter.program.clone()]))
     }
 
     /// The known solvers on PATH.
     pub fn on_path() -> Vec<Spec> {
-        ADAPTERS
-            .iter()
-            .filter(|adapter| which::which(adapter.program).is_ok())
-            .map(|adapter| adapter.name.into())
+        adapters::all()
+            .filter(|adapter| which::which(&adapter.program).is_ok())
+            .map(|adapter| adapter.name.as_str().into())
             .collect()
     }
 
@@ -141,14 +163,14 @@ impl Finder<'_> {
 }
 
 fn check_names(spec: &Spec) -> Result<()> {
-    if let Some(label) = spec.name.as_deref().filter(|label| !Spec::is_name(label)) {
+    if let Some(label) = spec.name.as_deref().filter(|label| !is_name(label)) {
         refuse!(
             "`{label}` cannot be a label, which has only letters, digits and `-_.+@`, and no dot in front"
         );
     }
-    if !Spec::is_name(spec.family()) {
+    if !is_name(spec.family()) {
         refuse!(
-            "`{}` is not a solver: expected `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME='command {{}}'`, with letters, digits and `-_.+` in a name, and no dot in front",
+            "`{}` is not a solver: expected `NAME`, `NAME@VERSION`, `NAME=/path/to/build` or `NAME='command {{}}'`, with letters, digits and `-_.+` in a name, and no dot in front",
             spec.text
         );
     }
@@ -169,14 +191,17 @@ fn resolve_program(words: &mut [String], family: &str, known: Option<&Adapter>) 
     Ok(())
 }
 
-fn release(adapter: &Adapter, wanted: &str) -> Result<String> {
-    if wanted == "latest" {
-        return Ok(install::releases(adapter)?.pop().unwrap_or_default());
+/// Gives a solver that is listed again with options a name that has them too.
+fn tell_apart_by_options(solvers: &mut [Solver]) {
+    let names = Vec::from_iter(solvers.iter().map(|solver| solver.name.clone()));
+    for solver in solvers.iter_mut().filter(|solver| solver.spec.name.is_none()) {
+        if names.iter().filter(|name| **name == solver.name).count() > 1 {
+            for option in &solver.spec.options {
+                let plain = option
+                    .trim_start_matches('-')
+                    .replace(|c: char| !c.is_alphanumeric() && !"_.".contains(c), "-");
+                solver.name.extend(["+", &plain]);
+            }
+        }
     }
-    if !wanted.starts_with(|c: char| c.is_ascii_digit())
-        || !wanted.chars().all(|c| c.is_ascii_alphanumeric() || c == '.')
-    {
-        refuse!("`{wanted}` is not a version of {}: expected one like `5.5.0`, or `latest`", adapter.name);
-    }
-    Ok(install::canonical(wanted))
 }

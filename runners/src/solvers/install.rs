@@ -5,7 +5,7 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::adapters::{Adapter, Payload};
+use super::adapters::{Adapter, DRIVERS, Package};
 use crate::base::{At, Error, Result, refuse};
 use crate::process::tool;
 
@@ -54,9 +54,9 @@ fn pip(what: &str, args: &[&str]) -> Result<String> {
     })
 }
 
-fn package(adapter: &Adapter) -> Result<(&'static str, Payload)> {
-    let name = adapter.name;
-    adapter.package.ok_or_else(|| {
+fn package(adapter: &Adapter) -> Result<&Package> {
+    let name = &adapter.name;
+    adapter.package.as_ref().ok_or_else(|| {
         Error::Refused(format!("{name} has no releases on PyPI; name your own build as `{name}=/path/to/it`"))
     })
 }
@@ -73,7 +73,7 @@ pub(crate) fn canonical(version: &str) -> String {
 
 /// The versions that have a wheel for this machine, oldest first.
 pub(crate) fn releases(adapter: &Adapter) -> Result<Vec<String>> {
-    let name = package(adapter)?.0;
+    let name = &package(adapter)?.name;
     let listing = pip(&format!("list the releases of {name}"), &["index", "versions", name])?;
     let Some(versions) = listing.lines().find_map(|line| line.strip_prefix("Available versions: ")) else {
         refuse!("pip lists no releases of {name}")
@@ -92,47 +92,92 @@ pub(crate) fn installed() -> Result<Vec<String>> {
         .collect())
 }
 
-/// The command that runs a release, and whether it is a driver. `announce` is called before a download.
-pub(crate) fn ensure(
-    adapter: &Adapter,
-    version: &str,
-    announce: &dyn Fn(&str),
-) -> Result<(Vec<String>, bool)> {
-    let ((name, payload), cache) = (package(adapter)?, cache()?);
-    let tag = if let Payload::Library(_) = payload { format!("+{}", python()?.1) } else { String::new() };
-    let home = cache.join(format!("{}@{version}{tag}", adapter.name));
-    if !home.exists() {
-        announce(&format!("Installing {name} {version} into {}", home.display()));
-        std::fs::create_dir_all(&cache).at(&cache)?;
-        // The release appears whole or not at all, also when two runs install it at once.
-        let staging = tempfile::Builder::new().prefix(".installing").tempdir_in(&cache).at(&cache)?;
-        let target = staging.path().join("site");
-        let args = [
-            "install",
-            "--quiet",
-            "--no-deps",
-            "--target",
-            &target.to_string_lossy(),
-            &format!("{name}=={version}"),
-        ];
-        pip(&format!("install {name} {version}"), &args)?;
-        std::fs::rename(&target, &home)
-            .or_else(|error| if home.exists() { Ok(()) } else { Err(error) })
-            .at(&home)?;
+/// The release that the user means, which is installed if need be. `announce` is called before a download.
+pub(super) fn release(adapter: &Adapter, wanted: &str, announce: &dyn Fn(&str)) -> Result<String> {
+    let name = &adapter.name;
+    let version = if wanted == "latest" {
+        releases(adapter)?.pop().unwrap_or_default()
+    } else if wanted.starts_with(|c: char| c.is_ascii_digit())
+        && wanted.chars().all(|c| c.is_ascii_alphanumeric() || c == '.')
+    {
+        canonical(wanted)
+    } else {
+        refuse!("`{wanted}` is not a version of {name}: expected one like `5.5.0`, or `latest`")
+    };
+    let cached = installed()?
+        .iter()
+        .filter_map(|own| Some(own.strip_prefix(name)?.strip_prefix('@')?.to_owned()))
+        .collect();
+    if let Some(cached) = meant_by(&version, cached) {
+        return install(adapter, &cached, announce).map(|()| cached);
     }
+    // pip does not list a release that was withdrawn, and yet installs it.
+    let Ok(known) = releases(adapter) else { return install(adapter, &version, announce).map(|()| version) };
+    match meant_by(&version, known.clone()) {
+        Some(version) => install(adapter, &version, announce).map(|()| version),
+        None => match install(adapter, &version, &|_| ()) {
+            Err(Error::Refused(_)) => refuse!("{name} has no release {version}; it has {}", known.join(", ")),
+            outcome => outcome.map(|()| version),
+        },
+    }
+}
+
+/// That very version, or else the last that only adds to it, as `2.6.5.post24` does to `2.6.5`.
+pub(crate) fn meant_by(version: &str, releases: Vec<String>) -> Option<String> {
+    let longer = format!("{version}.");
+    let exact = releases.iter().find(|release| *release == version);
+    exact.or_else(|| releases.iter().rfind(|release| release.starts_with(&longer))).cloned()
+}
+
+fn home_of(adapter: &Adapter, version: &str) -> Result<PathBuf> {
+    let tag = if package(adapter)?.driver.is_some() { format!("+{}", python()?.1) } else { String::new() };
+    Ok(cache()?.join(format!("{}@{version}{tag}", adapter.name)))
+}
+
+fn install(adapter: &Adapter, version: &str, announce: &dyn Fn(&str)) -> Result<()> {
+    let name = &package(adapter)?.name;
+    let home = home_of(adapter, version)?;
+    if home.exists() {
+        return Ok(());
+    }
+    announce(&format!("Installing {name} {version} into {}", home.display()));
+    let cache = cache()?;
+    std::fs::create_dir_all(&cache).at(&cache)?;
+    // The release appears whole or not at all, also when two runs install it at once.
+    let staging = tempfile::Builder::new().prefix(".installing").tempdir_in(&cache).at(&cache)?;
+    let target = staging.path().join("site");
+    let args = [
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--target",
+        &target.to_string_lossy(),
+        &format!("{name}=={version}"),
+    ];
+    pip(&format!("install {name} {version}"), &args)?;
+    std::fs::rename(&target, &home).or_else(|error| if home.exists() { Ok(()) } else { Err(error) }).at(&home)
+}
+
+/// The command that runs an installed release, and whether it is a driver.
+pub(super) fn command(adapter: &Adapter, version: &str) -> Result<(Vec<String>, bool)> {
+    let Package { name, driver, .. } = package(adapter)?;
+    let home = home_of(adapter, version)?;
     let text = |path: &Path| path.to_string_lossy().into_owned();
-    let Payload::Library(driver) = payload else {
+    let Some(driver) = driver else {
         // The program in `bin` may be a Python wrapper around the real one.
         let files = walkdir::WalkDir::new(&home)
             .into_iter()
             .flatten()
-            .filter(|entry| entry.file_name() == adapter.program && entry.file_type().is_file());
+            .filter(|entry| entry.file_name() == &adapter.program[..] && entry.file_type().is_file());
         let Some(program) = files.max_by_key(|entry| entry.metadata().map_or(0, |data| data.len())) else {
             refuse!("{name} {version} holds no program `{}`", adapter.program)
         };
         return Ok((vec![text(program.path())], false));
     };
-    let path = home.join(format!("{}_driver.py", adapter.name));
+    let path = home.join(format!("{driver}_driver.py"));
+    let Some(&(_, driver)) = DRIVERS.iter().find(|(known, _)| known == driver) else {
+        refuse!("caext has no driver `{driver}`; it has {}", DRIVERS.map(|(known, _)| known).join(", "))
+    };
     for (file, source) in
         [(&home.join("caext_driver.py"), include_str!("drivers/caext_driver.py")), (&path, driver)]
     {

@@ -3,22 +3,29 @@
 
 pub(crate) mod adapters;
 mod ask;
+mod build_files;
 mod builds;
 mod command;
 mod crash;
 mod finder;
 pub(crate) mod install;
+mod learn;
 mod libraries;
+mod listed_options;
 mod profile;
+mod remembered;
 mod reply;
-mod semantics;
 mod spec;
+mod tryout;
 
+pub use adapters::{Adapter, FORMAT as ADAPTER_FORMAT};
 pub use ask::{Runner, Start};
 pub use builds::Build;
-pub use command::Solver;
+pub use command::{Solver, is_setting};
 pub(crate) use crash::Crash;
 pub use finder::Finder;
+pub use learn::learn;
+pub(crate) use listed_options::Choice;
 pub use profile::profile;
-pub use reply::{ProbeFault, Probed, Reply};
-pub use spec::Spec;
+pub use reply::{Complaint, ProbeFault, Probed, Reply};
+pub use spec::{AdapterFile, Spec};

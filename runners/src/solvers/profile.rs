@@ -10,7 +10,10 @@ pub fn profile(name: &str) -> Result<Features> {
     match (name, adapters::named(name)) {
         ("all", _) => Ok(Features::all()),
         ("small", _) => Ok(Features::SMALL),
-        (_, Some(adapter)) => Ok(adapter.profile()),
-        _ => refuse!("unknown profile `{name}`: use all, small, z3, cvc5, bitwuzla, yices or mathsat"),
+        (_, Some(adapter)) => Ok(adapter.has),
+        _ => {
+            let names = Vec::from_iter(adapters::all().map(|adapter| adapter.name.as_str()));
+            refuse!("unknown profile `{name}`: use all, small, {}", names.join(", "))
+        }
     }
 }

@@ -1,8 +1,12 @@
 //! A solver as users write it after `--solver`. Nothing here looks at the machine.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+
+use super::adapters::{self, Adapter};
+use crate::base::{Error, Result};
 
 /// The reference's other configurations, which need no command.
 pub(super) const VARIANTS: [(&str, &[&str]); 5] = [
@@ -16,7 +20,7 @@ pub(super) const VARIANTS: [(&str, &[&str]); 5] = [
 /// A solver as the user describes it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
-    /// `z3`, `z3@5.5.0`, `z3=/path/to/build` or `NAME=command {}`.
+    /// `NAME`, `NAME@VERSION` or `NAME=COMMAND`.
     pub text: String,
     /// A name to show in place of the one in `text`.
     pub name: Option<String>,
@@ -24,21 +28,43 @@ pub struct Spec {
     pub env: BTreeMap<String, String>,
     /// Options that a campaign switches on and off.
     pub vary: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adapter: Option<AdapterFile>,
+}
+
+/// An adapter of the user's. Its text is kept, so that a later run can revive the solver as it was.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AdapterFile {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+impl AdapterFile {
+    pub fn read(&self) -> Result<Adapter> {
+        let mut adapter: Adapter = toml::from_str(&self.text)
+            .map_err(|error| Error::Refused(format!("{}: {}", self.path.display(), error.message())))?;
+        if adapter.program.contains('/') {
+            adapter.program = self.path.with_file_name("").join(&adapter.program).to_string_lossy().into();
+        }
+        Ok(adapter)
+    }
 }
 
 impl From<&str> for Spec {
+    /// A release or a known solver may be followed by options.
     fn from(text: &str) -> Self {
+        if let Some((head, rest)) = text.trim().split_once(char::is_whitespace)
+            && !head.contains('=')
+            && (head.contains('@') || adapters::named(head).is_some())
+            && let Ok(options) = shell_words::split(rest)
+        {
+            return Self { text: head.into(), options, ..Self::default() };
+        }
         Self { text: text.into(), ..Self::default() }
     }
 }
 
 impl Spec {
-    /// Whether a solver may go by this name, which becomes part of files' names and of lists.
-    pub fn is_name(name: &str) -> bool {
-        let is_plain = name.chars().all(|c| c.is_alphanumeric() || "-_.+@".contains(c));
-        is_plain && !name.is_empty() && !name.starts_with('.')
-    }
-
     /// Whether it names a program of the user's, rather than a release or the reference.
     pub fn is_own_build(&self) -> bool {
         !self.is_release() && VARIANTS.iter().all(|(name, _)| *name != self.text)
@@ -64,6 +90,11 @@ impl Spec {
         let program = words.iter().rposition(|word| word.contains('/') && !is_option(word)).unwrap_or(0);
         let options = words.drain(..).skip(program + 1).skip_while(|word| !is_option(word));
         options.filter(|word| !word.contains(['/', '{'])).collect()
+    }
+
+    /// The options that it has in every run, by its command or its configuration.
+    pub(crate) fn all_options(&self) -> Vec<String> {
+        [self.options_in_command(), self.options.clone()].concat()
     }
 
     /// The name without a suffix such as `-dev`.

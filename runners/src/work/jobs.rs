@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::base::{Error, Result, interrupt, thread_pool};
 use crate::findings::Investigation;
 use crate::folder::Writer;
-use crate::judge::{Earlier, Effort, Panel, Policy};
+use crate::judge::{Earlier, Effort, OwnOptions, Panel, Policy};
 use crate::process::Limits;
 use crate::solvers::Solver;
 use crate::work::{Observer, RunPlan};
@@ -91,7 +91,8 @@ impl<'a> Work<'a> {
     }
 
     pub fn policy(&self, effort: Effort, limits: Limits) -> Policy {
-        Policy::new(effort, limits).certifying(self.plan.certify)
+        let policy = Policy::new(effort, limits).certifying(self.plan.certify);
+        if self.plan.keep_options { policy.with_own_options(OwnOptions::InOnlyRun) } else { policy }
     }
 
     /// Reduces a fault for up to `budget`, and files it under its group.

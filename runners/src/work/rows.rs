@@ -34,6 +34,7 @@ impl Work<'_> {
                 findings: String::new(),
                 detail: judgement.detail(id),
                 transcript: reply.transcript.clone(),
+                dropped_options: reply.dropped_settings.clone(),
             }
         };
         judgement.ids().zip(&self.solvers.tonight).map(row).collect()

@@ -45,6 +45,8 @@ pub struct RunPlan {
     pub no_record: bool,
     #[serde(default)]
     pub ignore_status: bool,
+    #[serde(default)]
+    pub keep_options: bool,
     /// When a campaign ends; `None` for a run of benchmarks.
     pub campaign: Option<Length>,
     /// Whether a campaign tests all formulas of some grammars in turn, in place of random ones.
@@ -133,10 +135,13 @@ impl RunPlan {
             None => inputs::collect(&self.sources, inputs::SMT_LIB)?,
         };
         let finder = Finder { reference, announce: &|message| observer.announce(message) };
-        let solvers = finder.panel(&self.solvers)?;
+        let mut solvers = finder.panel(&self.solvers)?;
         let record = self.record()?;
         if self.campaign.is_some() {
-            campaign::check_options(&solvers, self.limits)?;
+            for solver in &mut solvers {
+                solver.try_features(finder.announce)?;
+                campaign::check_options(solver, self.limits)?;
+            }
         }
         let mut info = self.describe(&solvers, &inputs, &finder);
         let lineup = Lineup::new(&info, &record.read(&info)?, &finder)?;
@@ -152,6 +157,15 @@ impl RunPlan {
             Some((solver.name.clone(), earlier.as_ref()?.build.clone()))
         };
         info.earlier_builds = solvers.iter().zip(&earlier).filter_map(named).collect();
+        for (solver, earlier) in solvers.iter().zip(&earlier).filter(|_| self.campaign.is_some()) {
+            let Some(mut earlier) = earlier.as_ref().map(|earlier| earlier.solver.clone()) else { continue };
+            earlier.try_features(&|_| ())?;
+            let lost = (earlier.features - solver.features).names();
+            // A build that could not be tried is taken to have all that its adapter names.
+            if earlier.is_tried && !lost.is_empty() {
+                info.lost_features.insert(solver.name.clone(), lost);
+            }
+        }
         Ok(Prepared {
             info,
             solvers: Solvers { own: finder.reference()?, tonight: solvers, earlier },
@@ -172,7 +186,7 @@ impl RunPlan {
             version: solver.version.clone(),
             spec: solver.pinned_spec(),
         };
-        let Self { seed, limits, assert_back, certify, ignore_status, .. } = *self;
+        let Self { seed, limits, assert_back, certify, ignore_status, keep_options, .. } = *self;
         RunInfo {
             format: FORMAT,
             caext: env!("CARGO_PKG_VERSION").into(),
@@ -188,12 +202,14 @@ impl RunPlan {
                 assert_back,
                 certify,
                 ignore_status,
+                keep_options,
             },
             shards: Shards { count: self.shard.count, present: vec![self.shard.number] },
             benchmarks: if self.campaign.is_some() { 0 } else { inputs.len() as u64 },
             finished: false,
             is_cut_short: false,
             earlier_builds: Default::default(),
+            lost_features: Default::default(),
             known: self.known.clone(),
             baseline: self
                 .baseline

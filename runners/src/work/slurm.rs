@@ -15,6 +15,27 @@ const LONGEST_WAIT: Duration = Duration::from_secs(30);
 /// The time for one command of Slurm's. `sbatch` retries for two minutes when the controller is busy.
 const COMMAND_TIME: Duration = Duration::from_secs(180);
 
+/// A job, as `sbatch --parsable` names it.
+struct Job {
+    id: String,
+    cluster: Option<String>,
+}
+
+impl Job {
+    fn read(line: &str) -> Option<Self> {
+        let (id, cluster) =
+            line.trim().split_once(';').map_or((line.trim(), None), |(id, name)| (id, Some(name)));
+        id.parse::<u64>().is_ok().then(|| Self { id: id.into(), cluster: cluster.map(String::from) })
+    }
+
+    /// A command of Slurm's that goes to the job's cluster.
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(self.cluster.iter().map(|name| format!("--clusters={name}")));
+        command
+    }
+}
+
 /// Submits the shards that have not finished, waits for them, and merges. `options` go to `sbatch`.
 pub fn submit(
     plan: &RunPlan,
@@ -45,7 +66,7 @@ pub fn submit(
     if !pending.is_empty() {
         let array = if pending.len() as u64 == shards { format!("1-{shards}") } else { pending.join(",") };
         let job = start(&plan, &home, &reference, &array, options)?;
-        observer.announce(&format!("Submitted {} of {shards} shards as job {job}", pending.len()));
+        observer.announce(&format!("Submitted {} of {shards} shards as job {}", pending.len(), job.id));
         wait(&job)?;
     }
     let failed = unfinished();
@@ -76,7 +97,7 @@ pub fn run_shard(file: &Path, shard: u64, reference: PathBuf, observer: &dyn Obs
     .execute(reference, observer)
 }
 
-fn start(plan: &RunPlan, home: &Path, reference: &Path, array: &str, options: &[String]) -> Result<String> {
+fn start(plan: &RunPlan, home: &Path, reference: &Path, array: &str, options: &[String]) -> Result<Job> {
     let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
     let here = std::env::current_dir().at(".")?;
     let script = home.join("job.sh");
@@ -98,22 +119,15 @@ fn start(plan: &RunPlan, home: &Path, reference: &Path, array: &str, options: &[
     let mut sbatch = Command::new("sbatch");
     sbatch.args(own).args(options).arg("job.sh").current_dir(home);
     let output = tool::run(&mut sbatch, COMMAND_TIME).at("sbatch")?;
-    match output
-        .stdout
-        .trim()
-        .lines()
-        .last()
-        .and_then(|line| line.split(';').next())
-        .filter(|job| job.parse::<u64>().is_ok())
-    {
-        Some(job) if output.status.success() => Ok(job.into()),
+    match output.stdout.trim().lines().last().and_then(Job::read) {
+        Some(job) if output.status.success() => Ok(job),
         _ => refuse!("sbatch refuses the job: {}", output.stderr.trim()),
     }
 }
 
-fn is_queued(job: &str) -> Result<bool> {
-    let mut squeue = Command::new("squeue");
-    squeue.args(["--noheader", "--format=%i", "--jobs", job]);
+fn is_queued(job: &Job) -> Result<bool> {
+    let mut squeue = job.command("squeue");
+    squeue.args(["--noheader", "--format=%i", "--jobs", &job.id]);
     let output = tool::run(&mut squeue, COMMAND_TIME).at("squeue")?;
     if output.stderr.contains("Invalid job id") {
         return Ok(false);
@@ -121,11 +135,12 @@ fn is_queued(job: &str) -> Result<bool> {
     if !output.status.success() {
         refuse!("{}", output.stderr.trim());
     }
-    Ok(!output.stdout.trim().is_empty())
+    // With a cluster named, its name comes first even so.
+    Ok(output.stdout.lines().any(|line| !line.trim().is_empty() && !line.starts_with("CLUSTER:")))
 }
 
 /// Waits until the job has left the queue. Ctrl-C cancels it.
-fn wait(job: &str) -> Result<()> {
+fn wait(job: &Job) -> Result<()> {
     const MOST_FAILURES: u32 = 20;
     let mut pause = Duration::from_millis(500);
     let mut failures = 0;
@@ -134,7 +149,7 @@ fn wait(job: &str) -> Result<()> {
         for _ in 0..pause.as_millis() / 100 {
             std::thread::sleep(Duration::from_millis(100));
             if interrupt::is_requested() && !std::mem::replace(&mut is_cancelled, true) {
-                tool::run(Command::new("scancel").arg(job), COMMAND_TIME).at("scancel")?;
+                tool::run(job.command("scancel").arg(&job.id), COMMAND_TIME).at("scancel")?;
                 pause = Duration::from_millis(500);
                 break;
             }
@@ -144,7 +159,7 @@ fn wait(job: &str) -> Result<()> {
             Ok(true) => failures = 0,
             Err(_) if failures + 1 < MOST_FAILURES => failures += 1,
             Err(reason) => {
-                refuse!("cannot follow job {job}: {reason}; when it has ended, go on with `--resume`")
+                refuse!("cannot follow job {}: {reason}; when it has ended, go on with `--resume`", job.id)
             }
         }
         pause = pause.mul_f32(1.2).min(LONGEST_WAIT);

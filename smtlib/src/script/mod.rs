@@ -107,6 +107,12 @@ impl Script {
         self.names.has_used(name)
     }
 
+    /// What a name stands for, if the text defines it or gives it to a term, and does so only once.
+    #[doc(hidden)]
+    pub fn definition(&self, name: &str) -> Option<Term> {
+        self.names.definition(name)
+    }
+
     /// Whether the script has taken a built-in name that `term` is printed with, not counting its arguments.
     /// The reader makes terms that nobody wrote, such as `to_real`, whose names the logic may leave free.
     #[doc(hidden)]

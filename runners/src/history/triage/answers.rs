@@ -47,6 +47,12 @@ impl Triage<'_> {
         shortfalls
     }
 
+    fn has_lost_features(&self, tested: &Tested) -> bool {
+        let mut builds = self.record.solvers.get(&tested.line).into_iter().flat_map(|own| &own.builds);
+        !tested.lost_features.is_empty()
+            && !builds.any(|own| own.is_accepted && own.build.is_same_as(&tested.build))
+    }
+
     pub(super) fn is_useful(&self, tested: &Tested) -> bool {
         let total = tested.total();
         (total.answered > 0 || total.queries == 0) && self.shortfalls(tested).is_empty()
@@ -61,6 +67,13 @@ impl Triage<'_> {
             doubts.push(format!(
                 "{name} answers {answered} of {queries} queries of {workload}, and used to answer {:.0}%. If that is as it should be, `caext bugs LEDGER accept {}` records it.",
                 share * 100.0,
+                tested.line
+            ));
+        }
+        if self.has_lost_features(tested) {
+            doubts.push(format!(
+                "{name} refuses what the earlier solver accepts: {}. If that is as it should be, `caext bugs LEDGER accept {}` records it.",
+                tested.lost_features.join(", "),
                 tested.line
             ));
         }
@@ -104,14 +117,14 @@ impl Triage<'_> {
         {
             let mut builds = record.solvers.remove(&tested.line).unwrap_or_default();
             let shortfalls = self.shortfalls(tested);
-            let is_silent = tested.total().answered == 0;
+            let lacks_much = tested.total().answered == 0 || self.has_lost_features(tested);
             let entry = builds.enter(&tested.build);
             entry.started_ms = entry.started_ms.max(self.night.started_ms);
             let mut useful = BTreeMap::new();
             if self.night.is_whole && !tested.answers.is_empty() {
                 entry.is_unproven &= !self.record.damage.is_empty();
                 for (name, &answers) in &tested.answers {
-                    if is_silent || shortfalls.contains_key(name) {
+                    if lacks_much || shortfalls.contains_key(name) {
                         entry.shortfalls.insert(name.clone(), answers);
                     } else {
                         entry.shortfalls.remove(name);

@@ -210,7 +210,7 @@ impl Triage<'_> {
         let mut states: Vec<BugState> =
             self.bugs.iter().filter_map(|tracked| self.state_of(tracked)).collect();
         states.extend(self.night.changes.flips.iter().filter_map(|(name, query)| self.flip(name, query)));
-        states.sort_by(|a, b| (a.state, a.kind, &a.id).cmp(&(b.state, b.kind, &b.id)));
+        states.sort_by_cached_key(BugState::rank);
         states
     }
 

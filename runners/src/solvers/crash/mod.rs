@@ -3,15 +3,11 @@
 //! A site is the place that the report names, with the condition that failed there. It outlasts line
 //! numbers, folders and addresses, since crashes are grouped by it from night to night.
 
+pub(super) mod compat;
+mod exceptions;
 mod place;
 
-/// Reports whose own line says where the solver broke, in lower case, beside [`place::SIGNS`].
-const LOCATED_SIGNS: [&str; 4] =
-    [": runtime error: ", "bug detected", "report this bug to yices", "assertion failure"];
-
-/// How Yices and libstdc++ say where a crash happened. Plain errors use such words too, so these
-/// prove no crash.
-const PLACE_MARKS: [&str; 2] = ["FATAL ERROR: ", ": Assertion '"];
+use super::adapters::{Messages, mentions};
 
 /// What the C and C++ runtimes print before they abort. One corrupted heap gives now this message and
 /// now that, so they make no site.
@@ -36,92 +32,82 @@ const LEAKS: [&str; 2] = ["leaksanitizer", "byte(s) leaked"];
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Crash {
     pub site: String,
-    /// The site as format 1 spelled it. The ids that users have stored were made from this.
-    pub former_site: String,
+    /// The sites that earlier releases give it. The ids that users have stored were made from these.
+    pub former_sites: [String; 2],
 }
 
 impl Crash {
     /// The crash that `text` reports. `otherwise` is its site if the text names none.
-    pub(crate) fn reported_in(text: &str, otherwise: &str) -> Self {
-        Self { site: site(text, otherwise), former_site: former_site(text, otherwise) }
+    pub(crate) fn reported_in(text: &str, otherwise: &str, messages: &Messages) -> Self {
+        let lines: Vec<&str> = text.lines().filter(|line| !mentions(line, LEAKS)).collect();
+        let without_program = Vec::from_iter(lines.iter().map(|line| without_program(line)));
+        Self {
+            site: exceptions::site(&lines).unwrap_or_else(|| site(&without_program, otherwise, messages)),
+            former_sites: [compat::first_site(text, otherwise), site(&lines, otherwise, messages)],
+        }
     }
 }
 
-/// What solvers, sanitizers and runtimes print, in lower case, when they find themselves broken.
+/// What runtimes print when a program is broken, beside what the adapters know.
 pub(crate) fn signs() -> impl Iterator<Item = &'static str> {
-    place::SIGNS.into_iter().chain(LOCATED_SIGNS).chain(ABORT_SIGNS)
+    ABORT_SIGNS.into_iter().chain(exceptions::SIGNS)
 }
 
 /// Whether this line says that the solver has crashed.
-pub(crate) fn is_report(line: &str) -> bool {
+pub(crate) fn is_report(line: &str, messages: &Messages) -> bool {
     let lower = line.to_lowercase();
-    let Some(sign) = signs().filter_map(|sign| lower.find(sign)).min() else { return false };
+    let known =
+        messages.crashes.iter().chain(&messages.crash_lines).map(|sign| lower.find(&sign.to_lowercase()));
+    let Some(sign) = known.chain(signs().map(|sign| lower.find(sign))).flatten().min() else { return false };
     let is_warning = lower[..sign].contains("warning:");
-    !is_warning && !mentions(line, &LEAKS)
+    !is_warning && !mentions(line, LEAKS)
 }
 
-/// Whether the text holds one of these phrases, which are in lower case.
-pub(crate) fn mentions(text: &str, phrases: &[&str]) -> bool {
-    let lower = text.to_lowercase();
-    phrases.iter().any(|phrase| lower.contains(phrase))
+/// glibc starts a failed assertion with the program's file name, which is no part of the place.
+fn without_program(line: &str) -> &str {
+    let Some((before, _)) = line.split_once(": Assertion `") else { return line };
+    let is_place =
+        |part: &str| part.rsplit_once(':').is_some_and(|(_, number)| number.parse::<u32>().is_ok());
+    let mut start = 0;
+    for part in before.split(": ") {
+        if is_place(part) {
+            return &line[start..];
+        }
+        start += part.len() + ": ".len();
+    }
+    line
 }
 
-pub(crate) fn former_site(text: &str, otherwise: &str) -> String {
-    place::named_in(text).unwrap_or_else(|| otherwise.into())
-}
-
-fn site(text: &str, otherwise: &str) -> String {
-    let lines: Vec<&str> = text.lines().filter(|line| !mentions(line, &LEAKS)).collect();
-    let has_mark = |line: &str| PLACE_MARKS.iter().any(|mark| line.contains(mark));
-    let located =
-        || lines.iter().find(|line| has_mark(line) || (mentions(line, &LOCATED_SIGNS) && is_report(line)));
-    let named =
-        place::named_in(&lines.join("\n")).or_else(|| located().map(|line| place::lasting_words(line)));
-    let Some(place) = named else {
-        let has_aborted = lines.iter().any(|line| mentions(line, &ABORT_SIGNS));
-        return if has_aborted { "SIGABRT" } else { otherwise }.into();
+fn site(lines: &[&str], otherwise: &str, messages: &Messages) -> String {
+    let text = lines.join("\n");
+    let has_mark = |line: &str| messages.places.iter().any(|mark| line.contains(mark));
+    let is_located =
+        |line: &&&str| has_mark(line) || (mentions(line, &messages.crash_lines) && is_report(line, messages));
+    let located = || lines.iter().find(is_located).map(|line| place::lasting_words(line));
+    let Some(place) = place::named_in(&text, &messages.crashes).or_else(located) else {
+        return if mentions(&text, ABORT_SIGNS) { "SIGABRT" } else { otherwise }.into();
     };
-    match failed_condition(&lines) {
+    match failed_condition(&text, messages) {
         Some(condition) if !place.contains(&condition) => format!("{place} {condition}"),
         _ => place,
     }
 }
 
 /// The source text of the first assertion that failed.
-fn failed_condition(lines: &[&str]) -> Option<String> {
-    let condition = (0..lines.len()).find_map(|first| condition_at(&lines[first..]))?;
+fn failed_condition(text: &str, messages: &Messages) -> Option<String> {
+    let (_, condition) =
+        messages.conditions.iter().filter_map(|pattern| pattern.groups(text).next()).min()?;
     let words: Vec<&str> = condition.split_whitespace().collect();
     Some(words.join(" ").chars().take(place::MOST_CHARACTERS).collect())
-}
-
-/// The condition of the report that `lines` start with, if they start with one.
-fn condition_at<'a>(lines: &[&'a str]) -> Option<&'a str> {
-    let first = lines.first()?.trim();
-    if first.ends_with("ASSERTION VIOLATION") {
-        // Z3 gives the file, the line and then the condition.
-        return lines.get(3).copied().filter(|_| lines[2].starts_with("Line:"));
-    }
-    if first == "Check failure" {
-        // cvc5 leaves a line empty, and may add terms of the input after the condition's line.
-        return lines[1..].iter().take(2).copied().find(|line| !line.trim().is_empty());
-    }
-    if first.contains("panicked at") {
-        return lines.get(1).copied().filter(|line| line.starts_with("assertion"));
-    }
-    // The assertions of glibc and libstdc++ quote the condition.
-    if let Some((_, rest)) = first.split_once("Assertion `").or_else(|| first.split_once("Assertion '")) {
-        return Some(rest.rsplit_once("' failed")?.0);
-    }
-    // Those of macOS and musl follow it with the place.
-    let (_, rest) = first.split_once("Assertion failed: ")?;
-    let end =
-        [", function ", ", file "].iter().find_map(|start| rest.find(start)).or_else(|| rest.rfind(" ("));
-    Some(&rest[..end?])
 }
 
 #[cfg(test)]
 mod tests {
     use super::Crash;
+
+    fn crash(said: &str) -> Crash {
+        Crash::reported_in(said, "error", &crate::solvers::adapters::unknown().messages)
+    }
 
     /// Reports with `@` for the line number, and `?` for an operator in the condition.
     const ASSERTIONS: [&str; 7] = [
@@ -137,9 +123,7 @@ mod tests {
     #[test]
     fn a_site_follows_the_condition_and_not_the_line() {
         for report in ASSERTIONS {
-            let site = |line, operator| {
-                Crash::reported_in(&report.replace('@', line).replace('?', operator), "").site
-            };
+            let site = |line, operator| crash(&report.replace('@', line).replace('?', operator)).site;
             assert_eq!(site("12", "=="), site("345", "=="));
             assert_ne!(site("12", "=="), site("12", "!="));
         }
@@ -155,15 +139,39 @@ mod tests {
             ),
             (
                 "y: /w/a.c:3: f: Assertion `ok' failed.",
-                "y: a.c f: Assertion `ok' failed.",
+                "a.c f: Assertion `ok' failed.",
                 "y: a.c f: Assertion `ok' failed.",
             ),
             ("/w/a.c:3:1: runtime error: shift by 70", "a.c runtime error: shift by", "error"),
             ("free(): invalid pointer", "SIGABRT", "error"),
             ("nothing to go by", "error", "error"),
         ] {
-            let expected = Crash { site: site.into(), former_site: former.into() };
-            assert_eq!(Crash::reported_in(said, "error"), expected);
+            let crash = crash(said);
+            assert_eq!((&crash.site[..], &crash.former_sites[0][..]), (site, former));
+        }
+        assert_eq!(
+            crash("y: a.c:3: f: Assertion `ok' failed.").former_sites[1],
+            "y: a.c f: Assertion `ok' failed."
+        );
+    }
+
+    #[test]
+    fn an_uncaught_exception_is_known_by_its_name_and_function() {
+        for (said, site) in [
+            (
+                "Exception in thread \"main\" java.lang.IllegalStateException: x7\n\tat java.base/List.get(List.java:1)\n\tat a.B.c(B.java:9)",
+                "uncaught java.lang.IllegalStateException in a.B.c",
+            ),
+            (
+                "Traceback (most recent call last):\n  File \"/a/s.py\", line 3, in main\n    f()\n  File \"/a/s.py\", line 9, in blast\n    g()\nKeyError: 'x7'",
+                "uncaught KeyError in blast",
+            ),
+            (
+                "Fatal error: exception Failure(\"x7\")\nRaised at Stdlib.failwith in file \"s.ml\", line 2\nCalled from Cc.merge in file \"cc.ml\", line 5",
+                "uncaught Failure in Cc.merge",
+            ),
+        ] {
+            assert_eq!(crash(said).site, site);
         }
     }
 }

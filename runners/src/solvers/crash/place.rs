@@ -3,26 +3,16 @@
 //!
 //! Users have stored ids that were made from [`named_in`], so what it returns must never change.
 
-/// How the reports that name a place can be recognised, in lower case.
-pub(super) const SIGNS: [&str; 10] = [
-    "assertion violation",
-    "assertion `",
-    "assertion failed",
-    "unexpected code was reached",
-    "fatal failure",
-    "panicked at",
-    "sanitizer:",
-    "internal error",
-    "terminate called",
-    "suffered a segfault",
-];
+use crate::solvers::adapters::mentions;
+
 pub(super) const MOST_CHARACTERS: usize = 200;
 /// A line this short names no place, so the next ones do.
 const SHORT_LINE: usize = 30;
 
-pub(super) fn named_in(text: &str) -> Option<String> {
+/// The place in the first report that starts with one of the `signs`.
+pub(super) fn named_in(text: &str, signs: &[impl AsRef<str>]) -> Option<String> {
     let lines: Vec<&str> = text.lines().collect();
-    let has_sign = |line: &&str| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign));
+    let has_sign = |line: &&str| mentions(line, signs);
     let summary = lines.iter().position(|line| line.starts_with("SUMMARY:"));
     let first = summary.or_else(|| lines.iter().position(has_sign))?;
     let count = if lines[first].len() < SHORT_LINE || lines[first].starts_with("terminate") { 3 } else { 1 };
@@ -84,7 +74,10 @@ mod tests {
                 "SUMMARY: AddressSanitizer: SEGV heap.c in sift",
             ),
         ] {
-            assert_eq!(super::named_in(said).unwrap(), site);
+            assert_eq!(
+                super::named_in(said, &crate::solvers::adapters::unknown().messages.crashes).unwrap(),
+                site
+            );
         }
     }
 }

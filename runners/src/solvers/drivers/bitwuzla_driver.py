@@ -12,5 +12,14 @@ def solve(text: str, arguments: list[str]) -> None:
     parser.parse(text, False, False)
 
 
+def list_options() -> None:
+    """Prints the options in the form that the program's help has."""
+    options = bitwuzla.Options()
+    for option in bitwuzla.Option:
+        info = bitwuzla.OptionInfo(options, option)
+        values = " {" + ", ".join(info.modes()) + "}" if info.kind().name == "MODE" else ""
+        print(f"  --{info.lng()} [{str(info.dflt()).lower()}]{values}")
+
+
 if __name__ == "__main__":
-    serve(solve)
+    serve(solve, list_options)

@@ -1,36 +1,13 @@
-"""Runs SMT-LIB scripts on the `cvc5` package, with a model after each `sat`."""
-
-import re
+"""Runs SMT-LIB scripts on the `cvc5` package, with a model after each `sat` if models are on."""
 
 import cvc5
-from caext_driver import serve
-
-# Spaces and comments may stand between a parenthesis and the command's name.
-COMMAND = re.compile(r"\((?:\s|;[^\n]*\n)*(check-sat-assuming|check-sat|push|pop|reset-assertions)(?=[\s();])")
-
-
-def is_incremental(text: str) -> bool:
-    return COMMAND.findall(text) not in ([], ["check-sat"])
-
-
-def settings(arguments: list[str]) -> list[tuple[str, str]]:
-    """Names and values, from `--name`, `--no-name`, `--name=value` and `--name value`."""
-    pairs: list[tuple[str, str]] = []
-    for argument in arguments:
-        name, _, value = argument.lstrip("-").partition("=")
-        if pairs and not value and not argument.startswith("-"):
-            pairs[-1] = (pairs[-1][0], argument)
-        elif name.startswith("no-"):
-            pairs.append((name.removeprefix("no-"), value or "false"))
-        else:
-            pairs.append((name, value or "true"))
-    return pairs
+from caext_driver import is_incremental, serve, settings
 
 
 def solve(text: str, arguments: list[str]) -> None:
     solver = cvc5.Solver()
     incremental = "--incremental" if is_incremental(text) else "--no-incremental"
-    options = settings(["--arrays-exp", "--fp-exp", "--produce-models", incremental, *arguments])
+    options = settings([incremental, *arguments])
 
     def configure() -> None:
         for name, value in options:
@@ -47,7 +24,7 @@ def solve(text: str, arguments: list[str]) -> None:
             print(response, end="", flush=True)
             if response.startswith("(error"):
                 return
-            if response == "sat\n":
+            if response == "sat\n" and solver.getOption("produce-models") == "true":
                 run("(get-model)")
             elif command.getCommandName() == "reset":
                 # The program keeps its command line's options, but the library forgets ours.
@@ -56,5 +33,17 @@ def solve(text: str, arguments: list[str]) -> None:
     run(text)
 
 
+def list_options() -> None:
+    """Prints the options in the form that the program's help has."""
+    solver = cvc5.Solver()
+    for name in solver.getOptionNames():
+        info = solver.getOptionInfo(name)
+        if info["name"] == name:
+            expert = " (EXPERTS only)" if "EXPERT" in str(info.get("category")) else ""
+            values = " {" + ", ".join(info["modes"]) + "}" if "modes" in info else ""
+            default = f" [*] (default: {str(info['default']).lower()})" if info["type"] is bool else ""
+            print(f"  --{name}{expert}{values}{default}")
+
+
 if __name__ == "__main__":
-    serve(solve)
+    serve(solve, list_options)

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::ending::{self, Ending};
-use super::phrases::{self, INVALID_AFTER_ANSWER, INVALID_MODEL, Interpreter};
+use super::phrases::Interpreter;
 use super::responses::{Kind, Responses};
-use super::{Reading, Reply, Request, brief, transcript};
+use super::{Complaint, Reading, Reply, Request, transcript};
 use crate::base::Answer;
-use crate::process::Output;
-use crate::solvers::crash::mentions;
+use crate::process::{End, Output};
+use crate::solvers::adapters::mentions;
 
 /// One reply for each query.
 pub(crate) fn read(request: &Request, output: &Output) -> Reading {
@@ -108,8 +108,8 @@ impl<'a> Dialogue<'a> {
         let message =
             if message == "unsupported" { message.into() } else { self.interpreter.own_words(message) };
         let is_about_last = self.awaits_model || self.is_complete();
-        if mentions(&message, INVALID_MODEL) {
-            return self.complain(&message);
+        if let Some(complaint) = self.interpreter.complaint(&message) {
+            return self.complain(complaint, &message);
         }
         let failure = self.interpreter.failure(&message);
         match self.replies.last_mut() {
@@ -124,23 +124,24 @@ impl<'a> Dialogue<'a> {
         }
     }
 
-    /// Z3 complains of a model between the answer and the model, and cvc5 in place of the answer.
-    fn complain(&mut self, message: &str) {
-        let complaint = Some(brief(message));
-        let follows_answer =
-            self.awaits_model || self.is_complete() || message.contains(INVALID_AFTER_ANSWER);
+    /// Some solvers complain after the answer, and some in place of it.
+    fn complain(&mut self, complaint: Complaint, message: &str) {
+        let is_always_late = mentions(message, &self.interpreter.messages.invalid_model_after_answer);
+        let follows_answer = self.awaits_model || self.is_complete() || is_always_late;
         match self.replies.last_mut() {
-            Some(last) if last.answer == Answer::Sat && follows_answer => last.model_complaint = complaint,
+            Some(last) if last.answer == complaint.answer() && follows_answer => {
+                last.complaint = Some(complaint)
+            }
             // Its answer was void, or made no claim.
             Some(_) if follows_answer => {}
             _ if self.failure.is_some() => {}
-            _ => self.fail(Reply { model_complaint: complaint, ..Reply::new(Answer::Error, message) }),
+            _ => self.fail(Reply { complaint: Some(complaint), ..Reply::new(Answer::Error, message) }),
         }
     }
 
     fn fail(&mut self, failure: Reply) {
         self.failure.get_or_insert_with(|| sequel(&failure));
-        if failure.crash.is_some() || failure.model_complaint.is_some() {
+        if failure.crash.is_some() || failure.complaint.is_some() {
             self.pending.get_or_insert(failure);
         }
     }
@@ -169,8 +170,8 @@ impl<'a> Dialogue<'a> {
             let names_model =
                 line.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "model");
             // Neither a complaint nor the last words of a solver without memory drop a command.
-            if mentions(&message, INVALID_MODEL)
-                || (phrases::is_out_of_memory(&message) && !self.is_complete())
+            if self.interpreter.complaint(&message).is_some()
+                || (self.interpreter.is_out_of_memory(&message) && !self.is_complete())
             {
                 continue;
             }
@@ -183,21 +184,31 @@ impl<'a> Dialogue<'a> {
 
     fn end(mut self, ending: Ending) -> Reading {
         let mut reply = ending.reply;
-        let is_fault = reply.crash.is_some() || reply.model_complaint.is_some();
+        // At its own time limit, a solver may say `unknown` once and leave.
+        let has_given_up = self.replies.last().is_some_and(|last| last.answer == Answer::Unknown);
+        if has_given_up
+            && self.output.end == End::Exited(0)
+            && self.output.stderr.is_empty()
+            && reply.answer == Answer::Error
+        {
+            reply = Reply::new(Answer::Unknown, "it stopped after saying unknown to an earlier query");
+        }
+        let is_of_model = reply.complaint.as_ref().is_some_and(|complaint| complaint.answer() == Answer::Sat);
+        let has_said_sat = self.replies.last().is_some_and(|last| last.answer == Answer::Sat);
+        let is_fault = reply.crash.is_some() || (is_of_model && has_said_sat);
         let is_in_model = self.awaits_model && self.failure.is_none();
         let crashed_before_model = (is_in_model && reply.crash.is_some()).then(|| self.replies.len() - 1);
         if self.failure.is_some() {
             // Its model was one of a script with a command missing.
-            reply.model_complaint = None;
+            reply.complaint = None;
         }
         let is_about_last = self.is_complete() || (is_fault && is_in_model);
         let rest = self.failure.clone().unwrap_or_else(|| sequel(&reply));
         match self.replies.last_mut() {
             Some(last) if is_about_last => {
                 last.crash = last.crash.take().or(reply.crash);
-                if last.answer == Answer::Sat {
-                    last.model_complaint = last.model_complaint.take().or(reply.model_complaint);
-                }
+                let fitting = reply.complaint.filter(|complaint| complaint.answer() == last.answer);
+                last.complaint = last.complaint.take().or(fitting);
             }
             _ => {
                 let is_explained = self.failure.is_some() && reply.crash.is_none();
@@ -206,8 +217,8 @@ impl<'a> Dialogue<'a> {
             }
         }
         self.replies.resize(self.request.queries, rest);
-        if let Some(warning) = ending.model_warning {
-            add_model_warning(&mut self.replies, warning);
+        if let Some(warning) = ending.warning {
+            add_warning(&mut self.replies, warning);
         }
         Reading { replies: self.replies, crashed_before_model }
     }
@@ -222,14 +233,15 @@ fn sequel(failure: &Reply) -> Reply {
     }
 }
 
-/// The last `sat` gets the warning, since the script up to there is sure to cause it.
-fn add_model_warning(replies: &mut [Reply], mut warning: String) {
-    let mut satisfiable = replies.iter_mut().filter(|reply| reply.answer == Answer::Sat);
-    if let Some(last) = satisfiable.next_back() {
-        if satisfiable.next().is_some() {
-            warning += " (on this query or an earlier one)";
+/// The last answer that it fits gets the warning, since the script up to there is sure to cause it.
+fn add_warning(replies: &mut [Reply], mut warning: Complaint) {
+    let answer = warning.answer();
+    let mut fitting = replies.iter_mut().filter(|reply| reply.answer == answer);
+    if let Some(last) = fitting.next_back() {
+        if fitting.next().is_some() {
+            warning.words += " (on this query or an earlier one)";
         }
-        last.model_complaint.get_or_insert(warning);
+        last.complaint.get_or_insert(warning);
     }
 }
 
@@ -242,8 +254,8 @@ fn add_shared_facts(replies: &mut [Reply], request: &Request, output: &Output) {
         reply.memory = output.memory;
         reply.transcript = Some(transcript.clone());
         reply.detail = transcript::without_path(&reply.detail, request.path);
-        if let Some(complaint) = &mut reply.model_complaint {
-            *complaint = transcript::without_path(complaint, request.path);
+        if let Some(complaint) = &mut reply.complaint {
+            complaint.words = transcript::without_path(&complaint.words, request.path);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! What the end of a process means, given its signal or exit code and what it said outside its responses.
 
-use super::phrases::{self, INVALID_MODEL, Interpreter, OUT_OF_TIME, REFUSALS, STOPPED};
-use super::{Reply, Request, brief, transcript};
+use super::phrases::Interpreter;
+use super::{Complaint, Reply, Request, transcript};
 use crate::base::Answer;
 use crate::process::{End, Output};
-use crate::solvers::crash;
-use crate::solvers::crash::{Crash, mentions};
+use crate::solvers::adapters::{Adapter, ExitCode, Messages, common_refusals, mentions};
+use crate::solvers::crash::{self, Crash};
 
 const TIMER_SIGNALS: [i32; 3] = [libc::SIGXCPU, libc::SIGALRM, libc::SIGVTALRM];
 const OUTSIDE_SIGNALS: [i32; 9] = [
@@ -27,39 +27,48 @@ const MOST_REMARKS: usize = 256 << 10;
 pub(super) struct Ending {
     /// The reply to a query that the process left unanswered.
     pub reply: Reply,
-    /// A warning about a model. Nothing tells which query it is about.
-    pub model_warning: Option<String>,
+    /// A complaint after which the solver went on. Nothing tells which query it is about.
+    pub warning: Option<Complaint>,
 }
 
 /// `remarks` are the lines of standard output that were no response.
 pub(super) fn read(request: &Request, interpreter: &Interpreter, output: &Output, remarks: &str) -> Ending {
     let remarks = transcript::shortened(remarks, MOST_REMARKS);
     let said = interpreter.own_words(&format!("{}\n{remarks}", output.stderr));
-    let lines: Vec<&str> = if phrases::is_telling(&said) { said.lines().collect() } else { Vec::new() };
-    let complaint = lines.iter().position(|line| mentions(line, INVALID_MODEL));
-    // A solver may abort at its own time limit, which a sanitizer then reports.
-    let report =
-        lines.iter().take_while(|line| !mentions(line, OUT_OF_TIME)).position(|line| crash::is_report(line));
+    let messages = interpreter.messages;
+    let lines: Vec<&str> = if interpreter.is_telling(&said) { said.lines().collect() } else { Vec::new() };
+    let complaint = lines.iter().enumerate().find_map(|(at, line)| Some((at, interpreter.complaint(line)?)));
+    // A solver may abort at its own time limit, which a sanitizer then reports. An exception in a driver is ours.
+    let is_report = |line: &&str| {
+        crash::is_report(line, messages) && !(request.is_driven && line.starts_with("Traceback"))
+    };
+    let is_stop = |line: &str| mentions(line, &messages.out_of_time);
+    let report = lines.iter().take_while(|line| !is_stop(line)).position(is_report);
 
-    // cvc5, and Bitwuzla's debug build, complain of their model by failing an assertion.
-    if let Some(at) = complaint.filter(|&at| report.is_some_and(|report| report.abs_diff(at) <= 1)) {
-        let complaint = brief(&lines[at..].join("\n"));
-        let reply =
-            Reply { model_complaint: Some(complaint.clone()), ..Reply::new(Answer::Error, &complaint) };
-        return Ending { reply, model_warning: None };
+    // A complaint ends the solver if it is an error, or the message of a failed assertion.
+    if let Some((at, complaint)) = &complaint {
+        let is_error =
+            output.end != End::Exited(0) && output.end != End::Ready && !mentions(lines[*at], ["warning"]);
+        if report.map_or(is_error, |report| report <= at + 1) {
+            let reply = Reply::new(Answer::Error, &lines[*at..].join("\n"));
+            let complaint = Some(Complaint { kind: complaint.kind, words: reply.detail.clone() });
+            return Ending { reply: Reply { complaint, ..reply }, warning: None };
+        }
     }
-    let signal = signal_of(output.end, &said);
-    let mut reply = if phrases::is_out_of_memory(&said) {
+    let signal = signal_of(request.adapter, output.end, &said);
+    let was_stopped = signal == Some(libc::SIGINT) && mentions(&said, &messages.stopped);
+    let mut reply = if interpreter.is_out_of_memory(&said) {
         Reply::new(Answer::Memout, &said)
-    } else if let Some(report) = report {
-        crashed(signal, &said, &lines[report..].join("\n"))
+    } else if let Some(report) = report.filter(|_| !was_stopped) {
+        crashed(messages, signal, &said, &lines[report..].join("\n"))
     } else {
         without_report(request, interpreter, output, signal, &said)
     };
     if let Some(crash) = &mut reply.crash {
-        crash.former_site = crash::former_site(&interpreter.own_words(&former_text(output)), name_of(signal));
+        crash.former_sites[0] =
+            crash::compat::first_site(&interpreter.own_words(&former_text(output)), name_of(signal));
     }
-    Ending { reply, model_warning: complaint.map(|at| brief(lines[at])) }
+    Ending { reply, warning: complaint.map(|(_, complaint)| complaint) }
 }
 
 fn without_report(
@@ -69,55 +78,62 @@ fn without_report(
     signal: Option<i32>,
     said: &str,
 ) -> Reply {
+    let messages = interpreter.messages;
     match output.end {
         End::Timeout | End::Exited(TIMED_OUT) => return Reply::new(Answer::Timeout, ""),
         End::Memout => return Reply::new(Answer::Memout, ""),
         End::Flood => return Reply::new(Answer::Error, "it printed more than the limit of 64 MiB"),
-        End::Prompt => return crashed(None, said, said),
+        End::Prompt => return crashed(messages, None, said, said),
         End::Ready | End::Exited(_) | End::Signalled(_) => {}
     }
-    if mentions(said, OUT_OF_TIME) || signal.is_some_and(|signal| TIMER_SIGNALS.contains(&signal)) {
+    if mentions(said, &messages.out_of_time) || signal.is_some_and(|signal| TIMER_SIGNALS.contains(&signal)) {
         return Reply::new(Answer::Timeout, said);
     }
     match signal {
-        Some(signal) if OUTSIDE_SIGNALS.contains(&signal) || mentions(said, STOPPED) => {
+        Some(signal) if OUTSIDE_SIGNALS.contains(&signal) || mentions(said, &messages.stopped) => {
             return Reply::new(Answer::Error, &format!("it was stopped from outside, by signal {signal}"));
         }
         Some(libc::SIGABRT) if ends_with_refusal(&interpreter.own_words(last_words(output))) => {
             return Reply::new(Answer::Unsupported, said);
         }
-        Some(_) => return crashed(signal, said, said),
+        Some(_) => return crashed(messages, signal, said, said),
         None => {}
     }
-    let has_error = output.end != End::Exited(0) || mentions(&output.stderr, &["error"]);
-    match request.adapter.exits.iter().find(|(code, _)| output.end == End::Exited(*code)) {
-        Some((_, Answer::Crash)) => {
-            crashed(None, said, &format!("it {} {said}", transcript::how(output.end)))
+    let has_error = output.end != End::Exited(0) || mentions(&output.stderr, ["error"]);
+    let is_code = |(ExitCode(code), _): &(&ExitCode, _)| output.end == End::Exited((*code).into());
+    match request.adapter.exits.iter().find(is_code).map(|(_, &stop)| Answer::from(stop)) {
+        Some(Answer::Crash) => {
+            crashed(messages, None, said, &format!("it {} {said}", transcript::how(output.end)))
         }
-        Some(&(_, answer)) => Reply::new(answer, said),
+        Some(answer) => Reply::new(answer, said),
         None if said.trim().is_empty() => {
             Reply::new(Answer::Error, &format!("it gave no answer, and {}", transcript::how(output.end)))
         }
-        None if has_error || mentions(said, REFUSALS) => interpreter.failure(said),
+        None if has_error || mentions(said, common_refusals()) => interpreter.failure(said),
         None => Reply::new(Answer::Error, &format!("it gave no answer {said}")),
     }
 }
 
-fn crashed(signal: Option<i32>, said: &str, detail: &str) -> Reply {
+fn crashed(messages: &Messages, signal: Option<i32>, said: &str, detail: &str) -> Reply {
     let name = name_of(signal);
     let detail = if signal.is_some() { format!("{name} {detail}") } else { detail.into() };
-    Reply { crash: Some(Crash::reported_in(said, name)), ..Reply::new(Answer::Crash, &detail) }
+    Reply { crash: Some(Crash::reported_in(said, name, messages)), ..Reply::new(Answer::Crash, &detail) }
 }
 
-fn signal_of(end: End, said: &str) -> Option<i32> {
+fn signal_of(adapter: &Adapter, end: End, said: &str) -> Option<i32> {
     match end {
         End::Signalled(signal) => Some(signal),
         // A shell passes a signal on as 128 plus its number.
         End::Exited(code @ 129..160) => Some(code - 128),
-        // Yices exits with this on any signal, and names it only when it is verbose.
-        End::Exited(21) => {
-            said.split_once("Interrupted by signal ")?.1.split_whitespace().next()?.parse().ok()
-        }
+        End::Exited(code) => adapter
+            .command
+            .signal_exit
+            .as_ref()
+            .filter(|exit| exit.code == code)?
+            .says
+            .group(said)?
+            .parse()
+            .ok(),
         _ => None,
     }
 }
@@ -134,7 +150,7 @@ fn last_words(output: &Output) -> &str {
 
 /// Some solvers refuse an input by aborting. After a mere warning, they meant to go on.
 fn ends_with_refusal(last_words: &str) -> bool {
-    mentions(last_words, REFUSALS) && !mentions(last_words, &["warning", "ignoring", "assertion"])
+    mentions(last_words, common_refusals()) && !mentions(last_words, ["warning", "ignoring", "assertion"])
 }
 
 /// The part of the output in which format 1 looked for a site.

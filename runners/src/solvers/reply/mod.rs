@@ -24,6 +24,8 @@ pub(crate) use responses::{count_declined, has_answer};
 /// What a solver was asked, as far as reading its output depends on it.
 pub(crate) struct Request<'a> {
     pub adapter: &'a Adapter,
+    /// Whether one of our Python programs drives the solver.
+    pub is_driven: bool,
     pub script: &'a str,
     /// The temporary file that held the script.
     pub path: Option<&'a str>,
@@ -59,6 +61,28 @@ pub struct ProbeFault {
     pub exhibit: String,
 }
 
+/// What a solver has found wrong with its own model or core.
+#[derive(Clone, Debug)]
+pub struct Complaint {
+    pub kind: Kind,
+    pub words: String,
+}
+
+impl Complaint {
+    pub fn summary(&self) -> &'static str {
+        if self.kind == Kind::WrongCore {
+            "finds its own unsat core satisfiable"
+        } else {
+            "finds its own model invalid"
+        }
+    }
+
+    /// The answer that it goes with.
+    fn answer(&self) -> Answer {
+        if self.kind == Kind::WrongCore { Answer::Unsat } else { Answer::Sat }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Reply {
     pub answer: Answer,
@@ -74,8 +98,10 @@ pub struct Reply {
     pub detail: String,
     /// Where it crashed on this query, which may have been after its answer.
     pub crash: Option<Crash>,
-    /// What the solver said, if it found its own model invalid.
-    pub model_complaint: Option<String>,
+    pub complaint: Option<Complaint>,
+    /// The script's own options that the solver had, and those that it was not given since it refuses them.
+    pub settings: Vec<String>,
+    pub dropped_settings: Vec<String>,
     /// All that the process printed, up to a limit, for a finding to keep. The queries of a script share it.
     pub transcript: Option<Arc<str>>,
     pub wall: Duration,
@@ -94,12 +120,18 @@ impl Reply {
             is_probe_unfinished: false,
             detail: brief(detail),
             crash: None,
-            model_complaint: None,
+            complaint: None,
+            settings: Vec::new(),
+            dropped_settings: Vec::new(),
             transcript: None,
             wall: Duration::ZERO,
             cpu: Duration::ZERO,
             memory: 0,
         }
+    }
+
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self.answer, Answer::Error | Answer::Unsupported) && self.complaint.is_none()
     }
 
     pub(crate) fn probe_fault(&self) -> Option<&ProbeFault> {
@@ -109,12 +141,12 @@ impl Reply {
     /// Takes over what a second run of the same query has shown.
     pub(crate) fn add_evidence(&mut self, second: Self) {
         let shows_fault = (self.crash.is_none() && second.crash.is_some())
-            || (self.model_complaint.is_none() && second.model_complaint.is_some());
+            || (self.complaint.is_none() && second.complaint.is_some());
         if shows_fault {
             self.transcript = second.transcript;
         }
         self.crash = self.crash.take().or(second.crash);
-        self.model_complaint = self.model_complaint.take().or(second.model_complaint);
+        self.complaint = self.complaint.take().or(second.complaint);
         if self.answer == Answer::Sat {
             self.model = self.model.take().or(second.model);
         }

@@ -79,7 +79,7 @@ fn kind_of(text: &str, is_list: bool) -> Kind {
         _ if text.starts_with("unknown (") => Kind::Answer(Answer::Unknown),
         _ if head.starts_with("error") => Kind::Error,
         _ if !is_list => Kind::Remark,
-        // Statistics start with a keyword, and Z3's reports of progress with a name like `smt.stats`.
+        // Statistics start with a keyword, and reports of progress with a name like `smt.stats`.
         _ if head.contains([':', '.']) && !head.starts_with(';') => Kind::Statistics,
         _ if head == "objectives" => Kind::Statistics,
         _ => Kind::Model,

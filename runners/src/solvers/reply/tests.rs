@@ -18,6 +18,7 @@ const BAD_MODEL: &str = "Fatal failure within void f() at a.cpp:1\nInternal erro
 fn replies(solver: &str, queries: usize, stdout: &str, stderr: &str, end: End) -> Vec<Reply> {
     let request = Request {
         adapter: adapters::named(solver).unwrap(),
+        is_driven: false,
         script: "(declare-const |my internal error| Bool) (assert (= s \"I am out of memory\"))",
         path: Some("/tmp/caext-1.smt2"),
         queries,
@@ -46,7 +47,7 @@ fn check(rows: &[(&str, &str, &str, End, &str)]) {
         let mark = |is_set: bool, mark| if is_set { mark } else { "" };
         let marks = [
             mark(reply.crash.is_some(), "!"),
-            mark(reply.model_complaint.is_some(), "?"),
+            mark(reply.complaint.is_some(), "?"),
             mark(reply.model.is_some(), "+"),
         ];
         format!("{}{}", reply.answer, marks.concat())
@@ -129,6 +130,9 @@ fn a_complaint_about_a_model_is_kept() {
         ("cvc5", "sat\n()\n", BAD_MODEL, ABORTED, "sat+ error? error"),
         ("cvc5", "sat\n", BAD_MODEL, ABORTED, "sat?"),
         ("cvc5", "sat\n()\n", "THEORY_UF has an asserted fact that the model may not satisfy.", DONE, "sat+"),
+        ("bitwuzla", "sat\n()\n", "[error] model check failed", FAILED, "sat+ error? error"),
+        ("bitwuzla", "sat\n()\n", "[error] unsat core failed", FAILED, "sat+ error?"),
+        ("mathsat", "sat\n(error \"Invalid model\")\nunsat\n", "", FAILED, "sat? unsat"),
         ("bitwuzla", "sat\n()\n", "[bzla] warning: model check failed", DONE, "sat?+"),
         ("bitwuzla", "sat\n()\n", "[bzla] warning: model check failed", SEGFAULT, "sat?+ crash!"),
     ]);

@@ -13,7 +13,7 @@ use crate::base::{Error, Kind, Result, refuse};
 use crate::judge::{Checker, FaultAt, Report, Standing};
 use crate::process::Limits;
 use crate::script::TestCase;
-use crate::solvers::{Finder, Spec};
+use crate::solvers::{AdapterFile, Finder, Spec};
 
 pub struct CommitBisection<'a> {
     pub finder: &'a Finder<'a>,
@@ -23,6 +23,7 @@ pub struct CommitBisection<'a> {
     pub name: &'a str,
     /// Options for every revision.
     pub options: &'a [String],
+    pub adapter: Option<AdapterFile>,
     pub checkout: &'a Path,
     /// A shell command.
     pub build: &'a str,
@@ -50,7 +51,7 @@ pub struct Found {
 impl CommitBisection<'_> {
     pub fn run(&self, good: &str, bad: &str) -> Result<Found> {
         if self.name.is_empty() || !self.name.chars().all(|c| c.is_alphanumeric() || "-_.+".contains(c)) {
-            refuse!("with `--git`, `--solver` takes a plain name such as `z3`, not `{}`", self.name);
+            refuse!("with `--git`, `--solver` takes a plain name, not `{}`", self.name);
         }
         let repository = Repository::open(self.checkout)?;
         let builder = Builder::new(&repository, self.build, self.build_time, self.program)?;
@@ -101,7 +102,12 @@ impl Tester<'_> {
         (settings.report)(&format!("Building {commit}"));
         let program = self.builder.build(commit)?;
         let text = format!("{}={}", settings.name, shell_words::quote(&program.to_string_lossy()));
-        let spec = Spec { text, options: settings.options.to_vec(), ..Spec::default() };
+        let spec = Spec {
+            text,
+            options: settings.options.to_vec(),
+            adapter: settings.adapter.clone(),
+            ..Spec::default()
+        };
         let report = self.checker.check(settings.finder.find(&spec)?)?;
         for line in report.lines() {
             (settings.report)(&format!("  {line}"));

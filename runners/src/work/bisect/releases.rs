@@ -38,15 +38,20 @@ impl Bisection<'_> {
     /// neighbours in the list differ, no release between them can be installed.
     pub fn run(&self, name: &str, from: Option<&str>, to: Option<&str>) -> Result<Vec<(String, Behaviour)>> {
         let Some(adapter) = adapters::named(name).filter(|adapter| adapter.name == name) else {
-            refuse!("`{name}` is not one of z3, cvc5, bitwuzla and yices")
+            let released = adapters::all().filter(|adapter| adapter.package.is_some());
+            refuse!(
+                "`{name}` is not one of {}",
+                Vec::from_iter(released.map(|adapter| &adapter.name[..])).join(", ")
+            )
         };
         let mut releases = install::releases(adapter)?;
-        let position =
-            |version: &str| match releases.iter().position(|release| *release == install::canonical(version))
-            {
+        let position = |version: &str| {
+            let meant = install::meant_by(&install::canonical(version), releases.clone());
+            match releases.iter().position(|release| Some(release) == meant.as_ref()) {
                 Some(position) => Ok(position),
                 None => refuse!("{name} has no release {version}; it has {}", releases.join(", ")),
-            };
+            }
+        };
         let first = from.map_or(Ok(0), position)?;
         let last = to.map_or(Ok(releases.len() - 1), position)?;
         releases = releases[first.min(last)..=first.max(last)].to_vec();

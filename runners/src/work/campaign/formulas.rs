@@ -60,7 +60,7 @@ impl Recipe {
     /// The solvers take turns at having a formula made for their profile.
     fn draw(dice: &mut Dice, solvers: &[Solver], avoided: Features, has_seeds: bool) -> Self {
         const FROM_SEEDS: [Way; 5] = [Way::Variant, Way::Mutant, Way::Mutant, Way::Swap, Way::Fusion];
-        let features = (solvers[dice.below(solvers.len())].adapter.profile() - avoided).draw(dice);
+        let features = (solvers[dice.below(solvers.len())].features - avoided).draw(dice);
         let way = if !has_seeds || dice.one_in(2) { Way::Random } else { dice.pick(&FROM_SEEDS) };
         Self { way, features }
     }
@@ -91,8 +91,7 @@ impl Formulas {
             languages.push(Language { name: seed.name, grammar, needs: Features::empty() });
         }
         if languages.is_empty() {
-            let is_accepted =
-                |needs| tested(work).iter().any(|solver| solver.adapter.profile().contains(needs));
+            let is_accepted = |needs| tested(work).iter().any(|solver| solver.features.contains(needs));
             let accepted = grammar::BUILT_IN.iter().filter(|entry| is_accepted(entry.needs));
             languages.extend(accepted.map(|entry| Language {
                 name: entry.name.into(),

@@ -47,12 +47,8 @@ impl<'a> Trial<'a> {
         // Few formulas have unsatisfiable assumptions, so all of those are asked.
         case.probes =
             if number.is_multiple_of(PROBE_ODDS) { Probe::ALL.into() } else { vec![Probe::Assumptions] };
-        let is_asked = work
-            .solvers
-            .tonight
-            .iter()
-            .map(|solver| solver.adapter.profile().contains(formula.needs))
-            .collect();
+        let is_asked =
+            work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)).collect();
         Some(Self {
             work,
             campaign,
@@ -164,7 +160,10 @@ impl<'a> Trial<'a> {
         }
         for (solver, &is_asked) in SolverId::all(self.is_asked.len()).zip(&self.is_asked) {
             let answers = || judgements.iter().map(|judgement| judgement.replies[solver].answer);
-            let has_refused = answers().any(|answer| matches!(answer, Answer::Error | Answer::Unsupported));
+            let refusal = judgements
+                .iter()
+                .map(|judgement| &judgement.replies[solver])
+                .find(|reply| reply.is_refusal());
             let has_solved = answers().all(|answer| answer.status().is_some());
             let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
             let is_blamed = faults.iter().any(|(_, fault)| fault.party == Party::Solver(solver));
@@ -178,8 +177,9 @@ impl<'a> Trial<'a> {
             }
             tally.solvers.push(SolverTally {
                 answers: counts,
+                refusal: refusal.map(|reply| reply.detail.clone()),
                 given: is_asked.into(),
-                accepted: (is_asked && !has_refused).into(),
+                accepted: (is_asked && refusal.is_none()).into(),
                 solved: has_solved.into(),
                 timeouts: has_timed_out.into(),
                 memouts: answers().any(|answer| answer == Answer::Memout).into(),

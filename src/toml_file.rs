@@ -1,7 +1,8 @@
-//! Where in a configuration file each key stands, so that an error can name the line and the key at fault.
+//! Reads a TOML file, and knows where each key stands, so that an error can name the line and the key at fault.
 
 use std::ops::Range;
 
+use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -18,7 +19,7 @@ struct Place {
     text: Option<String>,
 }
 
-pub(super) struct Places {
+pub struct Places {
     input: Input,
     all: Vec<Place>,
 }
@@ -33,8 +34,34 @@ impl Places {
         Self { input, all }
     }
 
-    pub fn text(&self) -> &str {
-        &self.input.text
+    /// The file's contents, if it has this `format` or none. `advice` may put a message in better words.
+    pub fn read<T: DeserializeOwned>(
+        &self,
+        format: u32,
+        advice: fn(&str) -> Option<String>,
+    ) -> anyhow::Result<T> {
+        let text = &self.input.text;
+        let located = |error: toml::de::Error| {
+            let span = error.span().unwrap_or(0..0);
+            let message = match (error.message(), text.get(span.clone())) {
+                ("duplicate key", Some(key)) => format!("the key `{key}` is given twice"),
+                (message, _) => advice(message).unwrap_or_else(|| with_suggestion(message)),
+            };
+            self.error_at(span, &message)
+        };
+        // A later format may have keys that this release does not know, so its number is read first.
+        let stated = toml::from_str::<toml::Table>(text)
+            .map_err(located)?
+            .get("format")
+            .and_then(toml::Value::as_integer);
+        if let Some(other) = stated.filter(|&stated| stated != i64::from(format)) {
+            return Err(self.error(
+                "format",
+                0,
+                &format!("the file has format {other}, and this caext reads format {format}"),
+            ));
+        }
+        toml::from_str(text).map_err(located)
     }
 
     /// An error about these bytes. It names the innermost key whose value holds them, if there is one.
@@ -82,5 +109,22 @@ fn collect(key: &str, table: usize, value: &Spanned<DeValue>, all: &mut Vec<Plac
             }
         }
         _ => {}
+    }
+}
+
+/// The message, with the likeliest key if it lists the ones that were expected.
+fn with_suggestion(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let Some(written) = quoted.next().filter(|_| message.starts_with("unknown")) else {
+        return message.replacen("missing field", "missing key", 1);
+    };
+    let closest =
+        quoted.map(|key| (strsim::jaro_winkler(written, key), key)).max_by(|a, b| a.0.total_cmp(&b.0));
+    match closest.filter(|(likeness, _)| *likeness > 0.7) {
+        Some((_, key)) => format!(
+            "{}; did you mean `{key}`?",
+            message.split(", expected").next().unwrap_or(message).replacen("field", "key", 1)
+        ),
+        None => message.replacen("field", "key", 1),
     }
 }

@@ -1,27 +1,26 @@
 //! The TOML file of `--config`. Paths in it are relative to the file.
 
-mod places;
-
 use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use caext_runners::base::Error;
+use caext_runners::base::{Error, is_name};
 use caext_runners::history::FailOn;
 use caext_runners::script::inputs::Source;
-use caext_runners::solvers::{Finder, Spec};
+use caext_runners::solvers::{AdapterFile, Finder, Spec};
 use caext_runners::work::RunPlan;
 use serde::{Deserialize, Deserializer, de};
 
+use crate::adapters;
 use crate::common::{self, Input};
 
-use places::Places;
+use crate::toml_file::Places;
 
 const FORMAT: u32 = 1;
 /// The keys of [`Config`] that belong to no table.
-const TOP_KEYS: [&str; 10] = [
+const TOP_KEYS: [&str; 11] = [
     "format",
     "out",
     "baseline",
@@ -32,6 +31,7 @@ const TOP_KEYS: [&str; 10] = [
     "assert-back",
     "record",
     "ignore-status",
+    "keep-options",
 ];
 
 #[derive(Default, Deserialize)]
@@ -48,6 +48,7 @@ pub struct Config {
     pub assert_back: Option<bool>,
     pub record: Option<bool>,
     pub ignore_status: bool,
+    pub keep_options: bool,
     pub limits: Limits,
     solver: Vec<Solver>,
     set: Vec<Set>,
@@ -86,6 +87,9 @@ struct Solver {
     env: BTreeMap<String, String>,
     #[serde(default)]
     vary: Vec<String>,
+    adapter: Option<PathBuf>,
+    #[serde(skip)]
+    adapter_file: Option<AdapterFile>,
 }
 
 #[derive(Deserialize)]
@@ -155,27 +159,15 @@ fn one_or_more<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<FailOn>
     values.into_iter().map(read).collect()
 }
 
-/// The message, with the likeliest key if it lists the ones that were expected.
-fn with_suggestion(message: &str) -> String {
+/// What to do about the mistakes that only a configuration invites.
+fn advice(message: &str) -> Option<String> {
     if message.contains("map, expected a sequence") {
-        return "expected a list; write `[[solver]]` and `[[set]]` with double brackets".into();
+        return Some("expected a list; write `[[solver]]` and `[[set]]` with double brackets".into());
     }
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    let Some(written) = quoted.next().filter(|_| message.starts_with("unknown")) else {
-        return message.into();
-    };
-    if message.starts_with("unknown field") && TOP_KEYS.contains(&written) {
-        return format!("the key `{written}` belongs to no table; move it above the first `[...]` line");
-    }
-    let closest =
-        quoted.map(|key| (strsim::jaro_winkler(written, key), key)).max_by(|a, b| a.0.total_cmp(&b.0));
-    match closest.filter(|(likeness, _)| *likeness > 0.7) {
-        Some((_, key)) => format!(
-            "{}; did you mean `{key}`?",
-            message.split(", expected").next().unwrap_or(message).replacen("field", "key", 1)
-        ),
-        None => message.replacen("field", "key", 1),
-    }
+    let written = message.strip_prefix("unknown field `")?.split('`').next()?;
+    TOP_KEYS
+        .contains(&written)
+        .then(|| format!("the key `{written}` belongs to no table; move it above the first `[...]` line"))
 }
 
 impl Solver {
@@ -187,10 +179,10 @@ impl Solver {
             )
         };
         // A name may hold all that `--solver` takes.
-        if !Spec::is_name(Spec::from(&self.name[..]).family()) {
+        if !is_name(Spec::from(&self.name[..]).family()) {
             return Some(("solver.name", unfit(&self.name)));
         }
-        if let Some(label) = self.label.as_deref().filter(|label| !Spec::is_name(label)) {
+        if let Some(label) = self.label.as_deref().filter(|label| !is_name(label)) {
             return Some(("solver.label", format!("the label {}", unfit(label))));
         }
         let message = format!("the solver `{}` has both a `version` and a `command`; keep one", self.name);
@@ -201,24 +193,7 @@ impl Solver {
 impl Config {
     pub fn read(path: &Path) -> Result<Self> {
         let places = Places::of(Input::read(path)?);
-        let located = |error: toml::de::Error| {
-            let span = error.span().unwrap_or(0..0);
-            let message = match (error.message(), places.text().get(span.clone())) {
-                ("duplicate key", Some(key)) => format!("the key `{key}` is given twice"),
-                (message, _) => with_suggestion(message),
-            };
-            places.error_at(span, &message)
-        };
-        // A later format may have keys that this release does not know, so its number is read first.
-        let format = toml::from_str::<toml::Table>(places.text())
-            .map_err(located)?
-            .get("format")
-            .and_then(toml::Value::as_integer);
-        if let Some(other) = format.filter(|&format| format != i64::from(FORMAT)) {
-            let message = format!("the file has format {other}, and this caext reads format {FORMAT}");
-            return Err(places.error("format", 0, &message));
-        }
-        let mut config: Self = toml::from_str(places.text()).map_err(located)?;
+        let mut config: Self = places.read(FORMAT, advice)?;
         config.home = path.parent().unwrap_or(Path::new("")).into();
         for path in config
             .out
@@ -230,7 +205,17 @@ impl Config {
         {
             *path = config.home.join(&path);
         }
-        for (position, solver) in config.solver.iter().enumerate() {
+        for (position, solver) in config.solver.iter_mut().enumerate() {
+            if let Some(path) = solver.adapter.as_ref().map(|path| config.home.join(path)) {
+                if !path.is_file() {
+                    return Err(places.error(
+                        "solver.adapter",
+                        position,
+                        &format!("there is no file {}", path.display()),
+                    ));
+                }
+                solver.adapter_file = Some(adapters::read(&path)?);
+            }
             if let Some((key, message)) = solver.mistake() {
                 return Err(places.error(key, position, &message));
             }
@@ -297,10 +282,12 @@ impl Config {
                 (_, Some(command)) => format!("{}={}", solver.name, self.anchored(command)),
                 _ => solver.name.clone(),
             };
+            let spec = Spec::from(&text[..]);
             Spec {
-                text,
+                text: spec.text,
                 name: solver.label.clone(),
-                options: solver.options.clone(),
+                adapter: solver.adapter_file.clone(),
+                options: [spec.options, solver.options.clone()].concat(),
                 env: solver.env.clone(),
                 vary: solver.vary.clone(),
             }
