@@ -23,7 +23,7 @@ pub struct Args {
     /// A new folder for the merged run
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// A ledger to compare with, and to enter the run into
+    /// A ledger to compare with, and to enter the run into unless that was run with `--no-record`
     #[arg(long, value_name = "DIR")]
     ledger: Option<PathBuf>,
     /// Read the ledger and leave it as it is
@@ -40,10 +40,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
         (Some(path), _) => Some(Folder::open(path)?),
         (None, stored) => stored.as_ref().and_then(|path| Folder::open(Path::new(path)).ok()),
     };
-    let record =
-        RecordSource { baseline, ..RecordSource::open(None, args.ledger.as_deref(), !args.no_record)? };
+    let histories = parts.iter().map(History::stored_in).collect::<Result<Vec<_>, _>>()?;
+    let records = !args.no_record && !histories.iter().flatten().any(|history| history.is_off_record);
+    let record = RecordSource { baseline, ..RecordSource::open(None, args.ledger.as_deref(), records)? };
     let stored =
-        if args.baseline.is_none() && args.ledger.is_none() { stored_history(&parts)? } else { None };
+        if args.baseline.is_none() && args.ledger.is_none() { stored_history(histories) } else { None };
     let is_in_place =
         |out: &&Path| parts.len() == 1 && out.canonicalize().ok() == parts[0].path.canonicalize().ok();
     let out = args.out.as_deref().filter(|out| !is_in_place(out));
@@ -85,12 +86,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 /// What the runs found out when they ended, unless one of them did not get that far. Shards without a
 /// record are compared anew, since one bug may have been found by several.
-fn stored_history(parts: &[Folder]) -> Result<Option<History>> {
-    let histories = parts.iter().map(History::stored_in).collect::<Result<Option<Vec<_>>, _>>()?;
-    let is_enough =
-        |histories: &Vec<History>| parts.len() == 1 || histories.iter().all(|history| history.has_record);
-    Ok(histories.filter(is_enough).into_iter().flatten().reduce(|mut whole, part| {
+fn stored_history(histories: Vec<Option<History>>) -> Option<History> {
+    let histories: Vec<History> = histories.into_iter().collect::<Option<_>>()?;
+    if histories.len() > 1 && !histories.iter().all(|history| history.has_record) {
+        return None;
+    }
+    histories.into_iter().reduce(|mut whole, part| {
         whole.add(part);
         whole
-    }))
+    })
 }

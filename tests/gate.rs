@@ -26,6 +26,9 @@ stories! {
     conflict_in_builds_list dot_name export_drops_options export_overwrites flaky flipped_answer
     green_no_answers green_small_set_errors lost_cache mistyped_ledger own_status reduce_under_timeout
     renamed_solver report_old_run rerun_is_green rpath_library second_push solver_named_caext wrapper
+    deleted_builds_list fewer_in_more_time first_seen_with_option flaky_then_steady flip_in_shards
+    flip_with_lost_cache merged_with_fixed mistyped_timeout no_times_compared pull_request_reported
+    rolling_baseline unreadable_set
     #[ignore = "needs real solvers"] ledger_false_history
 }
 

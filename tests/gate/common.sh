@@ -27,3 +27,18 @@ night() {
 
 why() { grep -h '"reason"' "$1/history.json" | sort -u | sed 's/^ */    /'; }
 
+
+# mute OP...: makes ./solver a stand-in that says unknown on scripts with one of these operators.
+mute() { raw "$(for op; do echo "grep -q $op \"\$1\" && { echo unknown; exit; }"; done; echo "exec '$P' solve \"\$1\"")"; }
+
+# unjudged ANSWER: adds a file that nobody can judge, and makes ./solver give this answer on it.
+unjudged() {
+  echo '(declare-const s String)(assert (str.in_re s (re.+ (str.to_re "ab"))))(check-sat)' > set/string.smt2
+  raw "grep -q String \"\$1\" && { echo $1; exit; }; exec '$P' solve \"\$1\""
+}
+
+# alone NAME FLAG...: a run without a ledger.
+alone() { cx run set --solver 'mine=./solver {}' -j 1 --timeout 5 --reduce-time 0 --out "$@" > "$1.log" 2>&1; }
+
+# exits CODE COMMAND...: ends the story unless the command exits with this code.
+exits() { local code=$1; shift; "$@"; [ $? = "$code" ] || { echo "not $code: $*"; tail ./*.log; exit 1; }; }

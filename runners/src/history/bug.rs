@@ -50,6 +50,9 @@ pub struct Lifetime {
     pub last: Moment,
     /// When it was last found to be fixed.
     pub fixed: Option<Moment>,
+    /// When the run that found it so started, in milliseconds since 1970.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) fixed_ms: Option<u64>,
     pub change: Option<Change>,
     /// Whether it may be a regression, which the earlier solver could not tell.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -107,6 +110,7 @@ impl Lifetime {
             first: moment.clone(),
             last: moment,
             fixed: None,
+            fixed_ms: None,
             change: None,
             is_undecided: false,
 
@@ -143,6 +147,12 @@ impl Lifetime {
         !self.accepted_in.is_empty()
     }
 
+    /// Whether it is open, and the record does not tell whether the build `earlier` has it.
+    pub(super) fn is_untried_on(&self, earlier: &Build) -> bool {
+        let is_settled = self.is_accepted() || self.is_flaky || self.shown_by.contains(&earlier.id);
+        self.is_undecided || (matches!(self.state, State::New | State::Known) && !is_settled)
+    }
+
     /// Makes it known, so that the builds which have it may serve as earlier solvers.
     pub(super) fn make_known(&mut self) {
         self.state = State::Known;
@@ -172,6 +182,8 @@ impl Lifetime {
     }
 
     fn absorb(&mut self, other: Self) {
+        let fixed = [&*self, &other].into_iter().filter(|part| part.is_fixed());
+        let partly_right = Vec::from_iter(fixed.flat_map(|part| part.right_by.clone()));
         if other.state < self.state {
             self.state = other.state;
             self.change = other.change;
@@ -187,6 +199,8 @@ impl Lifetime {
         self.witnesses.extend(other.witnesses);
         other.shown_by.iter().for_each(|id| remember(&mut self.shown_by, id));
         other.regressed_in.iter().for_each(|id| remember(&mut self.regressed_in, id));
+        // These builds will be asked again, so that the return of the fixed part shows.
+        self.shown_by.retain(|id| !partly_right.contains(id));
     }
 }
 

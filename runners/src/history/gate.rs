@@ -87,6 +87,11 @@ pub fn decide(history: &History, run: &RunFacts, fail_on: &[FailOn]) -> Decision
         doubts.push("Some of the comparison could not be done.".into());
     }
 
+    let gates_times = fail_on.contains(&FailOn::Slower);
+    if gates_times && history.shares_no_query && !run.tested.is_empty() {
+        doubts.push("No query is in the baseline too, so no times are compared.".into());
+    }
+
     let is_compared = |name: &String| history.has_record && !history.uncompared.contains(name);
     let has_compared = run.tested.iter().all(|(name, _)| is_compared(name));
     let has_compared_some = has_compared || run.tested.iter().any(|(name, _)| is_compared(name));
@@ -98,7 +103,7 @@ pub fn decide(history: &History, run: &RunFacts, fail_on: &[FailOn]) -> Decision
 
     let (outcome, title) = if regressions > 0 && fails(State::Regression) {
         (Outcome::Fails, format!("Something got worse: {regressions_in_words}"))
-    } else if slower > 0 && fail_on.contains(&FailOn::Slower) {
+    } else if slower > 0 && gates_times {
         (Outcome::Fails, format!("Something got worse: {}", counted(slower, "slowdown")))
     } else if new > 0 && fails(State::New) {
         let rest = match has_compared && doubts.is_empty() {
@@ -111,6 +116,9 @@ pub fn decide(history: &History, run: &RunFacts, fail_on: &[FailOn]) -> Decision
         (Outcome::Fails, format!("{} still there", counted(known, "known bug")))
     } else if !doubts.is_empty() {
         (Outcome::CannotTell, "Cannot tell whether anything got worse".into())
+    } else if gates_times && !history.has_baseline && has_compared_some {
+        let found = if regressions > 0 { regressions_in_words } else { "No regression".into() };
+        (Outcome::Passes, format!("{found}, and no baseline to compare times with"))
     } else if regressions > 0 {
         (Outcome::Passes, format!("No slowdown, but {regressions_in_words}"))
     } else if !has_compared_some {

@@ -1,21 +1,22 @@
 //! Gathers tonight's results. Here solvers are run on all that the triage will want to know: the stored
 //! witnesses on tonight's solvers, and tonight's witnesses and unanswered queries on the earlier ones.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use rayon::prelude::*;
 
+use super::bug::Bug;
 use super::lineup::{Lineup, Member, Replay};
 use super::night::{Found, Night, Subject, Tested, workload};
-use super::queries::Changes;
+use super::queries::{Changes, query_of};
 use super::record::Record;
 use super::triage;
 use crate::base::{Answer, Result, Verdict, thread_pool};
 use crate::findings::Witness;
-use crate::folder::{Answers, Folder};
+use crate::folder::{Answers, Folder, Row};
 use crate::judge::Standing;
 use crate::script::TestCase;
-use crate::solvers::{Runner, Solver, Start};
+use crate::solvers::{Reply, Runner, Solver, Start};
 
 /// How often a solver must get a witness right where that is news. A flaky bug passes now and then.
 const PASSES: usize = 3;
@@ -49,6 +50,12 @@ impl Gatherer<'_> {
             night.findings.push(Found { faults: self.folder.witnesses(&finding)?, subject, finding });
         }
         let sets = self.folder.answers()?;
+        self.folder.entries(|entry| {
+            if let Some(row) = entry.rows.first().filter(|_| entry.not_run.is_some()) {
+                *night.unreadable.entry(workload(info, &row.set)).or_default() += 1;
+            }
+            Ok(())
+        })?;
         let mut replayed = 0;
         for (position, member) in self.lineup.members.iter().enumerate() {
             let mut standings =
@@ -66,18 +73,27 @@ impl Gatherer<'_> {
                     .map(|set| (workload(info, &set.name), set.by_solver[position]))
                     .collect(),
                 answered_earlier: BTreeMap::new(),
+                always_wrong: self.always_wrong(member, &standings)?,
                 standings,
                 earlier_standings: HashMap::new(),
                 obstacle: None,
                 lost_features: info.lost_features.get(&build.name).cloned().unwrap_or_default(),
-                has_consulted_earlier: info.earlier_builds.contains_key(&build.name),
+                has_consulted_earlier: info.earlier_builds.contains_key(&build.name)
+                    || night.changes.shared > 0,
             };
             if let Some(earlier) = &member.earlier {
-                let wanted = triage::wanted_of_earlier(self.record, &night, &member.line);
+                let wanted = triage::wanted_of_earlier(self.record, &night, &member.line, &earlier.build);
                 let replays = wanted.into_iter().map(|witness| Replay { witness, passes: PASSES }).collect();
                 tested.earlier_standings = self.lineup.replay(earlier, replays, self.jobs)?;
                 match self.lineup.solver(earlier) {
-                    Ok(solver) => self.sample_unanswered(&mut tested, solver)?,
+                    Ok(solver) => {
+                        self.sample_unanswered(&mut tested, solver)?;
+                        if tested.is_under_test && !tested.has_consulted_earlier && !night.is_campaign {
+                            let flip = self.first_flip(&build.name, solver)?;
+                            night.changes.flips.extend(flip.map(|query| (build.name.clone(), query)));
+                            tested.has_consulted_earlier = true;
+                        }
+                    }
                     Err(why) => tested.obstacle = Some(why),
                 }
             }
@@ -108,6 +124,51 @@ impl Gatherer<'_> {
         replays
     }
 
+    /// A flaky bug that seemed fixed may show again by chance. These witnesses show it every time.
+    fn always_wrong(
+        &self,
+        member: &Member,
+        standings: &HashMap<String, Standing>,
+    ) -> Result<HashSet<String>> {
+        let was_flaky =
+            |bug: &&Bug| bug.lifetimes.get(&member.line).is_some_and(|own| own.is_flaky && own.is_fixed());
+        let is_wrong = |standings: &HashMap<_, _>, key: &String| standings.get(key) == Some(&Standing::Wrong);
+        let mut wrong =
+            Vec::from_iter(self.record.bugs.iter().filter(was_flaky).flat_map(|bug| &bug.witnesses));
+        wrong.retain(|witness| is_wrong(standings, &witness.key));
+        for _ in 0..FLAKY_PASSES {
+            let replays = wrong.iter().map(|&witness| Replay { witness, passes: 1 }).collect();
+            let again = self.lineup.replay(&member.tonight, replays, self.jobs)?;
+            wrong.retain(|witness| is_wrong(&again, &witness.key));
+        }
+        Ok(wrong.into_iter().map(|witness| witness.key.clone()).collect())
+    }
+
+    /// For a run that had no record at hand, as the shards on a cluster: a query on which nobody can judge the
+    /// solver, and the earlier solver gives the opposite answer.
+    fn first_flip(&self, name: &str, earlier: &Solver) -> Result<Option<String>> {
+        let mut files = Vec::new();
+        self.folder.entries(|mut entry| {
+            entry
+                .rows
+                .retain(|row| row.solver == name && row.verdict.lacks_evidence() && row.findings.is_empty());
+            files.extend(
+                entry.exhibits.file.filter(|_| !entry.rows.is_empty()).map(|file| (file, entry.rows)),
+            );
+            Ok(())
+        })?;
+        files.sort_by(|a, b| a.0.cmp(&b.0));
+        let folder = self.folder;
+        let flip = |(file, rows): &(String, Vec<Row>)| {
+            let replies = ask(earlier, folder, file)?;
+            let before = |row: &Row| replies.get(row.query.saturating_sub(1))?.answer.status();
+            rows.iter()
+                .find(|row| before(row).is_some_and(|old| Some(old) != row.answer.status()))
+                .map(query_of)
+        };
+        Ok(thread_pool(self.jobs)?.install(|| files.par_iter().find_map_first(flip)))
+    }
+
     /// Where much is unanswered and the record does not tell how it used to be, the earlier solver does.
     fn sample_unanswered(&self, tested: &mut Tested, earlier: &Solver) -> Result<()> {
         let info = &self.folder.info;
@@ -133,10 +194,10 @@ impl Gatherer<'_> {
             Ok(())
         })?;
         files.retain(|name, _| tested.answers.get(name).is_some_and(|&answers| is_in_doubt(name, answers)));
-        let home = &self.folder.path;
+
+        let folder = self.folder;
         let share_answered = |(file, queries): &(String, Vec<usize>)| {
-            let case = TestCase::new(caext_smtlib::source::read(&home.join(file)).ok()?).ok()?;
-            let replies = Runner::new(earlier.clone()).ask(&case, info.setup.limits, Start::Fresh).ok()?;
+            let replies = ask(earlier, folder, file)?;
             let answered = queries.iter().filter_map(|&query| replies.get(query)?.answer.status());
             Some((answered.count() as f64, queries.len() as f64))
         };
@@ -153,6 +214,12 @@ impl Gatherer<'_> {
         }
         Ok(())
     }
+}
+
+/// The answers of a solver on one of a run's files.
+fn ask(solver: &Solver, folder: &Folder, file: &str) -> Option<Vec<Reply>> {
+    let case = TestCase::new(caext_smtlib::source::read(&folder.path.join(file)).ok()?).ok()?;
+    Runner::new(solver.clone()).ask(&case, folder.info.setup.limits, Start::Fresh).ok()
 }
 
 fn witnesses(found: &Found) -> impl Iterator<Item = &Witness> {

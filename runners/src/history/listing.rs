@@ -8,7 +8,7 @@ use super::bug::{Bug, Lifetime, Moment};
 use super::slowdowns::Slowdown;
 use crate::base::{At, FORMAT, Kind, Needs, Result, State, read_versioned, write_whole};
 use crate::findings::{Witness, summary_of};
-use crate::folder::{Folder, HISTORY};
+use crate::folder::{Answers, Folder, HISTORY};
 
 /// What fails a gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -44,6 +44,15 @@ pub struct History {
     /// Whether the run was entered into a ledger.
     #[serde(default)]
     pub is_recorded: bool,
+    /// Whether it was kept out of the ledger, as a pull request's run is.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_off_record: bool,
+    /// Whether it has no query in common with its baseline.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shares_no_query: bool,
+    /// By solver and workload, what should have been answered where far less was.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub expected: BTreeMap<String, BTreeMap<String, Answers>>,
     /// The gate that the run was put to, if any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fail_on: Vec<FailOn>,
@@ -158,6 +167,9 @@ impl Default for History {
             has_record: false,
             has_baseline: false,
             is_recorded: false,
+            is_off_record: false,
+            shares_no_query: false,
+            expected: BTreeMap::new(),
             fail_on: Vec::new(),
             uncompared: Vec::new(),
             doubts: Vec::new(),
@@ -249,6 +261,8 @@ impl History {
             own.extend(unknown);
         }
         self.has_failed |= other.has_failed;
+        self.is_off_record |= other.is_off_record;
+        self.shares_no_query &= other.shares_no_query;
         self.replayed += other.replayed;
         self.seconds += other.seconds;
     }

@@ -65,8 +65,9 @@ impl Comparison<'_> {
         let writable = source.ledger.as_ref().filter(|_| source.records);
         let lock = writable.map(Ledger::lock).transpose()?;
         let record = source.read(&folder.info)?;
-        let stored = History::stored_in(folder)?.filter(|stored| compat::was_recorded(stored, &folder.info));
-        let is_old = self.is_old(&record, stored.is_some());
+        let stored = History::stored_in(folder)?.filter(|stored| stored.has_record);
+        let was_entered = stored.as_ref().is_some_and(|stored| compat::was_recorded(stored, &folder.info));
+        let is_old = self.is_old(&record, was_entered);
         const OLD: &str = "The ledger has a later run than this one, and is left as it is.";
         if let Some(mut stored) = stored.filter(|_| is_old) {
             stored.warnings.retain(|warning| warning != OLD);
@@ -75,6 +76,7 @@ impl Comparison<'_> {
         }
 
         let lineup = Lineup::new(&folder.info, &record, self.finder)?;
+        let shares_no_query = source.baseline.is_some() && changes.shared == 0;
         let (night, replayed) = Gatherer { folder, record: &record, lineup: &lineup, jobs }.night(changes)?;
         // Replays that were cut short say nothing, and must not be taken for the state of things.
         if interrupt::is_requested() {
@@ -84,6 +86,8 @@ impl Comparison<'_> {
         let mut history = History {
             has_record: source.baseline.is_some() || source.ledger.is_some(),
             has_baseline: source.baseline.is_some(),
+            is_off_record: source.ledger.is_some() && !source.records,
+            shares_no_query,
             slowdowns,
             replayed,
             ..history

@@ -1,6 +1,6 @@
 //! Tonight's results, as plain data. With the record, they are all that the triage looks at.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::queries::Changes;
 use crate::findings::{Finding, Witness, Witnesses};
@@ -22,6 +22,8 @@ pub(super) struct Night {
     pub solvers: Vec<Tested>,
     pub findings: Vec<Found>,
     pub changes: Changes,
+    /// By workload, how many files could not be read.
+    pub unreadable: BTreeMap<String, u64>,
 }
 
 /// One solver's results.
@@ -36,13 +38,15 @@ pub(super) struct Tested {
     pub answered_earlier: BTreeMap<String, f64>,
     /// How it does on witnesses, by their keys. Those of its own findings are among them.
     pub standings: HashMap<String, Standing>,
-    /// The same for the earlier solver.
+    /// The witnesses of flaky bugs, fixed since, on which it fails every time.
+    pub always_wrong: HashSet<String>,
+    /// How the earlier solver does on witnesses.
     pub earlier_standings: HashMap<String, Standing>,
     /// Why the earlier solver cannot be run, if so.
     pub obstacle: Option<String>,
     /// The features that the earlier solver accepts, and that a campaign left out since this one refuses them.
     pub lost_features: Vec<String>,
-    /// Whether the earlier solver was asked about the answers that nobody can judge.
+    /// Whether its answers that nobody can judge were compared with those of the earlier solver.
     pub has_consulted_earlier: bool,
 }
 
@@ -95,4 +99,13 @@ pub(super) fn workload(info: &RunInfo, set: &str) -> String {
         name += &format!(", shards {:?} of {}", info.shards.present, info.shards.count);
     }
     format!("{name} at {} s", info.setup.limits.timeout_s)
+}
+
+/// Whether one workload is the other with a shorter time limit.
+pub(super) fn has_less_time(workload: &str, other: &str) -> bool {
+    fn parts(workload: &str) -> Option<(&str, f64)> {
+        let (set, seconds) = workload.strip_suffix(" s")?.rsplit_once(" at ")?;
+        Some((set, seconds.parse().ok()?))
+    }
+    parts(workload).zip(parts(other)).is_some_and(|(own, other)| own.0 == other.0 && own.1 < other.1)
 }

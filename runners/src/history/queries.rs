@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
 
+use super::listing::History;
 use super::slowdowns::Slowdown;
-use crate::base::{Answer, ModelCheck, Result, Verdict};
+use crate::base::{Answer, Kind, ModelCheck, Result, Verdict, digest};
 use crate::folder::{Entry, Folder, Row};
 
 /// What the rows say about the findings of both runs.
@@ -16,10 +17,12 @@ pub(super) struct Changes {
     pub persisting: BTreeMap<String, BTreeSet<String>>,
     /// The baseline's findings whose queries are now all answered without fault.
     pub mended: BTreeSet<String>,
-    /// For each solver, a query on which nobody can judge its answer, which is the opposite of the baseline's.
+    /// For each solver, a query on which nobody can judge its answer, which is the opposite of an earlier one.
     pub flips: BTreeMap<String, String>,
     /// The worst first.
     pub slowdowns: Vec<Slowdown>,
+    /// How many of tonight's rows the baseline has too.
+    pub shared: u64,
 }
 
 /// What makes two rows the same question to the same solver.
@@ -79,6 +82,14 @@ fn stem(id: &str) -> &str {
     id.rsplit_once('-').map_or(id, |parts| parts.0)
 }
 
+pub(super) fn query_of(row: &Row) -> String {
+    format!("{}/{}, query {}", row.set, row.benchmark, row.query)
+}
+
+pub(super) fn flip_id(line: &str, query: &str) -> String {
+    format!("{line}-{}-{}", Kind::Disagreement, &digest(query.as_bytes())[..8])
+}
+
 impl Changes {
     pub fn between(baseline: &Folder, folder: &Folder) -> Result<Self> {
         let hasher = RandomState::new();
@@ -102,6 +113,9 @@ impl Changes {
             Ok(())
         })?;
 
+        let stored = History::stored_in(baseline)?.map(|history| history.bugs).unwrap_or_default();
+        let flipped = stored.into_iter().filter(|bug| bug.example.is_none()).map(|bug| bug.id);
+        let flipped = BTreeSet::from_iter(flipped.filter(|id| !folder.info.known.contains(id)));
         let mut changes = Self::default();
         folder.entries(|entry| {
             for row in &entry.rows {
@@ -110,7 +124,12 @@ impl Changes {
                 if was_edited || entry.not_run.is_some() {
                     continue;
                 }
-                changes.compare(before, row);
+                let line = RowKey::of(folder, row).line.unwrap_or_default();
+                changes.compare(
+                    before,
+                    row,
+                    !flipped.is_empty() && flipped.contains(&flip_id(line, &query_of(row))),
+                );
                 if row.findings.is_empty() && matches!(row.verdict, Verdict::Correct | Verdict::Unjudged) {
                     for id in before.findings.split_whitespace() {
                         unmended.entry(id.into()).and_modify(|count| *count = count.saturating_sub(1));
@@ -124,7 +143,9 @@ impl Changes {
         Ok(changes)
     }
 
-    fn compare(&mut self, before: &Before, row: &Row) {
+    /// `had_flipped` says that the baseline's own answer was the opposite of an earlier one.
+    fn compare(&mut self, before: &Before, row: &Row, had_flipped: bool) {
+        self.shared += 1;
         for id in row.findings.split_whitespace() {
             if before.was_right(row, id) {
                 self.regressed.entry(id.into()).or_default().insert(format!("{}/{}", row.set, row.benchmark));
@@ -132,15 +153,17 @@ impl Changes {
             let alike = before.findings.split_whitespace().filter(|old| stem(old) == stem(id));
             self.persisting.entry(id.into()).or_default().extend(alike.map(String::from));
         }
-        let is_opposite =
-            before.answer.status().zip(row.answer.status()).is_some_and(|(old, new)| old != new);
+        let is_opposite = before
+            .answer
+            .status()
+            .zip(row.answer.status())
+            .is_some_and(|(old, new)| (old != new) != had_flipped);
         if is_opposite
             && row.verdict.lacks_evidence()
             && row.findings.is_empty()
             && before.verdict != Verdict::Wrong
         {
-            let query = || format!("{}/{}, query {}", row.set, row.benchmark, row.query);
-            self.flips.entry(row.solver.clone()).or_insert_with(query);
+            self.flips.entry(row.solver.clone()).or_insert_with(|| query_of(row));
         }
         if before.answer.status().is_some() && before.verdict != Verdict::Wrong {
             self.slowdowns.extend(Slowdown::of(row, before.seconds.into()));

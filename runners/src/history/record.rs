@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::bug::Bug;
+use super::night::has_less_time;
 use super::tested_builds::{TestedBuild, TestedBuilds};
-use crate::folder::without_version;
+use crate::folder::{Answers, without_version};
 use crate::solvers::Build;
 
 #[derive(Clone, Default)]
@@ -48,6 +49,7 @@ fn entry_of<'a>(solvers: &'a BTreeMap<String, TestedBuilds>, line: &str) -> Opti
 impl Record {
     /// The baseline's solver, or else the latest other build with the same options that answered usefully and
     /// had no open regression. All runs of one night thus have the same one, in whatever order they end.
+    /// If every build has answered too little somewhere, it is the first that answered at all.
     pub(super) fn earlier(&self, line: &str, tonight: &Build) -> Earlier {
         let choose = |build: &Build| match build.is_same_as(tonight) {
             true => Earlier::Unchanged,
@@ -70,19 +72,48 @@ impl Record {
             (Some(build), _) => choose(build),
             (None, Some(tested)) if tested.has_answered_usefully() => choose(&tested.build),
             (None, Some(_)) => Earlier::Lost("it answered nothing in the baseline".into()),
-            (None, None) => Earlier::None,
+            (None, None) => {
+                let has_answered = |tested: &&TestedBuild| {
+                    !tested.is_unproven && tested.build.options() == tonight.options()
+                };
+                let is_clean = |tested: &&TestedBuild| !self.has_regressed(tested);
+                match builds.iter().filter(has_answered).find(is_clean) {
+                    Some(tested) => choose(&tested.build),
+                    None if builds.is_empty() && self.baseline.is_empty() && self.has_bugs_of(line) => {
+                        Earlier::Lost("the ledger has its bugs, but no list of its builds".into())
+                    }
+                    None => Earlier::None,
+                }
+            }
         }
     }
 
     /// Whether a build answered usefully, and is not known or suspected to have had a regression.
     pub(super) fn is_sound(&self, tested: &TestedBuild) -> bool {
+        tested.has_answered_usefully() && !self.has_regressed(tested)
+    }
+
+    fn has_regressed(&self, tested: &TestedBuild) -> bool {
         let mut lifetimes = self.bugs.iter().flat_map(|bug| bug.lifetimes.values());
-        tested.has_answered_usefully() && !lifetimes.any(|own| own.regressed_in.contains(&tested.build.id))
+        lifetimes.any(|own| own.regressed_in.contains(&tested.build.id))
+    }
+
+    fn has_bugs_of(&self, line: &str) -> bool {
+        self.bugs.iter().any(|bug| bug.lifetimes.contains_key(line))
     }
 
     /// What a solver answered of a workload when it last did well.
-    pub(super) fn answers(&self, line: &str, workload: &str) -> Option<crate::folder::Answers> {
+    pub(super) fn answers(&self, line: &str, workload: &str) -> Option<Answers> {
         let of = |solvers| entry_of(solvers, line)?.answers.get(workload).copied();
         of(&self.baseline).or_else(|| of(&self.solvers))
+    }
+
+    /// The same, or else the most that it answered of that set in less time.
+    pub(super) fn least_answers(&self, line: &str, workload: &str) -> Option<Answers> {
+        let entries =
+            [&self.baseline, &self.solvers].into_iter().filter_map(|solvers| entry_of(solvers, line));
+        let harder =
+            entries.flat_map(|tested| &tested.answers).filter(|(own, _)| has_less_time(own, workload));
+        self.answers(line, workload).or_else(|| harder.map(|(_, &own)| own).max_by_key(|own| own.answered))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::bug::{Bug, Lifetime, Moment};
+use super::bug::{Bug, Change, Lifetime, Moment};
 use super::ledger::Ledger;
-use super::listing::History;
+use super::listing::{BugState, History};
 use super::night::{Subject, workload};
 use super::record::Record;
 use super::tested_builds::{TestedBuild, TestedBuilds};
@@ -35,6 +35,7 @@ impl RecordSource {
         let Some(baseline) = &self.baseline else { return Ok(record) };
         let info = &baseline.info;
         let sets = baseline.answers()?;
+        let history = History::stored_in(baseline)?.unwrap_or_default();
         for (position, solver) in info.setup.solvers.iter().enumerate() {
             let counts = || sets.iter().map(|set| (workload(info, &set.name), set.by_solver[position]));
             let total = Answers::sum(counts().map(|(_, answers)| answers));
@@ -44,33 +45,41 @@ impl RecordSource {
                 ..TestedBuild::new(info.build_of(solver))
             });
             tested.answers = counts().collect();
+            if self.ledger.is_none() {
+                tested.answers.extend(history.expected.get(&solver.line).cloned().unwrap_or_default());
+            }
             record.baseline.insert(solver.line.clone(), tested);
         }
         if self.ledger.is_none() {
-            record.bugs = bugs_of(baseline, tonight)?;
+            record.bugs = bugs_of(baseline, &history, tonight)?;
         }
         Ok(record)
     }
 }
 
 /// A bug for each finding of a baseline, and for each regression that it had only from its own record.
-fn bugs_of(baseline: &Folder, tonight: &RunInfo) -> Result<Vec<Bug>> {
+fn bugs_of(baseline: &Folder, history: &History, tonight: &RunInfo) -> Result<Vec<Bug>> {
     let info = &baseline.info;
-    let history = History::stored_in(baseline)?;
     // Without a ledger, it is the configuration that accepts a regression.
-    let is_open = |id: &String| !tonight.known.contains(id);
-    let regressions = history.iter().flat_map(|history| &history.bugs);
-    let regressions =
-        Vec::from_iter(regressions.filter(|bug| bug.state == State::Regression && is_open(&bug.id)));
+    let is_open = |bug: &&BugState| {
+        (bug.state == State::Regression || bug.is_undecided) && !tonight.known.contains(&bug.id)
+    };
+    let regressions = Vec::from_iter(history.bugs.iter().filter(is_open));
     let mut bugs = Vec::new();
-    let mut add = |mut bug: Bug, name: &str, is_regression: bool| {
+    let mut add = |mut bug: Bug, name: &str, open: Option<&BugState>| {
         let line = Subject::named(info, name).line;
         let build =
             info.setup.solvers.iter().find(|solver| solver.name == name).map(|solver| info.build_of(solver));
         let mut lifetime = Lifetime::new(Moment::of(info, build.as_ref().map_or("", |build| &build.version)));
         lifetime.note_shown(build.as_ref(), bug.witnesses.iter().map(|witness| &witness.key));
-        if is_regression {
-            lifetime.state = State::Regression;
+        if let Some(open) = open {
+            lifetime.state = open.state;
+            lifetime.is_undecided = open.is_undecided;
+            lifetime.change =
+                Some(Change { run: String::new(), state: open.state, reason: open.reason.clone() });
+        }
+        if let Some(build) = build.as_ref().filter(|_| lifetime.is_undecided) {
+            lifetime.note_regressed(build);
         }
         let lines = tonight.setup.solvers.iter().map(|solver| &solver.line);
         let mut heirs = Vec::from_iter(lines.filter(|own| without_version(own) == without_version(&line)));
@@ -87,14 +96,18 @@ fn bugs_of(baseline: &Folder, tonight: &RunInfo) -> Result<Vec<Bug>> {
         for witnesses in baseline.witnesses(&finding)? {
             witnesses.iter().for_each(|witness| bug.add_witness(witness));
         }
-        add(bug, finding.subject(), regressions.iter().any(|bug| bug.findings.contains(&finding.id)));
+        add(
+            bug,
+            finding.subject(),
+            regressions.iter().copied().find(|bug| bug.findings.contains(&finding.id)),
+        );
     }
     for open in regressions.iter().filter(|open| open.findings.is_empty()) {
         if let (Some(name), Some(witness)) = (open.solvers.first(), &open.example) {
             let family = Subject::named(info, name).family;
             let mut bug = Bug::new(&open.id, &family, open.kind, &open.shape, &open.grounds);
             bug.add_witness(witness);
-            add(bug, name, true);
+            add(bug, name, Some(open));
         }
     }
     Ok(bugs)

@@ -30,10 +30,10 @@ pub(super) struct TestedBuild {
     /// When its latest run started.
     #[serde(default)]
     pub started_ms: u64,
-    /// Whether none of its runs has been compared whole with an undamaged record.
+    /// Whether none of its runs has had answers, and been compared whole with an undamaged record.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_unproven: bool,
-    /// The workloads of which it answered nothing, or far less than is on record.
+    /// The workloads on which it did worse than is on record, in a way that is no bug's.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub shortfalls: BTreeMap<String, Answers>,
     /// Whether someone has accepted that it answers less.
@@ -87,13 +87,20 @@ impl TestedBuilds {
         self.builds = kept.into_iter().rev().collect();
     }
 
-    /// Takes what the latest build answers as the new measure. Returns whether it had answered too little.
+    /// Takes what the latest build with each choice of options answers as the new measure. Returns whether one
+    /// had answered too little.
     pub fn accept_shortfalls(&mut self) -> bool {
-        let Some(latest) = self.builds.last_mut().filter(|latest| !latest.shortfalls.is_empty()) else {
-            return false;
-        };
-        self.answers.append(&mut latest.shortfalls);
-        latest.is_accepted = true;
-        true
+        let mut seen = Vec::new();
+        let mut had_some = false;
+        for tested in self.builds.iter_mut().rev() {
+            let options = tested.build.options();
+            if !seen.contains(&options) && !tested.shortfalls.is_empty() {
+                self.answers.append(&mut tested.shortfalls);
+                tested.is_accepted = true;
+                had_some = true;
+            }
+            seen.push(options);
+        }
+        had_some
     }
 }

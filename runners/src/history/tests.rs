@@ -39,6 +39,7 @@ struct Event {
 #[derive(Clone, Copy, PartialEq)]
 enum Entry {
     Known,
+    Accepted,
     Regression,
     Undecided,
     Fixed,
@@ -57,6 +58,7 @@ struct Run {
 struct Model {
     entries: BTreeMap<usize, Entry>,
     runs: Vec<Run>,
+    has_had_answers: bool,
 }
 
 impl Run {
@@ -73,14 +75,24 @@ impl Model {
     }
 
     fn accept(&mut self, bug: usize) {
-        self.entries.insert(bug, Entry::Known);
+        self.entries.insert(bug, Entry::Accepted);
         for run in &mut self.runs {
             run.regressions.remove(&bug);
         }
     }
 
+    fn earlier(&self, tonight: &Program) -> Option<&Run> {
+        if self.runs.iter().any(Run::is_sound) {
+            return self.runs.iter().rfind(|run| run.program != *tonight && run.is_sound());
+        }
+        self.runs
+            .iter()
+            .find(|run| run.is_proven && run.regressions.is_empty())
+            .filter(|run| run.program != *tonight)
+    }
+
     fn night(&mut self, event: &Event) -> Outcome {
-        let earlier = self.runs.iter().rfind(|run| run.program != event.program && run.is_sound()).cloned();
+        let earlier = self.earlier(&event.program).cloned();
         for bug in (0..BUGS).filter(|_| !event.answers_nothing) {
             let had_it = earlier.as_ref().map(|earlier| earlier.program.bugs.contains(&bug));
             let entry = match (self.entries.get(&bug), event.program.bugs.contains(&bug)) {
@@ -97,6 +109,9 @@ impl Model {
                         Entry::Known
                     }
                 },
+                (Some(Entry::Known), true) if had_it == Some(false) && !event.has_lost_cache => {
+                    Entry::Regression
+                }
                 (Some(&entry), true) => entry,
             };
             self.entries.insert(bug, entry);
@@ -117,8 +132,9 @@ impl Model {
         run.program = event.program.clone();
         run.regressions.extend(self.open());
         if !event.is_cut_short {
-            run.is_proven |= !event.is_damaged;
-            run.is_silent = event.answers_nothing;
+            run.is_proven |= !event.is_damaged && !event.answers_nothing;
+            run.is_silent = event.answers_nothing && self.has_had_answers;
+            self.has_had_answers |= !event.answers_nothing;
         }
         self.runs.push(run);
         // The last three are remembered, and the last two sound ones.
@@ -182,6 +198,7 @@ fn night(
         earlier_standings: earlier
             .map(|earlier| standings(earlier, event.has_lost_cache))
             .unwrap_or_default(),
+        always_wrong: Default::default(),
         obstacle: None,
         lost_features: Vec::new(),
         has_consulted_earlier: true,

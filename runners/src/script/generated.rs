@@ -127,7 +127,7 @@ fn drawn(bytes: &[u8], profile: Features) -> Script {
     random::script(&mut dice, features)
 }
 
-/// cvc5 takes neither `(- 1)` for a value, nor the name that the printer may give to an array.
+/// Some solvers take neither `(- 1)` for a value, nor the name that the printer may give to an array.
 fn has_compound_default(script: &Script) -> bool {
     let terms = &script.terms;
     let constants = terms.subterms(&script.roots()).into_iter();

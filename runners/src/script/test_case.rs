@@ -97,7 +97,7 @@ pub(super) struct Additions<'a> {
 enum Part {
     Logic(Range<usize>),
     Check(Range<usize>),
-    /// `check-sat-using`, which is a query with a tactic of Z3's.
+    /// `check-sat-using`, which is a query with a tactic.
     CheckUsing(Range<usize>),
     /// An assertion, and its formula.
     Assert(Range<usize>, Range<usize>),

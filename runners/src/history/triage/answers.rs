@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Triage;
+use crate::base::counted;
 use crate::folder::Answers;
 use crate::history::night::Tested;
+use crate::history::queries::flip_id;
 use crate::history::record::{Earlier, Record};
 
 /// A solver answers far less if it is below this part of what it did.
@@ -29,28 +31,66 @@ impl Triage<'_> {
     pub(super) fn shortfalls<'t>(&self, tested: &'t Tested) -> BTreeMap<&'t String, f64> {
         let mut shortfalls = BTreeMap::new();
         for (name, &now) in tested.answers.iter().filter(|_| tested.is_under_test && self.night.is_whole) {
-            let stored =
-                self.record.answers(&tested.line, name).filter(|&before| match self.night.is_campaign {
+            let stored = self.record.least_answers(&tested.line, name).filter(|&before| {
+                match self.night.is_campaign {
                     true => before.queries.min(now.queries) >= FEWEST_DRAWN,
                     // A set that has grown by hard files has a lower share, and no fewer answers.
                     false => responses(now) < USEFUL_PART * responses(before),
-                });
+                }
+            });
             let stored = stored.map(|before| responses(before) / before.queries as f64);
+            let stored = stored.filter(|&share| is_far_less(self.with_unreadable(name, now), share));
             let sampled = tested.answered_earlier.get(name).map(|share| {
                 let own = responses(now) / now.queries as f64;
                 own + (1.0 - own) * share
             });
-            if let Some(share) = stored.into_iter().chain(sampled).find(|&share| is_far_less(now, share)) {
+            if let Some(share) = stored.or(sampled.filter(|&share| is_far_less(now, share))) {
                 shortfalls.insert(name, share);
             }
         }
         shortfalls
     }
 
-    fn has_lost_features(&self, tested: &Tested) -> bool {
+    /// A file that cannot be read stands for a query without an answer.
+    fn with_unreadable(&self, workload: &str, answers: Answers) -> Answers {
+        Answers { queries: answers.queries + self.night.unreadable.get(workload).unwrap_or(&0), ..answers }
+    }
+
+    /// What a solver should have answered where it fell short. A run that has this one as its baseline needs that.
+    pub(super) fn expected_of(&self, tested: &Tested) -> Option<(String, BTreeMap<String, Answers>)> {
+        let expected = BTreeMap::from_iter(self.shortfalls(tested).into_iter().map(|(name, share)| {
+            let queries = self.with_unreadable(name, tested.answers[name]).queries;
+            (
+                name.clone(),
+                Answers { queries, answered: (share * queries as f64).round() as u64, ..Answers::default() },
+            )
+        }));
+        (!expected.is_empty()).then(|| (tested.line.clone(), expected))
+    }
+
+    fn is_accepted(&self, tested: &Tested) -> bool {
         let mut builds = self.record.solvers.get(&tested.line).into_iter().flat_map(|own| &own.builds);
-        !tested.lost_features.is_empty()
-            && !builds.any(|own| own.is_accepted && own.build.is_same_as(&tested.build))
+        builds.any(|own| own.is_accepted && own.build.is_same_as(&tested.build))
+    }
+
+    fn has_lost_features(&self, tested: &Tested) -> bool {
+        !tested.lost_features.is_empty() && !self.is_accepted(tested)
+    }
+
+    pub(super) fn has_flipped(&self, tested: &Tested) -> bool {
+        let query = self.night.changes.flips.get(&tested.build.name);
+        query.is_some_and(|query| !self.night.known.contains(&flip_id(&tested.line, query)))
+            && !self.is_accepted(tested)
+    }
+
+    /// Why a flipped answer would not show, if so. A campaign has other formulas each night, and judges most.
+    fn hides_flips(&self, tested: &Tested) -> Option<String> {
+        let total = tested.total();
+        let matters = match self.night.is_campaign {
+            true => total.unjudged == total.answered,
+            false => !tested.has_consulted_earlier,
+        };
+        self.obstacle(tested).filter(|_| total.unjudged > 0 && matters && !self.is_accepted(tested))
     }
 
     pub(super) fn is_useful(&self, tested: &Tested) -> bool {
@@ -63,7 +103,7 @@ impl Triage<'_> {
         let name = &tested.build.name;
         let mut doubts = Vec::new();
         for (workload, share) in self.shortfalls(tested) {
-            let Answers { answered, queries, .. } = tested.answers[workload];
+            let Answers { answered, queries, .. } = self.with_unreadable(workload, tested.answers[workload]);
             doubts.push(format!(
                 "{name} answers {answered} of {queries} queries of {workload}, and used to answer {:.0}%. If that is as it should be, `caext bugs LEDGER accept {}` records it.",
                 share * 100.0,
@@ -77,12 +117,11 @@ impl Triage<'_> {
                 tested.line
             ));
         }
-        let total = tested.total();
-        if let Some(why) =
-            self.obstacle(tested).filter(|_| total.unjudged > 0 && total.unjudged == total.answered)
-        {
+        if let Some(why) = self.hides_flips(tested) {
             doubts.push(format!(
-                "No answer of {name} is judged, and the earlier solver cannot be asked: {why}."
+                "Nobody can judge {} of {name}, and the earlier solver cannot be asked: {why}. To go on without it, run `caext bugs LEDGER accept {}`.",
+                counted(tested.total().unjudged as usize, "answer"),
+                tested.line
             ));
         }
         doubts
@@ -117,16 +156,19 @@ impl Triage<'_> {
         {
             let mut builds = record.solvers.remove(&tested.line).unwrap_or_default();
             let shortfalls = self.shortfalls(tested);
-            let lacks_much = tested.total().answered == 0 || self.has_lost_features(tested);
+            let is_worse = self.has_lost_features(tested)
+                || self.has_flipped(tested)
+                || self.hides_flips(tested).is_some();
+            let has_answered = tested.total().answered > 0;
             let entry = builds.enter(&tested.build);
             entry.started_ms = entry.started_ms.max(self.night.started_ms);
             let mut useful = BTreeMap::new();
             if self.night.is_whole && !tested.answers.is_empty() {
-                entry.is_unproven &= !self.record.damage.is_empty();
+                entry.is_unproven &= !has_answered || !self.record.damage.is_empty();
                 for (name, &answers) in &tested.answers {
-                    if lacks_much || shortfalls.contains_key(name) {
+                    if is_worse || shortfalls.contains_key(name) {
                         entry.shortfalls.insert(name.clone(), answers);
-                    } else {
+                    } else if has_answered {
                         entry.shortfalls.remove(name);
                         useful.insert(name.clone(), answers);
                     }

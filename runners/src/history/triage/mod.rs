@@ -13,6 +13,7 @@ pub(super) use place::{resembles, wanted_of_earlier};
 use super::bug::{Bug, Change, Lifetime, Moment};
 use super::listing::{BugLifetimes, BugState, History};
 use super::night::{Night, Tested};
+use super::queries::flip_id;
 use super::record::{Earlier, Record};
 use crate::base::{Kind, State, digest};
 use crate::findings::Witness;
@@ -34,6 +35,7 @@ pub(super) fn triage(record: &Record, night: &Night) -> (History, Record) {
     for tested in night.solvers.iter().filter(|tested| tested.is_under_test) {
         history.doubts.extend(triage.doubts_about(tested));
         history.warnings.extend(triage.warning_about(tested));
+        history.expected.extend(triage.expected_of(tested));
         if triage.earlier(tested) == Earlier::None {
             history.uncompared.push(tested.build.name.clone());
         }
@@ -181,6 +183,7 @@ impl Triage<'_> {
             }
             if is_change && ruling.state == State::Fixed {
                 lifetime.fixed = Some(now);
+                lifetime.fixed_ms = Some(night.started_ms);
             }
             lifetime.state = ruling.state;
             lifetime.is_undecided = is_undecided;
@@ -214,12 +217,18 @@ impl Triage<'_> {
         states
     }
 
-    /// An answer that nobody can judge, and that is the opposite of the baseline's. It has no finding, since
-    /// the earlier solver was not at hand.
+    /// An answer that nobody can judge, and that is the opposite of an earlier one. It has no finding, since the
+    /// earlier solver was not at hand during the run.
     fn flip(&self, name: &str, query: &str) -> Option<BugState> {
-        let line = &self.night.solvers.iter().find(|tested| tested.build.name == name)?.line;
-        let id = format!("{line}-{}-{}", Kind::Disagreement, &digest(query.as_bytes())[..8]);
-        let reason = format!("the baseline gives the opposite answer on {query}");
+        let tested = self.night.solvers.iter().find(|tested| tested.build.name == name)?;
+        let id = flip_id(&tested.line, query);
+        if !self.has_flipped(tested) {
+            return None;
+        }
+        let reason = format!(
+            "the earlier solver gives the opposite answer on {query}; to accept that, run `caext bugs LEDGER accept {}` or list the id under `known`",
+            tested.line
+        );
         Some(BugState {
             solvers: vec![name.into()],
             ..BugState::new(State::Regression, &reason, &Bug::new(&id, name, Kind::Disagreement, "", "none"))

@@ -9,6 +9,7 @@ use crate::history::bug::{Bug, Lifetime};
 use crate::history::night::{Found, Night, Subject, Tested};
 use crate::history::record::{Earlier, Record};
 use crate::judge::Standing;
+use crate::solvers::Build;
 
 /// What is known of how the earlier solver does on a fault.
 enum Before {
@@ -49,15 +50,18 @@ pub(in crate::history) fn wanted_of_earlier<'a>(
     record: &'a Record,
     night: &'a Night,
     line: &str,
+    earlier: &Build,
 ) -> Vec<&'a Witness> {
     let own = night
         .findings
         .iter()
         .filter(|found| found.subject.line == line && found.finding.changed_in.is_none());
     let tonight = own.flat_map(|found| &found.faults).flat_map(|witnesses| unknown(record, witnesses, line));
-    let undecided =
-        record.bugs.iter().filter(|bug| bug.lifetimes.get(line).is_some_and(|own| own.is_undecided));
-    tonight.chain(undecided.flat_map(|bug| &bug.witnesses)).collect()
+    let untried = record
+        .bugs
+        .iter()
+        .filter(|bug| bug.lifetimes.get(line).is_some_and(|own| own.is_untried_on(earlier)));
+    tonight.chain(untried.flat_map(|bug| &bug.witnesses)).collect()
 }
 
 /// Whether a finding looks like a bug. That alone does not make it this bug.

@@ -60,17 +60,26 @@ impl Triage<'_> {
         let solver = tested.build.title();
         if lifetime.is_fixed() {
             lifetime.is_flaky |= lifetime.right_by.contains(&tested.build.id);
-            if !lifetime.is_flaky {
+            if !lifetime.is_flaky && lifetime.fixed_ms.is_some_and(|fixed| fixed > self.night.started_ms) {
+                return Ruling::new(State::Known, "it was fixed only after this run started");
+            }
+            let is_steady = !lifetime.right_by.contains(&tested.build.id)
+                && failing.iter().any(|key| tested.always_wrong.contains(key));
+            if !lifetime.is_flaky || is_steady {
+                lifetime.is_flaky = false;
                 return Ruling::new(State::Regression, format!("it was fixed, and is back in {solver}"));
             }
             lifetime.state = if lifetime.regressed_in.is_empty() { State::Known } else { State::Regression };
         }
-        if lifetime.is_undecided {
+        if let Some(build) = self.earlier(tested).build().filter(|build| lifetime.is_untried_on(build)) {
             let earlier = Vec::from_iter(failing.iter().filter_map(|key| tested.earlier_standings.get(key)));
             let title = self.earlier_title(Some(tested));
             if earlier.contains(&&Standing::Right) {
                 return Ruling::new(State::Regression, format!("{title} gets it right"));
-            } else if earlier.contains(&&Standing::Wrong) {
+            } else if lifetime.is_undecided
+                && earlier.contains(&&Standing::Wrong)
+                && !lifetime.regressed_in.contains(&build.id)
+            {
                 lifetime.make_known();
                 return Ruling::new(State::Known, format!("it is on record, and {title} fails on it too"));
             }
