@@ -7,7 +7,7 @@ use std::process::Command;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use caext_generators::random::Features;
-use caext_oracles::{Checked, mutated, script_of};
+use caext_oracles::{Checked, mutated, pinned_benchmark, script_of};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -17,6 +17,8 @@ pub const INCREMENTAL: u32 = Features::INCREMENTAL.bits();
 pub const OVERFLOW: u32 = Features::OVERFLOW_PREDICATES.bits();
 /// The bytes are the text itself, not choices of the generator.
 pub const TEXT: u32 = u32::MAX;
+/// The bytes are choices of the generator of pinned scripts.
+pub const PINNED: u32 = u32::MAX - 1;
 
 /// Bytes that stand for a script with these features.
 pub struct Input<'a, const FEATURES: u32>(&'a [u8]);
@@ -82,6 +84,7 @@ impl<const FEATURES: u32> fmt::Debug for Input<'_, FEATURES> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match FEATURES {
             TEXT => f.write_str(&String::from_utf8_lossy(self.0)),
+            PINNED => f.write_str(&pinned_benchmark(self.0).text()),
             _ => write!(f, "{}", script_of(self.0, Features::from_bits_truncate(FEATURES)).0),
         }
     }

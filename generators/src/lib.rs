@@ -1,10 +1,12 @@
-//! The formulas of `caext`: crafted families, random scripts, mutations, re-encodings, spellings, k-induction.
+//! The formulas of `caext`: crafted families, random and pinned scripts, mutations, re-encodings, spellings,
+//! k-induction.
 //!
 //! This crate serves the `caext` command and its fuzz targets; it is not a stable interface.
 #![doc(hidden)]
 
 mod benchmark;
 pub mod btor2;
+mod census;
 mod chains;
 pub mod cover;
 pub mod crafted;
@@ -22,8 +24,10 @@ mod swap;
 pub mod transform;
 
 pub use benchmark::{Benchmark, is_by_construction};
+pub use census::Census;
 pub use dice::{BLOCK, Dice, entropy};
 pub use fuse::{Parent, fuse};
 pub use mutate::mutate;
+pub use random::pinned;
 pub use scalar::Scalar;
 pub use swap::swap_operators;

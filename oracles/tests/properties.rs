@@ -17,20 +17,28 @@ fn share(full: u64) -> u64 {
     if std::env::var_os("CAEXT_FULL_TESTS").is_some() { full } else { full / QUICK_IS_ONE_IN }
 }
 
-/// The oracle's results on a share of `count` inputs. A failure shows its script.
+/// The oracle's results on a share of `count` random scripts.
 fn each<T: Send>(
     seed: u64,
     count: u64,
     features: Features,
     oracle: fn(&[u8]) -> oracles::Checked<T>,
 ) -> Vec<T> {
+    each_input(seed, count, |bytes| oracles::script_of(bytes, features).0.to_string(), oracle)
+}
+
+/// The oracle's results on a share of `count` inputs. A failure shows the `text` of its input.
+fn each_input<T: Send>(
+    seed: u64,
+    count: u64,
+    text: impl Fn(&[u8]) -> String + Sync,
+    oracle: fn(&[u8]) -> oracles::Checked<T>,
+) -> Vec<T> {
     let check = |number| {
         let bytes = entropy(seed, number);
         let outcome = std::panic::catch_unwind(|| oracle(&bytes).map_err(|failure| failure.to_string()));
         let outcome = outcome.unwrap_or(Err("a panic".into()));
-        outcome.map_err(|failure| {
-            format!("input {number}: {failure}\n{}", oracles::script_of(&bytes, features).0)
-        })
+        outcome.map_err(|failure| format!("input {number}: {failure}\n{}", text(&bytes)))
     };
     (0..share(count))
         .into_par_iter()
@@ -68,6 +76,12 @@ fn rewriting_and_blasting_keep_the_evaluators_values() {
 #[test]
 fn what_holds_in_a_model_is_not_refuted() {
     assert_decides(90, &each(10, 5000, Features::empty(), oracles::planted));
+}
+
+#[test]
+fn pinned_scripts_have_the_answers_that_they_are_built_to_have() {
+    let text = |bytes: &[u8]| oracles::pinned_benchmark(bytes).text();
+    assert_decides(95, &each_input(14, 10_000, text, oracles::pinned));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use caext_smtlib::{Op, Sort, Term, Variant};
 
 use super::Maker;
 
-fn variant(name: &str, fields: &[(&str, Sort)]) -> Variant {
+pub(super) fn variant(name: &str, fields: &[(&str, Sort)]) -> Variant {
     Variant { name: name.into(), fields: fields.iter().map(|&(name, sort)| (name.into(), sort)).collect() }
 }
 

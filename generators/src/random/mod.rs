@@ -8,6 +8,7 @@ mod floats;
 mod lambdas;
 mod logics;
 mod numbers;
+pub mod pinned;
 mod programs;
 mod quantifiers;
 mod sorts;
@@ -42,7 +43,7 @@ bitflags::bitflags! {
         /// The standard floating-point formats.
         const FLOATS = 1 << 11;
         const SMALL_FLOATS = 1 << 12;
-        /// Bit-vectors of 8 to 64 bits.
+        /// Bit-vectors of 8 bits and more.
         const WIDE = 1 << 13;
         const OVERFLOW_PREDICATES = 1 << 14;
         const QUANTIFIERS = 1 << 15;
@@ -177,6 +178,11 @@ pub fn script(dice: &mut Dice, features: Features) -> Script {
     } else {
         Script::asking(maker.terms, &formulas)
     };
+    under_a_logic(dice, script, features)
+}
+
+/// Most often a standard logic that holds the script, and otherwise `ALL`.
+fn under_a_logic(dice: &mut Dice, script: Script, features: Features) -> Script {
     dice.next_block();
     let computes = features.intersects(Features::NUMBERS | Features::FLOAT_ARITHMETIC);
     match logics::of(&script).filter(|_| computes && !dice.one_in(3)) {

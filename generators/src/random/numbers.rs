@@ -36,7 +36,7 @@ impl Maker<'_, '_> {
     }
 
     /// A value that is not zero.
-    fn factor(&mut self, sort: Sort) -> Term {
+    pub(super) fn factor(&mut self, sort: Sort) -> Term {
         let whole = self.dice.pick(FACTORS);
         self.scaled(sort, whole)
     }

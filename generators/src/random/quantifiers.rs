@@ -44,7 +44,7 @@ impl Maker<'_, '_> {
     }
 
     /// `earlier` with new variables, which are bound one by one, in any order and by either quantifier.
-    fn look_alike(&mut self, earlier: Term) -> Term {
+    pub(super) fn look_alike(&mut self, earlier: Term) -> Term {
         let Some((old, body)) = self.terms.binder(earlier).map(|(old, body)| (old.to_vec(), body)) else {
             return earlier;
         };

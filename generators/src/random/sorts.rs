@@ -149,7 +149,7 @@ impl Maker<'_, '_> {
     }
 
     /// A bit pattern, most often one at an edge.
-    fn bits(&mut self, width: u32) -> BitVec {
+    pub(super) fn bits(&mut self, width: u32) -> BitVec {
         let power = BigUint::from(1u8) << self.dice.below(width as usize + 1);
         match self.dice.below(5) {
             0 => BitVec::new(width, self.dice.below(4)),

@@ -9,7 +9,7 @@ use caext_smtlib::{Op, Sort, SortKind, Term, Terms};
 use super::{Features, Maker};
 
 /// Two formulas that make `a` equal to `b`, and of which neither is an equation to substitute.
-fn equal_by_cases(terms: &mut Terms, a: Term, b: Term) -> [Term; 2] {
+pub(super) fn equal_by_cases(terms: &mut Terms, a: Term, b: Term) -> [Term; 2] {
     let (equal, cases) = (terms.equal(a, b), [(); 2].map(|()| terms.declare("case", Sort::BOOL)));
     let both = terms.and(&cases);
     [both, terms.not(cases[0])].map(|excuse| terms.or(&[equal, excuse]))

@@ -1,0 +1,75 @@
+//! What pinned scripts use. The oracle `pinned` checks their answers.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::{Census, entropy, is_by_construction};
+
+fn drawn(number: u64, features: Features, focus: &Focus) -> Benchmark {
+    benchmark(&mut Dice::new(&entropy(0, number)), features, focus)
+}
+
+fn census(count: u64, features: Features) -> Census {
+    let mut census = Census::default();
+    for number in 0..count {
+        census.count(&drawn(number, features, &Focus::default()).script);
+    }
+    census
+}
+
+#[test]
+fn every_operator_width_and_command_appears() {
+    let census = census(1500, Features::all());
+    let names = operators().into_iter().map(|(name, _)| name);
+    assert!(names.eq(census.operators.keys().copied()), "{:?}", census.operators);
+    assert!(census.operators.values().all(|&count| count >= 20), "{:?}", census.operators);
+    let words = [1, 2, 3, 31, 32, 33, 63, 64, 65, 128, 256].map(|width| format!("(_ BitVec {width})"));
+    let floats = ["2 2", "3 5", "5 11", "8 24", "11 53", "15 113"].map(|f| format!("(_ FloatingPoint {f})"));
+    for sort in words.iter().chain(&floats) {
+        assert!(census.sorts.contains_key(sort), "{sort}");
+    }
+    for command in ["push", "pop", "check-sat-assuming", "reset-assertions"] {
+        assert!(census.commands.contains_key(command), "{command}");
+    }
+}
+
+#[test]
+fn every_script_uses_its_focus_under_the_features_that_are_listed_for_it() {
+    for (name, needs) in operators() {
+        let focus = Focus::on(&[name, "bvcomp"]).unwrap();
+        assert!(focus.beyond(needs).is_empty(), "{name}");
+        for (number, features) in (0..8).zip([needs, Features::all()].into_iter().cycle()) {
+            let mut census = Census::default();
+            census.count(&drawn(number, features, &focus).script);
+            let has = |name| census.operators.contains_key(name);
+            assert!(has(name) && has("bvcomp"), "{name} in script {number}");
+        }
+    }
+}
+
+#[test]
+fn a_focus_says_what_is_unknown_or_not_allowed() {
+    assert_eq!(Focus::on(&["bvadd", "fp.mod"]).unwrap_err().0, "fp.mod");
+    assert_eq!(Focus::on(&["+", "div", "fp.rem"]).unwrap().beyond(Features::REALS), ["div", "fp.rem"]);
+}
+
+#[test]
+fn without_features_there_are_only_narrow_words_and_their_arrays() {
+    let census = census(300, Features::empty());
+    let plain = operators().into_iter().filter(|(_, needs)| needs.is_empty()).map(|(name, _)| name);
+    assert!(plain.eq(census.operators.keys().copied()), "{:?}", census.operators);
+    let words = (1..8).map(|width| format!("(_ BitVec {width})"));
+    let sorts: BTreeSet<String> = words.chain(["Array".into(), "Bool".into()]).collect();
+    assert_eq!(BTreeSet::from_iter(census.sorts.into_keys()), sorts);
+    assert_eq!(Vec::from_iter(census.commands.into_keys()), ["assert", "check-sat", "set-logic"]);
+}
+
+#[test]
+fn any_bytes_give_a_sealed_script_with_a_status_for_each_query() {
+    for (number, length) in (0..200).zip((0..).step_by(7)) {
+        let bytes = &entropy(1, number)[..length];
+        let text = benchmark(&mut Dice::in_blocks(bytes), Features::all(), &Focus::default()).text();
+        let statuses: Vec<_> = Script::parse(&text).unwrap().queries().map(|query| query.status).collect();
+        assert!(is_by_construction(&text) && !statuses.is_empty() && !statuses.contains(&None), "{text}");
+    }
+}
