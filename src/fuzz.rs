@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 
+use caext_generators::pinned;
 use caext_generators::random::Features;
 use caext_runners::folder::Folder;
 use caext_runners::work::Length;
@@ -41,6 +42,10 @@ pub struct Args {
     #[arg(long, value_name = "FEATURES", value_delimiter = ',', conflicts_with = "enumerate")]
     #[arg(value_parser = feature)]
     without: Vec<String>,
+    /// Operators that every formula uses, such as fp.rem, to test a change to them
+    #[arg(long, value_name = "OPERATORS", value_delimiter = ',', conflicts_with_all = ["enumerate", "seeds"])]
+    #[arg(value_parser = operator)]
+    focus: Vec<String>,
     #[command(flatten)]
     shared: harness::Args,
 }
@@ -48,6 +53,11 @@ pub struct Args {
 fn feature(name: &str) -> Result<String, String> {
     let names = Features::all().names();
     names.iter().find(|known| *known == name).cloned().ok_or(format!("the features are {}", names.join(", ")))
+}
+
+fn operator(name: &str) -> Result<String, String> {
+    let names = Vec::from_iter(pinned::operators().into_iter().map(|(name, _)| name));
+    names.contains(&name).then(|| name.into()).ok_or(format!("the operators are {}", names.join(" ")))
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -62,6 +72,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     };
     plan.enumerates = args.enumerate;
     plan.without = args.without;
+    plan.focus = args.focus;
     plan.campaign = Some(Length { time, count });
     if !harness.has_timeout {
         plan.limits.timeout_s = config.timeout.map_or(2.0, |time| time.as_secs_f64());

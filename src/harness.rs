@@ -143,6 +143,7 @@ impl Args {
             built_in: None,
             enumerates: false,
             without: Vec::new(),
+            focus: Vec::new(),
             solvers: if self.solvers.is_empty() {
                 self.adapters.attach(config.solvers())?
             } else {

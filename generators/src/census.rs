@@ -1,35 +1,29 @@
-//! Counts of what scripts use, for the report of what was tried.
+//! What a script uses, for the report of what was tried.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use caext_smtlib::{Command, Op, Script, Sort, SortKind, Term, Terms};
 
-/// How often each operator, sort and command has come. A term that a script repeats counts once.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// The operators, sorts and commands of a script.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Census {
     /// By the names that [`pinned::operators`](crate::pinned::operators) lists.
-    pub operators: BTreeMap<&'static str, u64>,
-    /// The terms of each sort. All arrays count as one sort, and so do datatypes and declared sorts.
-    pub sorts: BTreeMap<String, u64>,
+    pub operators: BTreeSet<&'static str>,
+    /// All arrays count as one sort, and so do datatypes, declared sorts, and words of like width.
+    pub sorts: BTreeSet<String>,
     /// Without declarations and definitions, which the printer makes as it needs them.
-    pub commands: BTreeMap<&'static str, u64>,
+    pub commands: BTreeSet<&'static str>,
 }
 
 impl Census {
-    /// Adds what `script` uses.
-    pub fn count(&mut self, script: &Script) {
-        let (terms, mut sorts) = (&script.terms, BTreeMap::new());
-        for term in terms.subterms(&script.roots()) {
-            *sorts.entry(terms.sort(term)).or_insert(0) += 1;
-            if let Some(name) = operator_name(terms, term) {
-                *self.operators.entry(name).or_default() += 1;
-            }
-        }
-        for (sort, count) in sorts {
-            *self.sorts.entry(sort_name(terms, sort)).or_default() += count;
-        }
-        for name in script.commands.iter().filter_map(command_name) {
-            *self.commands.entry(name).or_default() += 1;
+    pub fn of(script: &Script) -> Self {
+        let terms = &script.terms;
+        let subterms = terms.subterms(&script.roots());
+        let sorts = BTreeSet::from_iter(subterms.iter().map(|&term| terms.sort(term)));
+        Self {
+            operators: subterms.iter().filter_map(|&term| operator_name(terms, term)).collect(),
+            sorts: sorts.into_iter().map(|sort| sort_name(terms, sort)).collect(),
+            commands: script.commands.iter().filter_map(command_name).collect(),
         }
     }
 }
@@ -46,6 +40,11 @@ fn operator_name(terms: &Terms, term: Term) -> Option<&'static str> {
 
 fn sort_name(terms: &Terms, sort: Sort) -> String {
     match terms.kind(sort) {
+        SortKind::BitVec(1) => "1 bit".into(),
+        SortKind::BitVec(..=4) => "2 to 4 bits".into(),
+        SortKind::BitVec(..=32) => "5 to 32 bits".into(),
+        SortKind::BitVec(..=64) => "33 to 64 bits".into(),
+        SortKind::BitVec(_) => "over 64 bits".into(),
         SortKind::Array(..) => "Array".into(),
         SortKind::Datatype(_) => "datatype".into(),
         SortKind::Declared(_) => "declared sort".into(),
@@ -84,13 +83,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_repeated_term_counts_once_in_each_script() {
-        let text = "(declare-fun f (Int) Int) (assert (< (f 1) (+ (f 1) (f 2)))) (push 1) (check-sat)";
-        let (script, mut census) = (Script::parse(text).unwrap(), Census::default());
-        census.count(&script);
-        census.count(&script);
-        assert_eq!(Vec::from_iter(census.operators), [("+", 2), ("<", 2), ("apply", 4)]);
-        assert_eq!(Vec::from_iter(census.sorts), [("Bool".into(), 2), ("Int".into(), 10)]);
-        assert_eq!(Vec::from_iter(census.commands), [("assert", 2), ("check-sat", 2), ("push", 2)]);
+    fn a_script_is_told_by_its_operators_sorts_and_commands() {
+        let text =
+            "(declare-fun f ((_ BitVec 3)) Int) (assert (< (f #b001) (+ 1 (f #b010)))) (push 1) (check-sat)";
+        let census = Census::of(&Script::parse(text).unwrap());
+        assert_eq!(Vec::from_iter(census.operators), ["+", "<", "apply"]);
+        assert_eq!(Vec::from_iter(census.sorts), ["2 to 4 bits", "Bool", "Int"]);
+        assert_eq!(Vec::from_iter(census.commands), ["assert", "check-sat", "push"]);
     }
 }

@@ -71,6 +71,24 @@ impl Report<'_> {
         table("Features", note, &["Feature", "Tried", "Refused", "Share", "Faulty", "Share"], 1, rows)
     }
 
+    pub(crate) fn tried(&self) -> Table {
+        let tried = self.folder.info.campaign.as_ref().map(|tally| &tally.tried);
+        let mut rows = Vec::new();
+        if let Some(tried) = tried.filter(|tried| !tried.commands.is_empty()) {
+            let unused = tried.unused_operators();
+            rows.extend((!unused.is_empty()).then(|| vec!["Never used".into(), unused.join(", ")]));
+            for (heading, counts) in tried.parts().into_iter().filter(|(_, counts)| !counts.is_empty()) {
+                let mut counts = Vec::from_iter(counts);
+                counts.sort_by_key(|&(_, count)| count);
+                let counts =
+                    Vec::from_iter(counts.iter().map(|(name, count)| format!("{name}\u{a0}({count})")));
+                rows.push(vec![heading.into(), counts.join(", ")]);
+            }
+        }
+        let note = "What the solvers under test were asked, the rarest first, each with the number of answered formulas that used it. The campaign says nothing about what it never used.";
+        table("What was tried", note, &["Part", "Uses"], 2, rows)
+    }
+
     pub(crate) fn doubts(&self) -> Table {
         let names = Vec::from_iter(self.names());
         let rows =

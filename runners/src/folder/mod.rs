@@ -9,6 +9,7 @@ mod merge;
 mod records;
 mod stored_findings;
 mod tally;
+mod tried;
 mod writer;
 
 use std::path::{Path, PathBuf};
@@ -19,6 +20,7 @@ pub use merge::merge;
 pub(crate) use records::without_version;
 pub use records::{Entry, Machine, Row, RunInfo, Setup, Shards, SolverInfo, inert};
 pub use tally::{FeatureTally, Point, SolverTally, Tally};
+pub use tried::Tried;
 pub(crate) use writer::Writer;
 
 use crate::base::{At, Result, read_versioned, refuse};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Answers;
+use super::{Answers, Tried};
 
 /// The most points of a timeline.
 const MOST_POINTS: usize = 256;
@@ -38,6 +38,8 @@ pub struct Tally {
     /// By the name of each feature of the generators.
     #[serde(default)]
     pub features: BTreeMap<String, FeatureTally>,
+    #[serde(default)]
+    pub tried: Tried,
 }
 
 /// Counts of formulas.
@@ -144,6 +146,7 @@ impl Tally {
         self.unjudged += other.unjudged;
         self.passed_over += other.passed_over;
         self.unconfirmed += other.unconfirmed;
+        self.tried.add(&other.tried);
         self.solvers.resize(self.solvers.len().max(other.solvers.len()), SolverTally::default());
         for (own, other) in self.solvers.iter_mut().zip(&other.solvers) {
             own.given += other.given;

@@ -55,6 +55,8 @@ pub struct RunPlan {
     /// The features that a campaign does not draw.
     #[serde(default)]
     pub without: Vec<String>,
+    /// The operators that each formula of a campaign uses.
+    pub focus: Vec<String>,
 }
 
 /// One part of work that is split. A plan stores it as the pair of its fields.
@@ -229,7 +231,10 @@ impl RunPlan {
     /// An enumeration makes other formulas of the same files, so it must not be resumed or merged with a
     /// random campaign.
     fn digest(&self, inputs: &[Input]) -> String {
-        let files = inputs::digest(inputs);
+        let mut files = inputs::digest(inputs);
+        if !self.focus.is_empty() {
+            files = digest(format!("focus {} {files}", self.focus.join(",")).as_bytes());
+        }
         match (self.enumerates, &self.without[..]) {
             (true, _) => digest(format!("enumerate {files}").as_bytes()),
             (false, []) => files,

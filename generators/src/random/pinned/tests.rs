@@ -9,27 +9,39 @@ fn drawn(number: u64, features: Features, focus: &Focus) -> Benchmark {
     benchmark(&mut Dice::new(&entropy(0, number)), features, focus)
 }
 
-fn census(count: u64, features: Features) -> Census {
-    let mut census = Census::default();
-    for number in 0..count {
-        census.count(&drawn(number, features, &Focus::default()).script);
-    }
-    census
+fn scripts(count: u64, features: Features) -> Vec<Script> {
+    (0..count).map(|number| drawn(number, features, &Focus::default()).script).collect()
+}
+
+fn sorts(scripts: &[Script]) -> BTreeSet<String> {
+    let of = |script: &Script| {
+        let sorts = script.terms.sorts_in(&script.roots()).into_iter();
+        Vec::from_iter(
+            sorts
+                .filter(|&sort| !matches!(script.terms.kind(sort), SortKind::Array(..)))
+                .map(|sort| script.terms.sort_text(sort)),
+        )
+    };
+    scripts.iter().flat_map(of).collect()
 }
 
 #[test]
 fn every_operator_width_and_command_appears() {
-    let census = census(1500, Features::all());
-    let names = operators().into_iter().map(|(name, _)| name);
-    assert!(names.eq(census.operators.keys().copied()), "{:?}", census.operators);
-    assert!(census.operators.values().all(|&count| count >= 20), "{:?}", census.operators);
+    let scripts = scripts(1500, Features::all());
+    let all = Vec::from_iter(scripts.iter().map(Census::of));
+    let used = BTreeSet::from_iter(all.iter().flat_map(|census| census.operators.iter().copied()));
+    assert!(operators().into_iter().map(|(name, _)| name).eq(used.iter().copied()), "{used:?}");
+    for name in used {
+        assert!(all.iter().filter(|census| census.operators.contains(name)).count() >= 10, "{name}");
+    }
     let words = [1, 2, 3, 31, 32, 33, 63, 64, 65, 128, 256].map(|width| format!("(_ BitVec {width})"));
     let floats = ["2 2", "3 5", "5 11", "8 24", "11 53", "15 113"].map(|f| format!("(_ FloatingPoint {f})"));
+    let sorts = sorts(&scripts);
     for sort in words.iter().chain(&floats) {
-        assert!(census.sorts.contains_key(sort), "{sort}");
+        assert!(sorts.contains(sort), "{sort}");
     }
     for command in ["push", "pop", "check-sat-assuming", "reset-assertions"] {
-        assert!(census.commands.contains_key(command), "{command}");
+        assert!(all.iter().any(|census| census.commands.contains(command)), "{command}");
     }
 }
 
@@ -39,9 +51,8 @@ fn every_script_uses_its_focus_under_the_features_that_are_listed_for_it() {
         let focus = Focus::on(&[name, "bvcomp"]).unwrap();
         assert!(focus.beyond(needs).is_empty(), "{name}");
         for (number, features) in (0..8).zip([needs, Features::all()].into_iter().cycle()) {
-            let mut census = Census::default();
-            census.count(&drawn(number, features, &focus).script);
-            let has = |name| census.operators.contains_key(name);
+            let census = Census::of(&drawn(number, features, &focus).script);
+            let has = |name| census.operators.contains(name);
             assert!(has(name) && has("bvcomp"), "{name} in script {number}");
         }
     }
@@ -55,13 +66,15 @@ fn a_focus_says_what_is_unknown_or_not_allowed() {
 
 #[test]
 fn without_features_there_are_only_narrow_words_and_their_arrays() {
-    let census = census(300, Features::empty());
+    let scripts = scripts(300, Features::empty());
+    let all = Vec::from_iter(scripts.iter().map(Census::of));
+    let used = BTreeSet::from_iter(all.iter().flat_map(|census| census.operators.iter().copied()));
     let plain = operators().into_iter().filter(|(_, needs)| needs.is_empty()).map(|(name, _)| name);
-    assert!(plain.eq(census.operators.keys().copied()), "{:?}", census.operators);
+    assert!(plain.eq(used.iter().copied()), "{used:?}");
     let words = (1..8).map(|width| format!("(_ BitVec {width})"));
-    let sorts: BTreeSet<String> = words.chain(["Array".into(), "Bool".into()]).collect();
-    assert_eq!(BTreeSet::from_iter(census.sorts.into_keys()), sorts);
-    assert_eq!(Vec::from_iter(census.commands.into_keys()), ["assert", "check-sat", "set-logic"]);
+    assert_eq!(sorts(&scripts), words.chain(["Bool".into()]).collect());
+    let commands = BTreeSet::from_iter(all.into_iter().flat_map(|census| census.commands));
+    assert_eq!(Vec::from_iter(commands), ["assert", "check-sat", "set-logic"]);
 }
 
 #[test]

@@ -2,25 +2,36 @@
 //! and the seed files.
 
 use caext_generators::grammar::{self, Grammar};
+use caext_generators::pinned::Focus;
 use caext_generators::random::{self, Features};
-use caext_generators::{Dice, entropy, mutate, swap_operators};
+use caext_generators::spelling::{Spellings, spelled};
+use caext_generators::{Dice, entropy, mutate, pinned, swap_operators};
+use caext_smtlib::Script;
 
+use super::pace::Origin;
 use super::seeds::{self, Judge, Seed};
 use super::shared::Campaign;
-use crate::base::{Result, refuse};
+use crate::base::{Error, Result, refuse};
 use crate::judge::{Effort, Panel, Policy};
 use crate::script::inputs::Input;
 use crate::solvers::Solver;
 use crate::work::jobs::Work;
 
+const PINNED: &str = "pinned";
 /// How many recipes steering chooses among.
 const CANDIDATES: usize = 4;
 /// How many other seeds a seed is offered for fusion.
 const PARTNERS: usize = 4;
+/// Of the formulas that come from no seed, one in this many is pinned. Each takes a solver several times as long.
+const PINNED_ODDS: usize = 3;
+/// One random script in this many is spelled in an unusual way.
+const SPELLING_ODDS: usize = 16;
 
 pub(super) enum Formulas {
-    /// Random scripts, and what is made of these seeds.
+    /// Random and pinned scripts, and what is made of these seeds.
     Drawn(Vec<Seed>),
+    /// Pinned scripts that use these operators.
+    Focused(Focus),
     Enumerated(Vec<Language>),
 }
 
@@ -33,6 +44,7 @@ pub(super) struct Language {
 
 pub(super) struct Formula {
     pub text: String,
+    pub origin: Origin,
     /// The seed files or the grammar that it was made from.
     pub parent: Option<String>,
     /// The features that a solver must have to be asked.
@@ -44,6 +56,8 @@ pub(super) struct Formula {
 #[derive(Clone, Copy)]
 enum Way {
     Random,
+    Spelled,
+    Pinned,
     Variant,
     Mutant,
     Swap,
@@ -60,14 +74,24 @@ impl Recipe {
     /// The solvers take turns at having a formula made for their profile.
     fn draw(dice: &mut Dice, solvers: &[Solver], avoided: Features, has_seeds: bool) -> Self {
         const FROM_SEEDS: [Way; 5] = [Way::Variant, Way::Mutant, Way::Mutant, Way::Swap, Way::Fusion];
-        let features = (solvers[dice.below(solvers.len())].features - avoided).draw(dice);
-        let way = if !has_seeds || dice.one_in(2) { Way::Random } else { dice.pick(&FROM_SEEDS) };
-        Self { way, features }
+        let profile = solvers[dice.below(solvers.len())].features - avoided;
+        let way = if has_seeds && dice.one_in(2) {
+            dice.pick(&FROM_SEEDS)
+        } else if dice.one_in(PINNED_ODDS) {
+            return Self { way: Way::Pinned, features: profile };
+        } else if dice.one_in(SPELLING_ODDS) {
+            Way::Spelled
+        } else {
+            Way::Random
+        };
+        Self { way, features: profile.draw(dice) }
     }
 
     fn feature_names(&self) -> Vec<String> {
         let way = match self.way {
             Way::Random => return self.features.names(),
+            Way::Spelled => "spelled",
+            Way::Pinned => PINNED,
             Way::Variant => "seed-variants",
             Way::Mutant => "seed-mutants",
             Way::Swap => "seed-swaps",
@@ -80,7 +104,9 @@ impl Recipe {
 impl Formulas {
     pub fn new(work: &Work, inputs: &[Input]) -> Result<Self> {
         let seeds = seeds::read(inputs, work.observer)?;
-        if !work.plan.enumerates {
+        if !work.plan.focus.is_empty() {
+            return focus_of(work).map(Self::Focused);
+        } else if !work.plan.enumerates {
             return Ok(Self::Drawn(seeds));
         }
         let mut languages = Vec::new();
@@ -103,14 +129,19 @@ impl Formulas {
     }
 
     pub fn nth(&self, work: &Work, campaign: &Campaign, panel: &mut Panel, number: u64) -> Result<Formula> {
-        let seeds = match self {
-            Self::Drawn(seeds) => seeds,
-            Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
-        };
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
-        let count = if campaign.must_repeat() { 1 } else { CANDIDATES };
         let avoided = Features::named(&work.plan.without);
+        let seeds = match self {
+            Self::Drawn(seeds) => seeds,
+            Self::Focused(focus) => {
+                let profiles = Vec::from_iter(tested(work).iter().map(|solver| solver.features - avoided));
+                let profile = dice.pick(&profiles);
+                return Ok(pinned_formula(&mut dice, profile, focus));
+            }
+            Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
+        };
+        let count = if campaign.must_repeat() { 1 } else { CANDIDATES };
         let mut recipes = Vec::from_iter(
             (0..count).map(|_| Recipe::draw(&mut dice, tested(work), avoided, !seeds.is_empty())),
         );
@@ -127,12 +158,46 @@ fn tested<'a>(work: &'a Work) -> &'a [Solver] {
     &solvers[usize::from(solvers.len() > 1)..]
 }
 
+/// The plan's focus. A solver that cannot be asked about an operator would pass without a test of it.
+fn focus_of(work: &Work) -> Result<Focus> {
+    let focus = Focus::on(&work.plan.focus).map_err(|error| Error::Refused(error.to_string()))?;
+    for solver in tested(work) {
+        let beyond = focus.beyond(solver.features - Features::named(&work.plan.without));
+        if !beyond.is_empty() {
+            refuse!(
+                "`--focus {}` needs features that {} lacks, or that `--without` names",
+                beyond.join(","),
+                solver.name
+            );
+        }
+    }
+    Ok(focus)
+}
+
+fn pinned_formula(dice: &mut Dice, profile: Features, focus: &Focus) -> Formula {
+    Formula {
+        text: pinned::benchmark(dice, profile, focus).text(),
+        origin: Origin::Pinned,
+        parent: None,
+        needs: profile,
+        feature_names: vec![PINNED.into()],
+    }
+}
+
+/// The script in spellings that solvers have in common.
+fn respelled(dice: &mut Dice, script: &Script, features: Features) -> String {
+    let mut spellings = Spellings::PORTABLE;
+    spellings.set(Spellings::LEVELS, features.contains(Features::INCREMENTAL));
+    spelled(dice, script, spellings)
+}
+
 /// The grammars take turns.
 fn enumerated(languages: &[Language], number: u64) -> Formula {
     let turns = languages.len() as u64;
     let Language { name, grammar, needs } = &languages[(number % turns) as usize];
     Formula {
         text: grammar.nth(number / turns).to_string(),
+        origin: Origin::Seed,
         parent: Some(name.clone()),
         needs: *needs,
         feature_names: vec![format!("grammar {name}")],
@@ -142,9 +207,13 @@ fn enumerated(languages: &[Language], number: u64) -> Formula {
 fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], judge: Judge) -> Result<Formula> {
     let Recipe { way, features } = recipe;
     let feature_names = recipe.feature_names();
-    if let Way::Random = way {
-        let text = random::script(dice, features).to_string();
-        return Ok(Formula { text, parent: None, needs: features, feature_names });
+    if let Way::Pinned = way {
+        return Ok(pinned_formula(dice, features, &Focus::default()));
+    } else if let Way::Random | Way::Spelled = way {
+        let script = random::script(dice, features);
+        let text =
+            if let Way::Spelled = way { respelled(dice, &script, features) } else { script.to_string() };
+        return Ok(Formula { text, origin: Origin::Random, parent: None, needs: features, feature_names });
     }
     let seed = &seeds[dice.below(seeds.len())];
     let mut parent = seed.name.clone();
@@ -158,9 +227,9 @@ fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], judge: Judge) -> Resu
             parent += &format!(" and {}", other.name);
             text
         }
-        Way::Mutant | Way::Random => mutate(dice, &seed.script, features).to_string(),
+        _ => mutate(dice, &seed.script, features).to_string(),
     };
-    Ok(Formula { text, parent: Some(parent), needs: Features::empty(), feature_names })
+    Ok(Formula { text, origin: Origin::Seed, parent: Some(parent), needs: Features::empty(), feature_names })
 }
 
 /// `seed` fused with another, and that other. Many pairs share no sort, so its last partner is a copy of itself.

@@ -38,11 +38,19 @@ impl Patience {
         Self { factor: 5, least: Duration::from_millis(60), first: Duration::MAX, to_start: Duration::MAX };
 }
 
-/// Formulas whose times are comparable: those made from seed files take longer than random ones.
+/// How a formula was made. Random ones take the least time.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Random,
+    Pinned,
+    Seed,
+}
+
+/// Formulas whose times are comparable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Workload {
     pub solver: SolverId,
-    pub is_from_seed: bool,
+    pub origin: Origin,
 }
 
 #[derive(Default)]
@@ -96,7 +104,7 @@ impl Pace {
 mod tests {
     use super::*;
 
-    const WORKLOAD: Workload = Workload { solver: SolverId::TESTED, is_from_seed: false };
+    const WORKLOAD: Workload = Workload { solver: SolverId::TESTED, origin: Origin::Random };
     const MOST: Limits = Limits { timeout_s: 10.0, memory_bytes: 0 };
 
     #[test]

@@ -6,12 +6,12 @@ use caext_smtlib::Status;
 
 use super::budget::{FaultClass, Unreduced};
 use super::formulas::Formula;
-use super::pace::{Pace, Workload};
+use super::pace::{Origin, Pace, Workload};
 use super::shared::Campaign;
 use super::steering::Yield;
 use crate::base::{Answer, Error, Result, Verdict};
 use crate::findings::{Investigation, shape};
-use crate::folder::{Answers, Entry, FeatureTally, Row, SolverTally, Tally};
+use crate::folder::{Answers, Entry, FeatureTally, Row, SolverTally, Tally, Tried};
 use crate::judge::{Effort, Fault, Judgement, Panel, Party, Retest, SolverId, Standing, Turn, first_faults};
 use crate::process::Limits;
 use crate::script::{Probe, TestCase};
@@ -32,6 +32,7 @@ pub(super) struct Trial<'a> {
     campaign: &'a Campaign,
     case: TestCase,
     number: u64,
+    origin: Origin,
     /// The seed files or the grammar that the formula was made from.
     parent: Option<String>,
     feature_names: Vec<String>,
@@ -54,6 +55,7 @@ impl<'a> Trial<'a> {
             campaign,
             case,
             number,
+            origin: formula.origin,
             parent: formula.parent,
             feature_names: formula.feature_names,
             is_asked,
@@ -66,6 +68,7 @@ impl<'a> Trial<'a> {
         let judgements = self.screen(panel, pace)?;
         let faults = first_faults(&judgements);
         let mut tally = self.count(&judgements, &faults);
+        tally.tried = self.tried(panel, &judgements);
 
         let mut rows = Vec::new();
         let mut gain = if faults.is_empty() { Yield::Nothing } else { Yield::Repeat };
@@ -97,7 +100,7 @@ impl<'a> Trial<'a> {
     }
 
     fn workload(&self, solver: SolverId) -> Workload {
-        Workload { solver, is_from_seed: self.parent.is_some() }
+        Workload { solver, origin: self.origin }
     }
 
     /// Judges with a turn for each solver that has the features that the formula needs.
@@ -139,7 +142,7 @@ impl<'a> Trial<'a> {
                 return Turn { limits, start: Start::Fresh, is_probed: fault.party == Party::Solver(solver) };
             }
             // The others were given time enough for what they have to say; one that hung would hang again.
-            let limits = pace.limits(Workload { solver, is_from_seed: false }, self.limits);
+            let limits = pace.limits(Workload { solver, origin: Origin::Random }, self.limits);
             Turn { limits, start: Start::Reused, is_probed: false }
         })
     }
@@ -191,6 +194,23 @@ impl<'a> Trial<'a> {
             FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!faults.is_empty()).into() };
         tally.features = self.feature_names.iter().map(|name| (name.clone(), counts)).collect();
         tally
+    }
+
+    /// What the formula has put to the solvers under test. A query without an answer has tested nothing.
+    fn tried(&self, panel: &Panel, judgements: &[Judgement]) -> Tried {
+        let is_tested = |&solver: &SolverId| solver != SolverId::REFERENCE || self.is_asked.len() == 1;
+        let has_answered = |&solver: &SolverId| {
+            judgements.iter().any(|judgement| judgement.replies[solver].answer.status().is_some())
+        };
+        let solvers = Vec::from_iter(panel.ids().filter(is_tested).filter(has_answered));
+        let mut tried = self.case.script().filter(|_| !solvers.is_empty()).map(Tried::by).unwrap_or_default();
+        for solver in solvers {
+            let name = &self.work.solvers.tonight[solver].name;
+            tried
+                .options
+                .extend(panel.runners[solver].options().iter().map(|option| (format!("{name} {option}"), 1)));
+        }
+        tried
     }
 
     fn unreduced(
