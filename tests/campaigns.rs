@@ -48,3 +48,22 @@ fn seed_files_are_used_in_every_way_and_no_right_solver_is_blamed() {
         assert!(counts["tried"].as_u64() > Some(0) && counts["refused"] == 0, "{way}: {counts}");
     }
 }
+
+#[test]
+fn a_focus_reaches_its_operator_and_the_report_says_what_was_left_out() {
+    let sandbox = Sandbox::new();
+    let script = format!("grep -q bvsmod \"$1\" && echo unsat || exec {PROGRAM} solve \"$1\"");
+    sandbox.stand_in("mine", &script);
+    let fuzz = "fuzz --solver 'mine=./mine {}' --seed 1 --count 6 --timeout 20 --reduce-time 0 --out r";
+    sandbox.run(&format!("{fuzz} --focus bvsmod"));
+    assert!(sandbox.blames("r").contains(&"mine wrong-unsat".into()));
+    assert_eq!(totals(&sandbox, "r")["tried"]["operators"]["bvsmod"], 6);
+    let page = sandbox.read("r/report.html");
+    let unused = page.split("Never used:").nth(1).unwrap().split("</p>").next().unwrap();
+    assert!(unused.contains("fp.rem") && !unused.contains("bvsmod"), "{unused}");
+
+    assert!(sandbox.expect(2, &format!("{fuzz} --resume")).contains("inputs differ"));
+    assert!(sandbox.expect(2, &format!("{fuzz} --focus fp.mod")).contains("the operators are"));
+    let beyond = "fuzz --solver caext --count 1 --focus forall --without quantifiers --out none";
+    assert!(sandbox.expect(2, beyond).contains("`--focus forall` needs features"));
+}

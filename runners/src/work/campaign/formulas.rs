@@ -11,19 +11,19 @@ use caext_smtlib::Script;
 use super::pace::Origin;
 use super::seeds::{self, Judge, Seed};
 use super::shared::Campaign;
+use super::steering::PINNED;
 use crate::base::{Error, Result, refuse};
 use crate::judge::{Effort, Panel, Policy};
 use crate::script::inputs::Input;
 use crate::solvers::Solver;
 use crate::work::jobs::Work;
 
-const PINNED: &str = "pinned";
 /// How many recipes steering chooses among.
 const CANDIDATES: usize = 4;
 /// How many other seeds a seed is offered for fusion.
 const PARTNERS: usize = 4;
-/// Of the formulas that come from no seed, one in this many is pinned. Each takes a solver several times as long.
-const PINNED_ODDS: usize = 3;
+/// In a campaign that must repeat, and so cannot go by time, one formula in this many is pinned.
+const PINNED_ODDS: usize = 4;
 /// One random script in this many is spelled in an unusual way.
 const SPELLING_ODDS: usize = 16;
 
@@ -57,7 +57,6 @@ pub(super) struct Formula {
 enum Way {
     Random,
     Spelled,
-    Pinned,
     Variant,
     Mutant,
     Swap,
@@ -77,8 +76,6 @@ impl Recipe {
         let profile = solvers[dice.below(solvers.len())].features - avoided;
         let way = if has_seeds && dice.one_in(2) {
             dice.pick(&FROM_SEEDS)
-        } else if dice.one_in(PINNED_ODDS) {
-            return Self { way: Way::Pinned, features: profile };
         } else if dice.one_in(SPELLING_ODDS) {
             Way::Spelled
         } else {
@@ -91,7 +88,7 @@ impl Recipe {
         let way = match self.way {
             Way::Random => return self.features.names(),
             Way::Spelled => "spelled",
-            Way::Pinned => PINNED,
+
             Way::Variant => "seed-variants",
             Way::Mutant => "seed-mutants",
             Way::Swap => "seed-swaps",
@@ -132,15 +129,24 @@ impl Formulas {
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
         let avoided = Features::named(&work.plan.without);
+        let pinned = |dice: &mut Dice, focus: &Focus| {
+            let solvers = tested(work);
+            let profile = solvers[dice.below(solvers.len())].features - avoided;
+            Ok(pinned_formula(dice, profile, focus))
+        };
         let seeds = match self {
             Self::Drawn(seeds) => seeds,
-            Self::Focused(focus) => {
-                let profiles = Vec::from_iter(tested(work).iter().map(|solver| solver.features - avoided));
-                let profile = dice.pick(&profiles);
-                return Ok(pinned_formula(&mut dice, profile, focus));
-            }
+            Self::Focused(focus) => return pinned(&mut dice, focus),
             Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
         };
+        let is_pinned = if campaign.must_repeat() {
+            dice.one_in(PINNED_ODDS)
+        } else {
+            campaign.steering().is_pinned_due()
+        };
+        if is_pinned {
+            return pinned(&mut dice, &Focus::default());
+        }
         let count = if campaign.must_repeat() { 1 } else { CANDIDATES };
         let mut recipes = Vec::from_iter(
             (0..count).map(|_| Recipe::draw(&mut dice, tested(work), avoided, !seeds.is_empty())),
@@ -207,9 +213,7 @@ fn enumerated(languages: &[Language], number: u64) -> Formula {
 fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], judge: Judge) -> Result<Formula> {
     let Recipe { way, features } = recipe;
     let feature_names = recipe.feature_names();
-    if let Way::Pinned = way {
-        return Ok(pinned_formula(dice, features, &Focus::default()));
-    } else if let Way::Random | Way::Spelled = way {
+    if let Way::Random | Way::Spelled = way {
         let script = random::script(dice, features);
         let text =
             if let Way::Spelled = way { respelled(dice, &script, features) } else { script.to_string() };

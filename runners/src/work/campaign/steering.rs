@@ -2,14 +2,24 @@
 //!
 //! A feature is compared with the campaign as a whole, so one that nearly every formula has stays neutral.
 
+use std::time::Duration;
+
 use caext_generators::Dice;
 use rustc_hash::FxHashMap;
 
+use super::pace::Origin;
+
+/// The feature under which pinned scripts are counted.
+pub(super) const PINNED: &str = "pinned";
 /// No feature makes a formula more than this many times as likely, or as unlikely, so that none is starved.
 const MOST_BIAS: f64 = 3.0;
 /// Events that are added to both the seen and the expected ones, so that the first few do not decide alone.
 const PRIOR_BUGS: f64 = 1.0;
 const PRIOR_REPEATS: f64 = 4.0;
+/// The time that goes to other formulas before pinned scripts get any. The commonest bugs show within it.
+const HEAD_START: Duration = Duration::from_secs(3);
+/// From then on, pinned scripts get this many times as long as the others.
+const PINNED_WEIGHT: f64 = 1.5;
 
 /// What a formula has shown.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +42,8 @@ struct Counts {
 pub(super) struct Steering {
     all: Counts,
     by_feature: FxHashMap<String, Counts>,
+    on_pinned: Duration,
+    on_others: Duration,
 }
 
 impl Counts {
@@ -48,6 +60,16 @@ impl Steering {
         for feature in features {
             self.by_feature.entry(feature.clone()).or_default().add(gain);
         }
+    }
+
+    pub fn note_time(&mut self, origin: Origin, time: Duration) {
+        *(if origin == Origin::Pinned { &mut self.on_pinned } else { &mut self.on_others }) += time;
+    }
+
+    /// Whether pinned scripts are behind their share of the time.
+    pub fn is_pinned_due(&self) -> bool {
+        self.on_pinned
+            < self.on_others.saturating_sub(HEAD_START).mul_f64(PINNED_WEIGHT * self.weight(PINNED))
     }
 
     /// The position of one of the candidates, each a list of features. A single one takes no throw of the dice.
@@ -81,6 +103,21 @@ mod tests {
     use caext_generators::entropy;
 
     use super::*;
+
+    #[test]
+    fn pinned_scripts_get_their_share_of_the_time_however_long_each_takes() {
+        for milliseconds in [1, 500] {
+            let mut steering = Steering::default();
+            assert!(!steering.is_pinned_due());
+            while steering.on_others < Duration::from_secs(103) {
+                match steering.is_pinned_due() {
+                    true => steering.note_time(Origin::Pinned, Duration::from_millis(milliseconds)),
+                    false => steering.note_time(Origin::Random, Duration::from_millis(10)),
+                }
+            }
+            assert_eq!(steering.on_pinned.as_secs_f64().round(), 150.0);
+        }
+    }
 
     #[test]
     fn new_bugs_attract_and_repeats_repel_but_nothing_is_starved() {

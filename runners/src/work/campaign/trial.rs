@@ -48,8 +48,12 @@ impl<'a> Trial<'a> {
         // Few formulas have unsatisfiable assumptions, so all of those are asked.
         case.probes =
             if number.is_multiple_of(PROBE_ODDS) { Probe::ALL.into() } else { vec![Probe::Assumptions] };
-        let is_asked =
-            work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)).collect();
+        let mut is_asked =
+            Vec::from_iter(work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)));
+        // A pinned script states its answers, so the reference is needed only to confirm a fault.
+        if formula.origin == Origin::Pinned && is_asked.len() > 1 {
+            is_asked[SolverId::REFERENCE] = false;
+        }
         Some(Self {
             work,
             campaign,
@@ -65,7 +69,9 @@ impl<'a> Trial<'a> {
 
     /// Asks, counts, and files each fault that there is time for. Returns the counts.
     pub fn test(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Tally> {
+        let start = Instant::now();
         let judgements = self.screen(panel, pace)?;
+        self.campaign.steering().note_time(self.origin, start.elapsed());
         let faults = first_faults(&judgements);
         let mut tally = self.count(&judgements, &faults);
         tally.tried = self.tried(panel, &judgements);
@@ -110,7 +116,9 @@ impl<'a> Trial<'a> {
         effort: Effort,
         turn: impl Fn(SolverId) -> Turn,
     ) -> Result<Vec<Judgement>> {
-        let turns = panel.ids().map(|solver| (solver, self.is_asked[solver].then(|| turn(solver))));
+        let is_asked =
+            |solver| self.is_asked[solver] || (solver == SolverId::REFERENCE && effort == Effort::Full);
+        let turns = panel.ids().map(|solver| (solver, is_asked(solver).then(|| turn(solver))));
         panel.judge(&self.case, &[], &self.work.policy(effort, self.limits).with_turns(turns))
     }
 
