@@ -49,7 +49,7 @@ impl Report<'_> {
                 &format!(" {} suspected faults did not show again in a fresh process.", tally.unconfirmed);
         }
         if tally.solvers.iter().any(|own| own.given < tally.formulas) {
-            note += " A solver gets only the random formulas that keep to what it accepts.";
+            note += " A solver gets only the formulas that keep to what it accepts, and the reference none whose answers are known by construction.";
         }
         let header = ["Solver", "Formulas", "Accepted", "Solved", "Timeouts", "Memouts", "Faults"];
         table("Campaign", note, &header, 1, rows).with_later_columns(&["Memouts"])
