@@ -45,9 +45,12 @@ impl<'a> Trial<'a> {
     /// There is no trial of a formula that cannot be read.
     pub fn new(work: &'a Work<'a>, campaign: &'a Campaign, formula: Formula, number: u64) -> Option<Self> {
         let mut case = TestCase::new(formula.text).ok()?;
-        // Few formulas have unsatisfiable assumptions, so all of those are asked.
-        case.probes =
-            if number.is_multiple_of(PROBE_ODDS) { Probe::ALL.into() } else { vec![Probe::Assumptions] };
+        case.probes = match formula.origin {
+            _ if number.is_multiple_of(PROBE_ODDS) => Probe::ALL.into(),
+            Origin::Pinned => Vec::new(),
+            // Few of these have unsatisfiable assumptions, so all that have are asked.
+            Origin::Random | Origin::Seed => vec![Probe::Assumptions],
+        };
         let mut is_asked =
             Vec::from_iter(work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)));
         // A pinned script states its answers, so the reference is needed only to confirm a fault.
