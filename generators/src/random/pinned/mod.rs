@@ -27,8 +27,8 @@ mod tests;
 
 use caext_smtlib::{Script, Sort, SortKind, Terms};
 
-use super::{Features, Maker, under_a_logic};
-use crate::{Benchmark, Dice};
+use super::{Features, Maker, logics, under_a_logic};
+use crate::{Benchmark, Dice, logic};
 use goal::Goal;
 pub use operators::{Focus, UnknownOperator, operators};
 use operators::{Operands, Operator};
@@ -42,6 +42,7 @@ pub fn benchmark(dice: &mut Dice, features: Features, focus: &Focus) -> Benchmar
     let focused = focus.among(&allowed, dice);
     // The first operator decides the theory, so each theory's share follows its number of operators.
     let wanted = if focused.is_empty() { vec![dice.pick(&allowed)] } else { focused.clone() };
+    let takes_nonlinear = features.contains(Features::NONLINEAR);
     let features = narrowed(dice, features, &wanted);
 
     let mut maker = Maker::new(dice, Terms::new(), features);
@@ -54,9 +55,16 @@ pub fn benchmark(dice: &mut Dice, features: Features, focus: &Focus) -> Benchmar
     maker.dice.next_block();
     let Session { commands, statuses, .. } = Session::about(&mut maker, &goals);
     let script = Script::new(maker.terms, commands);
+    // A division by a numeral is outside the linear logics, and yet linear solvers take it.
+    let is_nonlinear = logics::of(&script).is_some_and(|name| name.ends_with("NIA") || name.ends_with("NRA"));
+    let script = if is_nonlinear && !takes_nonlinear {
+        logic::under("ALL", script)
+    } else {
+        under_a_logic(dice, script, features)
+    };
     Benchmark {
         name: "pinned".into(),
-        script: under_a_logic(dice, script, features),
+        script,
         description: "Terms over constants that are tied to values, against the values that they then have."
             .into(),
         category: "random",

@@ -59,6 +59,15 @@ fn every_script_uses_its_focus_under_the_features_that_are_listed_for_it() {
 }
 
 #[test]
+fn a_linear_solver_is_given_no_nonlinear_logic() {
+    let focus = Focus::on(&["div"]).unwrap();
+    for number in 0..30 {
+        let text = drawn(number, Features::all() - Features::NONLINEAR, &focus).text();
+        assert!(!text.contains("NIA)"), "{text}");
+    }
+}
+
+#[test]
 fn a_focus_says_what_is_unknown_or_not_allowed() {
     assert_eq!(Focus::on(&["bvadd", "fp.mod"]).unwrap_err().0, "fp.mod");
     assert_eq!(Focus::on(&["+", "div", "fp.rem"]).unwrap().beyond(Features::REALS), ["div", "fp.rem"]);
