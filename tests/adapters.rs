@@ -65,6 +65,8 @@ fn a_mistake_in_an_adapter_has_its_line_and_key() {
         ("[messages]", "[exits]\nmany = \"crash\"\n[messages]", "a.toml:12:1: `many` is no exit code"),
         ("name = \"picky\"", "name = \"../x\"", "a.toml:2:8: `../x` cannot be a name"),
         ("program = \"./solver\"", "", "missing key `program`"),
+        ("\"No such thing\"", "\"\"", "an empty phrase would match every message"),
+        ("[messages]", "[options]\nset = \"--{nme}\"\n[messages]", "expected `{name}`"),
         ("format = 1", "format = 2\nfuture = 1", "has format 2"),
     ] {
         let printed = sandbox

@@ -93,7 +93,8 @@ impl Captured {
         const OVERLAP: usize = 64;
         let newest =
             String::from_utf8_lossy(&self.stderr[self.stderr.len().saturating_sub(count + OVERLAP)..]);
-        self.has_prompt |= prompts.iter().any(|prompt| newest.contains(prompt));
+        let newest = newest.to_lowercase();
+        self.has_prompt |= prompts.iter().any(|prompt| newest.contains(&prompt.to_lowercase()));
     }
 }
 

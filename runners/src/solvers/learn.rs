@@ -45,7 +45,8 @@ pub fn learn(mut solver: Solver, announce: &dyn Fn(&str)) -> Result<Adapter> {
                 let program =
                     std::path::absolute(&solver.words[0]).unwrap_or_else(|_| solver.words[0].clone().into());
                 adapter.program = program.to_string_lossy().into();
-                let arguments = solver.words[1..].iter().map(|word| shell_words::quote(word).into_owned());
+                let arguments =
+                    solver.words[1..].iter().map(|word| shell_words::quote(&anchored(word)).into_owned());
                 adapter.command.flags.splice(..0, arguments);
             }
         }
@@ -54,6 +55,12 @@ pub fn learn(mut solver: Solver, announce: &dyn Fn(&str)) -> Result<Adapter> {
         adapter.command.models = Models::Never;
     }
     Ok(adapter)
+}
+
+/// An argument that names a file, such as a wrapper, must name it from any folder.
+fn anchored(word: &str) -> String {
+    let path = std::path::absolute(word).ok().filter(|path| path.is_file());
+    path.map_or(word.into(), |path| path.to_string_lossy().into())
 }
 
 /// Finds out how a program that nothing is known of takes its input, and tells its version.

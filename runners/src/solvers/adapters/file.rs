@@ -220,9 +220,9 @@ impl TryFrom<String> for ExitCode {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-            .map(Self)
-            .map_err(|_| format!("`{text}` is no exit code; expected a number from 0 to 255"))
+        let code = text.parse().ok().filter(|&code| code != 0);
+        code.map(Self)
+            .ok_or(format!("`{text}` is no exit code of a failure; expected a number from 1 to 255"))
     }
 }
 

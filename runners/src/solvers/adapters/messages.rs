@@ -8,41 +8,41 @@ use super::pattern::Pattern;
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Messages {
     /// The input is outside what it supports.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub refusals: Vec<String>,
     /// It has crashed, and this line or the next ones say where.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub crashes: Vec<String>,
     /// It has crashed, and this line says where unless one of the above does.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub crash_lines: Vec<String>,
     /// This line says where a crash happened. Plain errors have such words too, so they prove none.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub places: Vec<String>,
     /// The first group of each is the condition of a failed assertion.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Pattern>,
     /// It has failed, and waits for a person.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub prompts: Vec<String>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub out_of_memory: Vec<String>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub out_of_time: Vec<String>,
     /// It was told to stop.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub stopped: Vec<String>,
     /// It finds its own model invalid, and may say so in place of the answer.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub invalid_model: Vec<String>,
     /// The same, always after the answer that it is about.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub invalid_model_after_answer: Vec<String>,
     /// It finds its own unsat core satisfiable.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub wrong_core: Vec<String>,
     /// One of its options rules out models.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub forbids_models: Vec<String>,
 }
 
@@ -82,6 +82,14 @@ impl Messages {
         ];
         lists.into_iter().flatten()
     }
+}
+
+fn phrases<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let phrases = Vec::<String>::deserialize(deserializer)?;
+    if phrases.iter().any(|phrase| phrase.trim().is_empty()) {
+        return Err(serde::de::Error::custom("an empty phrase would match every message"));
+    }
+    Ok(phrases)
 }
 
 /// Whether the text holds one of these phrases.

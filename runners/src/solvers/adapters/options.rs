@@ -16,8 +16,11 @@ pub(crate) struct Options {
     /// Those that are for experts, and those that are not, whatever the list says.
     pub expert: Option<Pattern>,
     pub ordinary: Option<Pattern>,
+    #[serde(deserialize_with = "spelling")]
     pub on: String,
+    #[serde(deserialize_with = "spelling")]
     pub off: String,
+    #[serde(deserialize_with = "spelling")]
     pub set: String,
     /// Options that can change what formulas mean, each with the values that keep to SMT-LIB.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -29,6 +32,16 @@ pub(crate) struct Options {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub values: BTreeMap<String, Vec<String>>,
     pub list: Option<List>,
+}
+
+fn spelling<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    let spelling = String::deserialize(deserializer)?;
+    if !spelling.contains("{name}") || spelling.replace("{name}", "").replace("{value}", "").contains('{') {
+        return Err(serde::de::Error::custom(
+            "expected `{name}` in it, and no other placeholder than `{value}`",
+        ));
+    }
+    Ok(spelling)
 }
 
 /// How to read the solver's own list of options. An entry goes on until the next one starts.

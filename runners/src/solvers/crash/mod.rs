@@ -56,11 +56,13 @@ pub(crate) fn signs() -> impl Iterator<Item = &'static str> {
 /// Whether this line says that the solver has crashed.
 pub(crate) fn is_report(line: &str, messages: &Messages) -> bool {
     let lower = line.to_lowercase();
-    let known =
-        messages.crashes.iter().chain(&messages.crash_lines).map(|sign| lower.find(&sign.to_lowercase()));
-    let Some(sign) = known.chain(signs().map(|sign| lower.find(sign))).flatten().min() else { return false };
-    let is_warning = lower[..sign].contains("warning:");
-    !is_warning && !mentions(line, LEAKS)
+    let known = messages.crashes.iter().chain(&messages.crash_lines).map(|sign| sign.to_lowercase());
+    let parts = known.chain(signs().map(String::from)).filter_map(|sign| lower.split_once(&sign));
+    let Some((before, after)) = parts.min_by_key(|(before, _)| before.len()) else { return false };
+    // Statistics may count failures, as in `internal errors: 0`.
+    let counts_none =
+        after.trim_start_matches(['s', ':', '=', ' ']).trim_end() == "0" && !lower.contains("assert");
+    !before.contains("warning:") && !counts_none && !mentions(line, LEAKS)
 }
 
 /// glibc starts a failed assertion with the program's file name, which is no part of the place.

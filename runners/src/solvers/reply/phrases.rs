@@ -68,10 +68,12 @@ impl<'a> Interpreter<'a> {
         Some(Complaint { kind, words: brief(message) })
     }
 
-    /// A function in a sanitizer's stack may have any name, so frames do not count.
+    /// A function in a sanitizer's stack may have any name, so frames do not count. Nor does a warning, after
+    /// which the solver went on.
     pub fn is_out_of_memory(&self, text: &str) -> bool {
         let says_so = |text| mentions(text, &self.messages.out_of_memory);
-        says_so(text) && text.lines().any(|line| !line.trim_start().starts_with('#') && says_so(line))
+        let counts = |line: &str| !line.starts_with('#') && !line.to_lowercase().starts_with("warning");
+        says_so(text) && text.lines().map(str::trim_start).any(|line| counts(line) && says_so(line))
     }
 
     /// Whether the text holds any phrase that we know. One search of all of it is quicker than one for each line.

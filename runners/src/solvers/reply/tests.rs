@@ -161,3 +161,14 @@ fn many_queries_share_one_transcript_of_limited_size() {
     assert!(transcript.contains("--- standard error ---\nin input\n"));
     assert!(transcript.ends_with("the last frame\n--- the solver was ended by SIGSEGV ---\n"));
 }
+
+#[test]
+fn a_warning_about_memory_excuses_no_crash_and_a_count_of_none_is_no_crash() {
+    const SHORT: &str = "warning: cache out of memory, flushing\n";
+    check(&[
+        ("z3", "", SHORT, SEGFAULT, "crash!"),
+        ("z3", "unsat\n", SHORT, SEGFAULT, "unsat!"),
+        ("z3", "unsat\n", "stats: internal errors: 0\n", DONE, "unsat"),
+        ("z3", "", "Assertion failed: 0\n", FAILED, "crash!"),
+    ]);
+}

@@ -168,13 +168,14 @@ fn tested<'a>(work: &'a Work) -> &'a [Solver] {
 fn focus_of(work: &Work) -> Result<Focus> {
     let focus = Focus::on(&work.plan.focus).map_err(|error| Error::Refused(error.to_string()))?;
     for solver in tested(work) {
-        let beyond = focus.beyond(solver.features - Features::named(&work.plan.without));
-        if !beyond.is_empty() {
+        if let Some(name) = focus.beyond(solver.features).first() {
             refuse!(
-                "`--focus {}` needs features that {} lacks, or that `--without` names",
-                beyond.join(","),
+                "`--focus {name}` needs features that {} refuses, or that its adapter lacks",
                 solver.name
             );
+        } else if let Some(name) = focus.beyond(solver.features - Features::named(&work.plan.without)).first()
+        {
+            refuse!("`--focus {name}` needs features that `--without` leaves out");
         }
     }
     Ok(focus)
