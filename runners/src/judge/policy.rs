@@ -10,7 +10,7 @@ use crate::solvers::Start;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
     /// For sifting many scripts, in processes that have served others. A conflict that no model settles
-    /// stays open, and has only a [presumed](crate::judge::Judgement::presume) answer.
+    /// stays open, and has only a presumed answer.
     Screen,
     /// In fresh processes, and with every kind of evidence.
     Full,
