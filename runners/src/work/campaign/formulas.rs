@@ -70,10 +70,9 @@ struct Recipe {
 }
 
 impl Recipe {
-    /// The solvers take turns at having a formula made for their profile.
-    fn draw(dice: &mut Dice, solvers: &[Solver], avoided: Features, has_seeds: bool) -> Self {
+    fn draw(dice: &mut Dice, work: &Work, has_seeds: bool) -> Self {
         const FROM_SEEDS: [Way; 5] = [Way::Variant, Way::Mutant, Way::Mutant, Way::Swap, Way::Fusion];
-        let profile = solvers[dice.below(solvers.len())].features - avoided;
+        let profile = draw_profile(dice, work);
         let way = if has_seeds && dice.one_in(2) {
             dice.pick(&FROM_SEEDS)
         } else if dice.one_in(SPELLING_ODDS) {
@@ -128,15 +127,9 @@ impl Formulas {
     pub fn nth(&self, work: &Work, campaign: &Campaign, panel: &mut Panel, number: u64) -> Result<Formula> {
         let bytes = entropy(work.plan.seed, number);
         let mut dice = Dice::new(&bytes);
-        let avoided = Features::named(&work.plan.without);
-        let pinned = |dice: &mut Dice, focus: &Focus| {
-            let solvers = tested(work);
-            let profile = solvers[dice.below(solvers.len())].features - avoided;
-            Ok(pinned_formula(dice, profile, focus))
-        };
         let seeds = match self {
             Self::Drawn(seeds) => seeds,
-            Self::Focused(focus) => return pinned(&mut dice, focus),
+            Self::Focused(focus) => return Ok(pinned_formula(&mut dice, work, focus)),
             Self::Enumerated(languages) => return Ok(enumerated(languages, number)),
         };
         let is_pinned = if campaign.must_repeat() {
@@ -145,12 +138,11 @@ impl Formulas {
             campaign.steering().is_pinned_due()
         };
         if is_pinned {
-            return pinned(&mut dice, &Focus::default());
+            return Ok(pinned_formula(&mut dice, work, &Focus::default()));
         }
         let count = if campaign.must_repeat() { 1 } else { CANDIDATES };
-        let mut recipes = Vec::from_iter(
-            (0..count).map(|_| Recipe::draw(&mut dice, tested(work), avoided, !seeds.is_empty())),
-        );
+        let mut recipes =
+            Vec::from_iter((0..count).map(|_| Recipe::draw(&mut dice, work, !seeds.is_empty())));
         let names = Vec::from_iter(recipes.iter().map(Recipe::feature_names));
         let chosen = campaign.steering().choose(&mut dice, &names);
         let policy = Policy::new(Effort::Screen, campaign.limits(work.plan.limits));
@@ -162,6 +154,12 @@ impl Formulas {
 fn tested<'a>(work: &'a Work) -> &'a [Solver] {
     let solvers = &work.solvers.tonight;
     &solvers[usize::from(solvers.len() > 1)..]
+}
+
+/// The solvers take turns at having a formula made for their profile.
+fn draw_profile(dice: &mut Dice, work: &Work) -> Features {
+    let solvers = tested(work);
+    solvers[dice.below(solvers.len())].features - Features::named(&work.plan.without)
 }
 
 /// The plan's focus. A solver that cannot be asked about an operator would pass without a test of it.
@@ -181,7 +179,8 @@ fn focus_of(work: &Work) -> Result<Focus> {
     Ok(focus)
 }
 
-fn pinned_formula(dice: &mut Dice, profile: Features, focus: &Focus) -> Formula {
+fn pinned_formula(dice: &mut Dice, work: &Work, focus: &Focus) -> Formula {
+    let profile = draw_profile(dice, work);
     Formula {
         text: pinned::benchmark(dice, profile, focus).text(),
         origin: Origin::Pinned,
@@ -232,7 +231,7 @@ fn follow(recipe: Recipe, dice: &mut Dice, seeds: &[Seed], judge: Judge) -> Resu
             parent += &format!(" and {}", other.name);
             text
         }
-        _ => mutate(dice, &seed.script, features).to_string(),
+        Way::Mutant | Way::Random | Way::Spelled => mutate(dice, &seed.script, features).to_string(),
     };
     Ok(Formula { text, origin: Origin::Seed, parent: Some(parent), needs: Features::empty(), feature_names })
 }
