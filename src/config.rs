@@ -109,6 +109,7 @@ pub struct Fuzz {
     pub count: Option<u64>,
     pub seed: Option<u64>,
     pub seeds: Vec<PathBuf>,
+    pub corpus: Option<PathBuf>,
 }
 
 #[derive(Default, Deserialize)]
@@ -201,6 +202,7 @@ impl Config {
             .chain(&mut config.baseline)
             .chain(&mut config.ledger)
             .chain(&mut config.fuzz.seeds)
+            .chain(&mut config.fuzz.corpus)
             .chain(config.set.iter_mut().map(|set| &mut set.path))
         {
             *path = config.home.join(&path);
@@ -240,7 +242,7 @@ impl Config {
             rest.is_some_and(|rest| rest.starts_with([':', ' ']))
         };
         // Two keys may name one folder. The message then tells what it was opened as.
-        let mut keys = ["set.path", "fuzz.seeds", "baseline", "ledger", "out"];
+        let mut keys = ["set.path", "fuzz.seeds", "fuzz.corpus", "baseline", "ledger", "out"];
         keys.sort_by_key(|key| !message.contains(&format!("`--{key}`")));
         keys.into_iter().find_map(|key| places.error_in(key, message, is_named))
     }

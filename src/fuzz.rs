@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 
-use caext_generators::pinned;
+use caext_generators::pinned::{self, Focus};
 use caext_generators::random::Features;
 use caext_runners::folder::Folder;
 use caext_runners::work::Length;
@@ -46,6 +46,12 @@ pub struct Args {
     #[arg(long, value_name = "OPERATORS", value_delimiter = ',', conflicts_with_all = ["enumerate", "seeds"])]
     #[arg(value_parser = operator)]
     focus: Vec<String>,
+    /// A folder of formulas to start from, and to add those that reach new edges to; it is made on first use
+    #[arg(long, value_name = "DIR", conflicts_with = "enumerate")]
+    corpus: Option<PathBuf>,
+    /// Count the edges of an instrumented solver, but do not mutate the formulas that reach new ones
+    #[arg(long)]
+    no_guidance: bool,
     #[command(flatten)]
     shared: harness::Args,
 }
@@ -56,8 +62,8 @@ fn feature(name: &str) -> Result<String, String> {
 }
 
 fn operator(name: &str) -> Result<String, String> {
-    let names = Vec::from_iter(pinned::operators().into_iter().map(|(name, _)| name));
-    names.contains(&name).then(|| name.into()).ok_or(format!("the operators are {}", names.join(" ")))
+    let names = || Vec::from_iter(pinned::operators().into_iter().map(|(name, _)| name)).join(" ");
+    Focus::on(&[name]).map(|_| name.into()).map_err(|_| format!("the operators are {}", names()))
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -73,6 +79,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     plan.enumerates = args.enumerate;
     plan.without = args.without;
     plan.focus = args.focus;
+    plan.corpus = args.corpus.or(config.corpus.clone()).filter(|_| !args.enumerate);
+    plan.no_guidance = args.no_guidance;
     plan.campaign = Some(Length { time, count });
     if !harness.has_timeout {
         plan.limits.timeout_s = config.timeout.map_or(2.0, |time| time.as_secs_f64());

@@ -53,7 +53,7 @@ pub struct Args {
     /// A folder that remembers bugs from run to run; it is made on first use
     #[arg(long, value_name = "DIR")]
     ledger: Option<PathBuf>,
-    /// Read the ledger and leave it as it is, as a pull request should
+    /// Read the ledger and the corpus and leave them as they are, as a pull request should
     #[arg(long)]
     no_record: bool,
     /// Take a file's `:status` for no evidence, as when a tool has written the solver's own reply there
@@ -144,6 +144,8 @@ impl Args {
             enumerates: false,
             without: Vec::new(),
             focus: Vec::new(),
+            corpus: None,
+            no_guidance: false,
             solvers: if self.solvers.is_empty() {
                 self.adapters.attach(config.solvers())?
             } else {

@@ -6,6 +6,7 @@ mod bisect;
 mod campaigns;
 mod commands;
 mod common;
+mod corpus;
 mod durability;
 mod gate;
 mod judging;

@@ -35,9 +35,14 @@ impl<'a> Dice<'a> {
     /// Skips to the start of a block. A generator does so before each part of a script, so that a part which
     /// takes a few bytes more or less leaves the later parts their bytes.
     pub fn next_block(&mut self) {
-        let used = self.total - self.bytes.len();
+        let used = self.used();
         let skipped = (used.next_multiple_of(self.block) - used).min(self.bytes.len());
         _ = self.bytes.bytes(skipped);
+    }
+
+    /// How many bytes have been drawn.
+    pub fn used(&self) -> usize {
+        self.total - self.bytes.len()
     }
 
     /// A number below `bound`, or 0.

@@ -1,4 +1,4 @@
-//! Counts that grow: a campaign's formulas and bugs over its time, and a ledger's bugs over the nights.
+//! Counts that grow: a campaign's formulas, bugs and edges over its time, and a ledger's bugs over the nights.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ struct TimeAxis<'a> {
     label: &'a dyn Fn(&f64) -> String,
 }
 
-/// The formulas, and the distinct bugs, over the time of a campaign.
+/// The formulas, the distinct bugs, and any edges, over the time of a campaign.
 pub(crate) fn campaign(tally: &Tally) -> Vec<Plot> {
     let Some(end) = tally.timeline.last() else { return Vec::new() };
     let (name, unit) = match end.seconds {
@@ -37,10 +37,13 @@ pub(crate) fn campaign(tally: &Tally) -> Vec<Plot> {
         most_labels: 7,
         label: &|time| format!("{}", (time * 100.0).round() / 100.0),
     };
-    let plots = [
+    let mut plots = vec![
         ("formulas.svg", "Formulas tested", curve(|point| point.formulas)),
         ("bugs.svg", "Distinct findings", in_steps(&curve(|point| point.bugs))),
     ];
+    if end.edges > 0 {
+        plots.push(("edges.svg", "Edges reached", curve(|point| point.edges)));
+    }
     let draw = |(file, title, curve): (&str, &str, Curve)| {
         plot(file.into(), title, &[], |chart| counts(chart, &axis, &[curve]))
     };

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Tally;
 use super::exhibits::{Exhibits, excerpt};
 use crate::base::{Answer, Evidence, ModelCheck, Verdict};
+use crate::judge::SolverId;
 use crate::process::Limits;
 use crate::script::generated::BuiltIn;
 use crate::script::inputs::Source;
@@ -58,10 +59,10 @@ pub struct RunInfo {
 }
 
 impl RunInfo {
-    /// The solvers under test, with their positions: all but the reference, unless that is the only one.
+    /// The solvers under test, with their positions.
     pub fn tested(&self) -> impl Iterator<Item = (usize, &SolverInfo)> {
         let solvers = &self.setup.solvers;
-        solvers.iter().enumerate().skip(usize::from(solvers.len() > 1))
+        SolverId::tested(solvers.len()).map(|solver| (solver.position(), &solvers[solver]))
     }
 
     /// The solver of this run that a later run's `line` is compared with.

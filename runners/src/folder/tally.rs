@@ -40,6 +40,10 @@ pub struct Tally {
     pub features: BTreeMap<String, FeatureTally>,
     #[serde(default)]
     pub tried: Tried,
+    /// The edges of instrumented solvers that answered formulas have reached. Of several shards, or of a
+    /// campaign that was resumed, it is the most that one part has reached.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub edges: u64,
 }
 
 /// Counts of formulas.
@@ -77,6 +81,12 @@ pub struct Point {
     pub formulas: u64,
     /// Distinct findings.
     pub bugs: u64,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub edges: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl SolverTally {
@@ -90,7 +100,8 @@ impl Tally {
     /// Adds the counts of the latest work of this campaign, and extends the timeline to it.
     pub(crate) fn advance(&mut self, latest: &Self) {
         self.add_counts(latest);
-        self.mark(Point { seconds: self.seconds, formulas: self.formulas, bugs: self.found.len() as u64 });
+        let Self { seconds, formulas, edges, .. } = *self;
+        self.mark(Point { seconds, formulas, bugs: self.found.len() as u64, edges });
     }
 
     /// The totals of shards, taken to have started together. A finding of several counts once.
@@ -100,10 +111,10 @@ impl Tally {
         for shard in shards {
             all.add_counts(shard);
             // A shard of a release without timelines has only its end.
-            let points = shard.timeline.iter().map(|point| (point.seconds, point.formulas));
+            let points = shard.timeline.iter().map(|point| (point.seconds, point.formulas, point.edges));
             let mut before = 0;
-            for (seconds, formulas) in points.chain([(shard.seconds, shard.formulas)]) {
-                steps.push((seconds, formulas.saturating_sub(before)));
+            for (seconds, formulas, edges) in points.chain([(shard.seconds, shard.formulas, shard.edges)]) {
+                steps.push((seconds, formulas.saturating_sub(before), edges));
                 before = formulas;
             }
         }
@@ -112,11 +123,13 @@ impl Tally {
         }
         steps.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut formulas = 0;
+        let mut edges = 0;
         for moment in steps.chunk_by(|a, b| a.0 == b.0) {
             let seconds = moment[0].0;
             formulas += moment.iter().map(|step| step.1).sum::<u64>();
+            edges = moment.iter().map(|step| step.2).fold(edges, u64::max);
             let bugs = all.found.values().filter(|&&first| first <= seconds).count() as u64;
-            all.mark(Point { seconds, formulas, bugs });
+            all.mark(Point { seconds, formulas, bugs, edges });
         }
         all
     }
@@ -139,6 +152,7 @@ impl Tally {
 
     fn add_counts(&mut self, other: &Self) {
         self.seconds = self.seconds.max(other.seconds);
+        self.edges = self.edges.max(other.edges);
         self.formulas += other.formulas;
         self.sat += other.sat;
         self.unsat += other.unsat;
@@ -200,8 +214,11 @@ mod tests {
         let tally = campaign(100_000, &[(7, "a"), (99_990, "b"), (99_995, "a")]);
         assert!((64..=MOST_POINTS).contains(&tally.timeline.len()));
         assert!(tally.timeline.is_sorted_by(|a, b| a.seconds < b.seconds));
-        assert!(tally.timeline.contains(&Point { seconds: 99_990.0, formulas: 99_990, bugs: 2 }));
-        assert_eq!(tally.timeline.last(), Some(&Point { seconds: 100_000.0, formulas: 100_000, bugs: 2 }));
+        assert!(tally.timeline.contains(&Point { seconds: 99_990.0, formulas: 99_990, bugs: 2, edges: 0 }));
+        assert_eq!(
+            tally.timeline.last(),
+            Some(&Point { seconds: 100_000.0, formulas: 100_000, bugs: 2, edges: 0 })
+        );
     }
 
     #[test]

@@ -18,6 +18,11 @@ impl SolverId {
         (0..count).map(Self)
     }
 
+    /// The solvers under test in a panel of this size: all but the reference, unless that is the only one.
+    pub fn tested(count: usize) -> impl Iterator<Item = Self> + Clone {
+        Self::all(count).skip(usize::from(count > 1))
+    }
+
     pub fn position(self) -> usize {
         self.0
     }

@@ -1,6 +1,7 @@
 //! A solver process under limits on time, resident memory and output. The limits hold for the
 //! process with all its descendants, and dropping a `Process` ends them all.
 
+mod edge_map;
 pub(crate) mod tool;
 mod tree;
 
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::base::interrupt;
+pub(crate) use edge_map::EdgeMap;
 use tree::Tree;
 
 /// The most output that is read for one script.

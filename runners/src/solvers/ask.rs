@@ -9,7 +9,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Answer, At, Result};
-use crate::process::{End, Limits, Output, Process};
+use crate::process::{EdgeMap, End, Limits, Output, Process};
 use crate::script::probe::{Question, Questionnaire};
 use crate::script::{Probe, TestCase};
 use crate::solvers::adapters::{self, Models, mentions};
@@ -47,8 +47,8 @@ pub struct Runner {
 }
 
 /// One script's way through a process.
-struct Run {
-    output: Output,
+pub(super) struct Run {
+    pub output: Output,
     /// The file that the process read, if any.
     path: Option<String>,
 }
@@ -59,7 +59,7 @@ impl Solver {
     }
 
     /// Runs a script in a fresh process, with these further arguments.
-    fn run_alone(&self, text: &str, extra: &[String], limits: Limits) -> std::io::Result<Run> {
+    pub(super) fn run_alone(&self, text: &str, extra: &[String], limits: Limits) -> std::io::Result<Run> {
         if self.reads_stdin() {
             let mut process = self.spawn(self.command(extra, None))?;
             return Ok(Run { output: process.exchange(text.as_bytes(), None, limits)?, path: None });
@@ -127,6 +127,12 @@ impl Runner {
             self.options = options;
             self.declined.clear();
         }
+    }
+
+    pub(super) fn set_edge_map(&mut self, map: &Arc<EdgeMap>) {
+        self.base.edge_map = Some(map.clone());
+        self.solver.edge_map = Some(map.clone());
+        self.sessions.clear();
     }
 
     /// One reply for each query.

@@ -9,7 +9,7 @@ use caext_generators::random::Features;
 
 use super::adapters::{Adapter, Input, Interface, Models, Setting};
 use crate::base::{At, Result};
-use crate::process::tool;
+use crate::process::{EdgeMap, tool};
 use crate::script::{Dialect, TestCase};
 use crate::solvers::Spec;
 
@@ -34,6 +34,8 @@ pub struct Solver {
     /// Whether trying the build has shown its features.
     pub(crate) is_tried: bool,
     pub(super) is_driven: bool,
+    /// Where its processes write their edges.
+    pub(super) edge_map: Option<Arc<EdgeMap>>,
 }
 
 /// The words of some options, each of which may have several.
@@ -179,6 +181,9 @@ impl Solver {
         let words = self.arguments(extra, file);
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).envs(&self.spec.env);
+        if let Some(map) = &self.edge_map {
+            map.attach_to(&mut command);
+        }
         command
     }
 

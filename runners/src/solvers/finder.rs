@@ -85,6 +85,7 @@ impl Finder<'_> {
             interface: if is_driven { adapter.driven() } else { adapter.command.clone() },
             features: adapter.has,
             is_tried: false,
+            edge_map: None,
             adapter,
             is_driven,
         };

@@ -9,6 +9,7 @@ mod command;
 mod crash;
 mod finder;
 pub(crate) mod install;
+mod instrumentation;
 mod learn;
 mod libraries;
 mod listed_options;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::base::{Error, Result, interrupt, thread_pool};
 use crate::findings::Investigation;
 use crate::folder::Writer;
-use crate::judge::{Earlier, Effort, OwnOptions, Panel, Policy};
+use crate::judge::{Earlier, Effort, OwnOptions, Panel, Policy, SolverId};
 use crate::process::Limits;
 use crate::solvers::Solver;
 use crate::work::{Observer, RunPlan};
@@ -27,6 +27,12 @@ pub(crate) struct Solvers {
     pub tonight: Vec<Solver>,
     /// For each of those, the earlier one, if that is another build and can be run.
     pub earlier: Vec<Option<EarlierSolver>>,
+}
+
+impl Solvers {
+    pub fn tested(&self) -> impl Iterator<Item = &Solver> {
+        SolverId::tested(self.tonight.len()).map(|solver| &self.tonight[solver])
+    }
 }
 
 /// The group that a fault was filed under.

@@ -6,6 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
+use super::campaign::Corpus;
 use super::jobs::{EarlierSolver, Solvers, Work};
 use super::{benchmarks, campaign};
 use crate::base::{Error, FORMAT, Result, digest, now};
@@ -40,7 +41,7 @@ pub struct RunPlan {
     pub baseline: Option<PathBuf>,
     #[serde(default)]
     pub ledger: Option<PathBuf>,
-    /// Whether the ledger is only read.
+    /// Whether the ledger and the corpus are only read.
     #[serde(default)]
     pub no_record: bool,
     #[serde(default)]
@@ -57,6 +58,12 @@ pub struct RunPlan {
     pub without: Vec<String>,
     /// The operators that each formula of a campaign uses.
     pub focus: Vec<String>,
+    /// The folder of formulas that a campaign starts from and adds to.
+    #[serde(default)]
+    pub corpus: Option<PathBuf>,
+    /// Whether a campaign makes no mutants of the formulas that it keeps.
+    #[serde(default)]
+    pub no_guidance: bool,
 }
 
 /// One part of work that is split. A plan stores it as the pair of its fields.
@@ -102,11 +109,12 @@ impl RunPlan {
     /// Does the work, up to its end or to Ctrl-C. `reference` is the `caext` program.
     pub fn execute(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Folder> {
         let Prepared { info, solvers, inputs } = self.prepare(reference, observer)?;
+        let corpus = self.open_corpus(observer)?;
         let writer = Writer::open(&self.out, info, self.resume)?;
         observer.opened();
         let work = Work::new(self, solvers, writer, observer);
         let outcome = match self.campaign {
-            Some(length) => campaign::run(&work, &inputs, length),
+            Some(length) => campaign::run(&work, &inputs, corpus, length),
             None => benchmarks::run(&work, &inputs),
         };
         let mut writer = work.into_writer();
@@ -123,6 +131,7 @@ impl RunPlan {
     /// Makes the folder that all shards will be merged into, or checks that it is theirs.
     pub(crate) fn reserve(&self, reference: PathBuf, observer: &dyn Observer) -> Result<Vec<Solver>> {
         let Prepared { mut info, solvers, .. } = self.prepare(reference, observer)?;
+        self.open_corpus(observer)?;
         info.shards.present = (1..=self.shard.count).collect();
         let mut writer = Writer::open(&self.out, info, self.resume)?;
         observer.opened();
@@ -173,6 +182,12 @@ impl RunPlan {
             solvers: Solvers { own: finder.reference()?, tonight: solvers, earlier },
             inputs,
         })
+    }
+
+    fn open_corpus(&self, observer: &dyn Observer) -> Result<Option<Corpus>> {
+        let open =
+            |path: &PathBuf| Corpus::open(path, !self.no_record, &|message| observer.announce(message));
+        self.corpus.as_ref().map(open).transpose()
     }
 
     /// What the run is compared with.

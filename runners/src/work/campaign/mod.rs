@@ -2,56 +2,105 @@
 //! confirmed in fresh ones before it is reduced and filed. Only findings and totals are stored.
 
 mod budget;
-mod formulas;
+mod corpus;
+mod coverage;
+mod job;
 mod options;
 mod pace;
-mod seeds;
+mod pool;
+mod recipe;
+mod schedule;
+mod seed;
 mod shared;
+mod source;
+mod sources;
 mod steering;
 mod trial;
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
-use formulas::Formulas;
+use caext_generators::{Dice, entropy};
+pub(crate) use corpus::Corpus;
+use job::Job;
 use options::Varier;
 pub(crate) use options::check_options;
-use pace::Pace;
+use pool::Pool;
 use shared::Campaign;
+use source::Request;
+use sources::Sources;
 use trial::Trial;
 
 use crate::base::Result;
 use crate::folder::Tally;
+use crate::judge::SolverId;
 use crate::script::inputs::Input;
 use crate::work::Length;
 use crate::work::jobs::Work;
 
-pub(crate) fn run(work: &Work, seeds: &[Input], length: Length) -> Result<()> {
+pub(crate) fn run(work: &Work, seeds: &[Input], corpus: Option<Corpus>, length: Length) -> Result<()> {
     let earlier = work.writer().folder.info.campaign.clone().unwrap_or_default();
-    let formulas = Formulas::new(work, seeds)?;
+    let map_sizes = map_sizes(work)?;
+    let instrumented = map_sizes.iter().map(|&(solver, _)| work.solvers.tonight[solver].family());
+    let pool = Pool::new(corpus, Vec::from_iter(BTreeSet::from_iter(instrumented)).join(" "));
+    let sources = Sources::new(work, length, seeds, &pool)?;
     let campaign = Campaign::new(length, earlier.seconds, work.plan.jobs);
     let varier = Varier::new(work)?;
     let next = AtomicU64::new(earlier.started);
-    work.in_parallel(|panel, pace: &mut Option<Pace>| {
+    let ending = work.in_parallel(|panel, job: &mut Option<Job>| {
         if campaign.is_out_of_time() {
             return Ok(false);
         }
-        let pace = pace.get_or_insert_with(|| Pace::new(campaign.patience()));
-
+        let job = match job {
+            Some(job) => job,
+            None => job.insert(Job::new(panel, campaign.patience(), &map_sizes)?),
+        };
         let position = next.fetch_add(1, Ordering::Relaxed);
         let number = work.plan.number(position);
         if length.count.is_some_and(|count| number >= count) {
             return Ok(false);
         }
         varier.vary(panel, position)?;
-        let formula = formulas.nth(work, &campaign, panel, number)?;
-        let mut counts = match Trial::new(work, &campaign, formula, number) {
-            Some(trial) => trial.test(panel, pace)?,
-            None => Tally::default(),
-        };
-        counts.seconds = campaign.elapsed().as_secs_f64();
+        let bytes = entropy(work.plan.seed, number);
+        let request = Request { work, campaign: &campaign, panel, number, dice: Dice::new(&bytes) };
+        let counts = test_one(request, job, &sources, &pool)?;
+        let counts = Tally { seconds: campaign.elapsed().as_secs_f64(), edges: pool.edges(), ..counts };
         add_to_totals(work, counts, position)?;
+        pool.save_if_due(campaign.elapsed())?;
         Ok(true)
-    })
+    });
+    ending.and(pool.save())
+}
+
+/// The instrumented solvers, each with the size of its map.
+fn map_sizes(work: &Work) -> Result<Vec<(SolverId, usize)>> {
+    let mut sizes = Vec::new();
+    for id in SolverId::tested(work.solvers.tonight.len()) {
+        let solver = &work.solvers.tonight[id];
+        if let Some(size) = solver.edge_map_size(work.plan.limits)? {
+            work.observer.announce(&format!("{} is instrumented, so its edges are counted", solver.name));
+            sizes.push((id, size));
+        }
+    }
+    Ok(sizes)
+}
+
+/// Takes a formula from a source, tests it, and tells the source and the pool what it gave.
+fn test_one(mut request: Request, job: &mut Job, sources: &Sources, pool: &Pool) -> Result<Tally> {
+    let start = Instant::now();
+    let Some(drawn) = sources.draw(&mut request)? else { return Ok(Tally::default()) };
+    let Request { work, campaign, panel, number, .. } = request;
+    let Some(trial) = Trial::new(work, campaign, &drawn.formula, drawn.source, number) else {
+        sources.charge(&drawn, start.elapsed());
+        return Ok(Tally::default());
+    };
+    let screening = trial.screen(panel, job)?;
+    sources.charge(&drawn, start.elapsed());
+    let (counts, outcome) = trial.conclude(panel, &job.pace, screening)?;
+    sources.learn(&drawn, &outcome);
+    pool.offer(&drawn.formula, &outcome)?;
+    Ok(counts)
 }
 
 /// Counts the formula at `position`. The totals reach the screen ten times a second, and the disk once.

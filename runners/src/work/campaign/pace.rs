@@ -38,19 +38,20 @@ impl Patience {
         Self { factor: 5, least: Duration::from_millis(60), first: Duration::MAX, to_start: Duration::MAX };
 }
 
-/// How a formula was made. Random ones take the least time.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
-    Random,
-    Pinned,
-    Seed,
-}
-
 /// Formulas whose times are comparable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Workload {
     pub solver: SolverId,
-    pub origin: Origin,
+    /// The position of their source.
+    pub source: usize,
+    pub is_constructed: bool,
+}
+
+impl Workload {
+    /// The formulas of the first source, which take the least time.
+    pub const fn quickest(solver: SolverId) -> Self {
+        Self { solver, source: 0, is_constructed: false }
+    }
 }
 
 #[derive(Default)]
@@ -104,7 +105,7 @@ impl Pace {
 mod tests {
     use super::*;
 
-    const WORKLOAD: Workload = Workload { solver: SolverId::TESTED, origin: Origin::Random };
+    const WORKLOAD: Workload = Workload::quickest(SolverId::TESTED);
     const MOST: Limits = Limits { timeout_s: 10.0, memory_bytes: 0 };
 
     #[test]

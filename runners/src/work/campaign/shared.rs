@@ -1,11 +1,10 @@
-//! What the jobs of one campaign share: its clock, its budget for reductions, and its steering.
+//! What the jobs of one campaign share: its clock, and its budget for reductions.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
 use super::pace::Patience;
-use super::steering::Steering;
 use crate::process::Limits;
 use crate::work::Length;
 
@@ -26,20 +25,12 @@ pub(super) struct Campaign {
     earlier: Duration,
     jobs: usize,
     budget: Mutex<Budget>,
-    steering: Mutex<Steering>,
 }
 
 impl Campaign {
     pub fn new(length: Length, earlier_seconds: f64, jobs: usize) -> Self {
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
-        Self {
-            length,
-            start: Instant::now(),
-            earlier,
-            jobs,
-            budget: Mutex::default(),
-            steering: Mutex::default(),
-        }
+        Self { length, start: Instant::now(), earlier, jobs, budget: Mutex::default() }
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -84,10 +75,6 @@ impl Campaign {
     /// What is left of `time` and its overtime.
     fn time_left(&self, time: Duration) -> Duration {
         time.saturating_add(time.mul_f64(OVERTIME)).saturating_sub(self.elapsed())
-    }
-
-    pub fn steering(&self) -> MutexGuard<'_, Steering> {
-        self.steering.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn budget(&self) -> MutexGuard<'_, Budget> {

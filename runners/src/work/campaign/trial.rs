@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use caext_smtlib::Status;
 
 use super::budget::{FaultClass, Unreduced};
-use super::formulas::Formula;
-use super::pace::{Origin, Pace, Workload};
+use super::job::Job;
+use super::pace::{Pace, Workload};
 use super::shared::Campaign;
+use super::source::{Formula, Outcome};
 use super::steering::Yield;
 use crate::base::{Answer, Error, Result, Verdict};
 use crate::findings::{Investigation, shape};
@@ -32,55 +33,96 @@ pub(super) struct Trial<'a> {
     campaign: &'a Campaign,
     case: TestCase,
     number: u64,
-    origin: Origin,
-    /// The seed files or the grammar that the formula was made from.
-    parent: Option<String>,
-    feature_names: Vec<String>,
+    formula: &'a Formula,
+    /// The position of its source.
+    source: usize,
     /// For each solver, whether it has the features that the formula needs.
     is_asked: Vec<bool>,
     limits: Limits,
 }
 
+/// What the solvers said at first, and the edges that the instrumented ones took for it.
+pub(super) struct Screening {
+    judgements: Vec<Judgement>,
+    edges: Vec<(SolverId, Vec<u32>)>,
+}
+
 impl<'a> Trial<'a> {
     /// There is no trial of a formula that cannot be read.
-    pub fn new(work: &'a Work<'a>, campaign: &'a Campaign, formula: Formula, number: u64) -> Option<Self> {
-        let mut case = TestCase::new(formula.text).ok()?;
-        case.probes = match formula.origin {
-            _ if number.is_multiple_of(PROBE_ODDS) => Probe::ALL.into(),
-            Origin::Pinned => Vec::new(),
+    pub fn new(
+        work: &'a Work<'a>,
+        campaign: &'a Campaign,
+        formula: &'a Formula,
+        source: usize,
+        number: u64,
+    ) -> Option<Self> {
+        let mut case = TestCase::new(formula.text.clone()).ok()?;
+        let is_probed =
+            formula.stored.as_ref().map_or(number.is_multiple_of(PROBE_ODDS), |own| own.is_probed);
+        case.probes = if is_probed {
+            Probe::ALL.into()
+        } else if formula.is_constructed {
+            Vec::new()
+        } else {
             // Few of these have unsatisfiable assumptions, so all that have are asked.
-            Origin::Random | Origin::Seed => vec![Probe::Assumptions],
+            vec![Probe::Assumptions]
         };
         let mut is_asked =
             Vec::from_iter(work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)));
-        // A pinned script states its answers, so the reference is needed only to confirm a fault.
-        if formula.origin == Origin::Pinned && is_asked.len() > 1 {
+        // The reference is then needed only to confirm a fault.
+        if formula.is_constructed && is_asked.len() > 1 {
             is_asked[SolverId::REFERENCE] = false;
         }
-        Some(Self {
-            work,
-            campaign,
-            case,
-            number,
-            origin: formula.origin,
-            parent: formula.parent,
-            feature_names: formula.feature_names,
-            is_asked,
-            limits: campaign.limits(work.plan.limits),
-        })
+        let limits = campaign.limits(work.plan.limits);
+        Some(Self { work, campaign, case, number, formula, source, is_asked, limits })
     }
 
-    /// Asks, counts, and files each fault that there is time for. Returns the counts.
-    pub fn test(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Tally> {
-        let start = Instant::now();
-        let judgements = self.screen(panel, pace)?;
-        self.campaign.steering().note_time(self.origin, start.elapsed());
+    /// Asks in the processes that are running already, with limits that follow each solver's usual time. The
+    /// faults that follow are only suspected.
+    pub fn screen(&self, panel: &mut Panel, job: &mut Job) -> Result<Screening> {
+        job.take_edges();
+        let mut judgements = self.judge(panel, Effort::Screen, |solver| Turn {
+            limits: self.screening_limits(&job.pace, solver),
+            start: Start::Reused,
+            is_probed: true,
+        })?;
+        judgements.iter_mut().for_each(Judgement::presume);
+        for solver in panel.ids() {
+            let replies = || judgements.iter().map(|judgement| &judgement.replies[solver]);
+            if has_solved(&judgements, solver) {
+                job.pace.note_time(self.workload(solver), replies().map(|reply| reply.wall).sum());
+            } else if replies().any(|reply| reply.answer == Answer::Timeout) {
+                job.pace.note_timeout(self.workload(solver));
+            }
+        }
+        let mut edges = job.take_edges();
+        edges.retain(|&(solver, _)| self.is_asked[solver]);
+        Ok(Screening { judgements, edges })
+    }
+
+    /// A stored formula may be slower than those before it, so it gets a multiple of the time that it once took.
+    fn screening_limits(&self, pace: &Pace, solver: SolverId) -> Limits {
+        let once = self.formula.stored.as_ref().map_or(Duration::ZERO, |stored| stored.time);
+        self.limits.within(pace.limits(self.workload(solver), self.limits).time().max(once * 3))
+    }
+
+    /// Counts, and files each fault that there is time for.
+    pub fn conclude(&self, panel: &mut Panel, pace: &Pace, screening: Screening) -> Result<(Tally, Outcome)> {
+        let Screening { judgements, edges } = screening;
         let faults = first_faults(&judgements);
         let mut tally = self.count(&judgements, &faults);
         tally.tried = self.tried(panel, &judgements);
+        let mut asked = SolverId::tested(self.is_asked.len()).filter(|&solver| self.is_asked[solver]);
+        let mut outcome = Outcome {
+            gain: if faults.is_empty() { Yield::Nothing } else { Yield::Repeat },
+            time: judgements.iter().flat_map(|judgement| &judgement.replies).map(|reply| reply.wall).sum(),
+            is_probed: self.case.probes == Probe::ALL,
+            is_answered: asked.all(|solver| has_solved(&judgements, solver)),
+            edges,
+            findings: Vec::new(),
+        };
 
         let mut rows = Vec::new();
-        let mut gain = if faults.is_empty() { Yield::Nothing } else { Yield::Repeat };
         for (query, fault) in &faults {
             let unreduced = self.unreduced(panel, fault, *query, &judgements[*query])?;
             if !self.campaign.must_repeat()
@@ -96,20 +138,20 @@ impl<'a> Trial<'a> {
             match confirmed {
                 Some((row, filed)) => {
                     if filed.is_new && !self.work.plan.known.contains(&filed.id) {
-                        gain = Yield::NewBug;
+                        outcome.gain = Yield::NewBug;
+                        outcome.findings.push(filed.id);
                     }
                     rows.push(row);
                 }
                 None => tally.unconfirmed += 1,
             }
         }
-        self.campaign.steering().note(&self.feature_names, gain);
         self.record(rows)?;
-        Ok(tally)
+        Ok((tally, outcome))
     }
 
     fn workload(&self, solver: SolverId) -> Workload {
-        Workload { solver, origin: self.origin }
+        Workload { solver, source: self.source, is_constructed: self.formula.is_constructed }
     }
 
     /// Judges with a turn for each solver that has the features that the formula needs.
@@ -125,26 +167,6 @@ impl<'a> Trial<'a> {
         panel.judge(&self.case, &[], &self.work.policy(effort, self.limits).with_turns(turns))
     }
 
-    /// Asks in the processes that are running already, with limits that follow each solver's usual time. The
-    /// faults that follow are only suspected.
-    fn screen(&self, panel: &mut Panel, pace: &mut Pace) -> Result<Vec<Judgement>> {
-        let mut judgements = self.judge(panel, Effort::Screen, |solver| Turn {
-            limits: pace.limits(self.workload(solver), self.limits),
-            start: Start::Reused,
-            is_probed: true,
-        })?;
-        judgements.iter_mut().for_each(Judgement::presume);
-        for solver in panel.ids() {
-            let replies = || judgements.iter().map(|judgement| &judgement.replies[solver]);
-            if replies().all(|reply| reply.answer.status().is_some()) {
-                pace.note_time(self.workload(solver), replies().map(|reply| reply.wall).sum());
-            } else if replies().any(|reply| reply.answer == Answer::Timeout) {
-                pace.note_timeout(self.workload(solver));
-            }
-        }
-        Ok(judgements)
-    }
-
     /// Judges with full effort, and with the reference and those whom the fault is about in fresh processes.
     fn judge_afresh(&self, panel: &mut Panel, pace: &Pace, fault: &Fault) -> Result<Vec<Judgement>> {
         self.judge(panel, Effort::Full, |solver| {
@@ -153,7 +175,7 @@ impl<'a> Trial<'a> {
                 return Turn { limits, start: Start::Fresh, is_probed: fault.party == Party::Solver(solver) };
             }
             // The others were given time enough for what they have to say; one that hung would hang again.
-            let limits = pace.limits(Workload { solver, origin: Origin::Random }, self.limits);
+            let limits = pace.limits(Workload::quickest(solver), self.limits);
             Turn { limits, start: Start::Reused, is_probed: false }
         })
     }
@@ -178,8 +200,10 @@ impl<'a> Trial<'a> {
                 .iter()
                 .map(|judgement| &judgement.replies[solver])
                 .find(|reply| reply.is_refusal());
-            let has_solved = answers().all(|answer| answer.status().is_some());
             let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
+            // A stored formula may have been made for another solver. One that refuses it was not given it.
+            let is_asked = is_asked && (refusal.is_none() || self.formula.stored.is_none());
+            let refusal = refusal.filter(|_| is_asked);
             let is_blamed = faults.iter().any(|(_, fault)| fault.party == Party::Solver(solver));
             let mut counts = Answers::default();
             for judgement in judgements.iter().filter(|_| is_asked) {
@@ -194,7 +218,7 @@ impl<'a> Trial<'a> {
                 refusal: refusal.map(|reply| reply.detail.clone()),
                 given: is_asked.into(),
                 accepted: (is_asked && refusal.is_none()).into(),
-                solved: has_solved.into(),
+                solved: has_solved(judgements, solver).into(),
                 timeouts: has_timed_out.into(),
                 memouts: answers().any(|answer| answer == Answer::Memout).into(),
                 faulty: is_blamed.into(),
@@ -203,17 +227,16 @@ impl<'a> Trial<'a> {
         let is_refused = tally.solvers.iter().any(|own| own.accepted < own.given);
         let counts =
             FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!faults.is_empty()).into() };
-        tally.features = self.feature_names.iter().map(|name| (name.clone(), counts)).collect();
+        tally.features = self.formula.feature_names.iter().map(|name| (name.clone(), counts)).collect();
         tally
     }
 
     /// What the formula has put to the solvers under test. A query without an answer has tested nothing.
     fn tried(&self, panel: &Panel, judgements: &[Judgement]) -> Tried {
-        let is_tested = |&solver: &SolverId| solver != SolverId::REFERENCE || self.is_asked.len() == 1;
         let has_answered = |&solver: &SolverId| {
             judgements.iter().any(|judgement| judgement.replies[solver].answer.status().is_some())
         };
-        let solvers = Vec::from_iter(panel.ids().filter(is_tested).filter(has_answered));
+        let solvers = Vec::from_iter(SolverId::tested(self.is_asked.len()).filter(has_answered));
         let mut tried = self.case.script().filter(|_| !solvers.is_empty()).map(Tried::by).unwrap_or_default();
         for solver in solvers {
             let name = &self.work.solvers.tonight[solver].name;
@@ -278,7 +301,7 @@ impl<'a> Trial<'a> {
         judgements: &[Judgement],
         query: usize,
     ) -> Result<(Row, Filed)> {
-        let name = match &self.parent {
+        let name = match &self.formula.parent {
             Some(seed) => format!("{} from {seed}", self.number),
             None => self.number.to_string(),
         };
@@ -314,6 +337,10 @@ impl<'a> Trial<'a> {
         }
         Ok(())
     }
+}
+
+fn has_solved(judgements: &[Judgement], solver: SolverId) -> bool {
+    judgements.iter().all(|judgement| judgement.replies[solver].answer.status().is_some())
 }
 
 fn is_asked_afresh(solver: SolverId, fault: &Fault) -> bool {

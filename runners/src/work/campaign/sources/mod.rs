@@ -1,0 +1,103 @@
+//! The sources of a campaign, and their shares of it. With `--count`, the n-th formula depends only on the
+//! seed, n, the solvers, the seed files and the corpus.
+
+mod grammars;
+mod mutants;
+mod pinned;
+mod random;
+mod replay;
+mod seeds;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use grammars::Grammars;
+use mutants::Mutants;
+use pinned::Pinned;
+use random::Random;
+use replay::Replay;
+use seeds::Seeds;
+
+use super::pool::Pool;
+use super::schedule::{Schedule, Share};
+use super::seed;
+use super::source::{Formula, Outcome, Request, Source};
+use crate::base::Result;
+use crate::script::inputs::Input;
+use crate::work::Length;
+use crate::work::jobs::Work;
+
+/// The commonest bugs show in random scripts within this time, so those get a head start.
+const HEAD_START: Duration = Duration::from_secs(3);
+
+pub(super) struct Sources<'a> {
+    sources: Vec<Box<dyn Source + 'a>>,
+    schedule: Mutex<Schedule>,
+}
+
+/// A formula, with where it came from.
+pub(super) struct Drawn {
+    pub formula: Formula,
+    pub source: usize,
+    /// The sources that were asked first, and had none.
+    passed: Vec<usize>,
+}
+
+impl<'a> Sources<'a> {
+    /// The first source is the one whose formulas take the least time.
+    pub fn new(work: &Work, length: Length, inputs: &[Input], pool: &'a Pool) -> Result<Self> {
+        let plan = work.plan;
+        let seeds = seed::read(inputs, work.observer)?;
+        let now = |time, odds| Share { time, delay: Duration::ZERO, odds };
+        let later = |time, odds| Share { time, delay: HEAD_START, odds };
+        let mut all: Vec<(Box<dyn Source>, Share)> = Vec::new();
+        if plan.enumerates {
+            all.push((Box::new(Grammars::new(work, seeds)?), now(1, 1)));
+        } else if !plan.focus.is_empty() {
+            all.push((Box::new(Pinned::new(work)?), now(10, 1)));
+        } else if seeds.is_empty() {
+            all.push((Box::new(Random::default()), now(4, 3)));
+            all.push((Box::new(Pinned::new(work)?), later(6, 1)));
+        } else {
+            all.push((Box::new(Random::default()), now(2, 3)));
+            all.push((Box::new(Seeds::new(seeds)), now(2, 3)));
+            all.push((Box::new(Pinned::new(work)?), later(6, 2)));
+        }
+        if let Some(corpus) = &pool.corpus {
+            all.push((Box::new(Replay::new(corpus)), now(20, 0)));
+        }
+        // Which formulas are kept depends on their times, and a mutant may lose the operators of a focus.
+        if !plan.no_guidance && !plan.enumerates && plan.focus.is_empty() && length.count.is_none() {
+            all.push((Box::new(Mutants(pool)), later(4, 0)));
+        }
+        let (sources, shares) = all.into_iter().unzip();
+        Ok(Self { sources, schedule: Mutex::new(Schedule::new(shares)) })
+    }
+
+    fn schedule(&self) -> MutexGuard<'_, Schedule> {
+        self.schedule.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn draw(&self, request: &mut Request) -> Result<Option<Drawn>> {
+        let order = if request.campaign.must_repeat() {
+            self.schedule().by_dice(&mut request.dice)
+        } else {
+            self.schedule().by_time()
+        };
+        for (position, &source) in order.iter().enumerate() {
+            if let Some(formula) = self.sources[source].formula(request)? {
+                return Ok(Some(Drawn { formula, source, passed: order[..position].into() }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Notes the time that it took to make a formula and to ask about it.
+    pub fn charge(&self, drawn: &Drawn, time: Duration) {
+        self.schedule().charge(drawn.source, time, &drawn.passed);
+    }
+
+    pub fn learn(&self, drawn: &Drawn, outcome: &Outcome) {
+        self.sources[drawn.source].learn(&drawn.formula, outcome);
+    }
+}

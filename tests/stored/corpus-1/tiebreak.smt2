@@ -1,0 +1,6 @@
+(declare-const tiebreak (_ BitVec 8))
+(assert (= (bvand (bvor tiebreak (bvnot tiebreak)) (bvxor tiebreak (bvneg (bvadd tiebreak tiebreak)))) tiebreak))
+(assert (and (bvule tiebreak tiebreak) (bvuge tiebreak tiebreak) (bvsle tiebreak tiebreak) (bvsge tiebreak tiebreak)))
+(assert (not (or (bvult tiebreak tiebreak) (bvugt tiebreak tiebreak) (bvslt tiebreak tiebreak) (bvsgt tiebreak tiebreak))))
+(assert (= (bvshl tiebreak tiebreak) (bvlshr tiebreak tiebreak) (bvashr tiebreak tiebreak) (bvsub tiebreak tiebreak)))
+(check-sat)
