@@ -16,8 +16,15 @@ use crate::common::{self, Input, LimitArgs};
 
 const CANNOT_TELL: u8 = 125;
 /// The kinds of fault that one solver can be blamed for.
-const FAULTS: [Kind; 6] =
-    [Kind::WrongSat, Kind::WrongUnsat, Kind::InvalidModel, Kind::Crash, Kind::WrongValue, Kind::WrongCore];
+const FAULTS: [Kind; 7] = [
+    Kind::WrongSat,
+    Kind::WrongUnsat,
+    Kind::InvalidModel,
+    Kind::Crash,
+    Kind::WrongValue,
+    Kind::WrongCore,
+    Kind::WrongInterpolant,
+];
 
 const EXAMPLE: &str = "Example:
   caext check reduced.smt2 --solver z3@5.5.0

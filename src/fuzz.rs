@@ -32,7 +32,8 @@ pub struct Args {
     /// What the formulas are drawn from [default: the clock, or 0 with --shard]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// An option to switch on and off, such as z3:smt.relevancy=0; or z3:all, for those that the solver lists
+    /// An option to switch on and off, such as z3:smt.relevancy=0; z3:all, for those that the solver lists;
+    /// or z3:none [default: the usual ones of the solver's adapter]
     #[arg(long, value_name = "SOLVER:OPTION")]
     vary: Vec<String>,
     /// Test every formula of some grammars, smallest first; each SEED_PATH file is then a grammar

@@ -1,4 +1,4 @@
-//! Values and unsat cores, from solvers that are right in their answers and models.
+//! Values, unsat cores, interpolants and setbacks, with solvers that are right in their plain answers and models.
 
 use crate::common::*;
 
@@ -8,6 +8,10 @@ const CORE: &str = "(declare-const p Bool) (declare-const q Bool) (assert (! p :
     (push 1) (assert (not p)) (check-sat) (get-unsat-core) (pop 1) (check-sat)";
 const ASSUMPTIONS: &str = "(declare-const p Bool) (declare-const q Bool) (assert (=> p q))
     (check-sat-assuming (p ( not |q| ))) (get-unsat-assumptions)";
+
+const CHAIN: &str = "(set-logic QF_BV) (declare-const x (_ BitVec 4)) (declare-const y (_ BitVec 4))
+    (declare-const z (_ BitVec 4)) (assert (and (bvult x y) (bvult y z))) (assert (bvult z x)) (check-sat)
+    (get-interpolant)";
 
 /// Runs the reference on `script`, with what it prints edited by `sed`.
 fn edited(script: &str, edit: &str) -> Sandbox {
@@ -66,6 +70,83 @@ fn a_campaign_asks_for_cores_and_a_ledger_sees_them_mended() {
     sandbox.write("f.smt2", SAT).stand_in("s", r#"caext solve "$1""#);
     let printed = sandbox.run("run f.smt2 --solver 's=./s {}' --ledger l --out two");
     assert!(printed.contains(&format!("0 known, {} fixed", sandbox.findings("one").len())), "{printed}");
+}
+
+/// A solver `s` with an adapter that has these keys for its command.
+fn with_adapter(keys: &str, body: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let adapter = format!("format = 1\nname = 's'\nprogram = './s'\nhas = ['all']\n[command]\n{keys}");
+    sandbox.write("s.toml", adapter).stand_in("s", body);
+    sandbox
+}
+
+#[test]
+fn an_interpolant_must_follow_from_one_side_contradict_the_other_and_have_only_shared_symbols() {
+    for (interpolant, code, reason) in [
+        ("(bvult x z)", 0, ""),
+        ("((bvule x z))", 0, ""),
+        ("false", 1, "does not follow"),
+        ("(distinct x z)", 1, "does not contradict"),
+        ("(and (bvult x y) (bvult y z))", 1, "`y`, which the two sides do not share"),
+        ("(bvult x stranger)", 125, ""),
+        ("true\nfalse", 125, ""),
+    ] {
+        let body = format!(
+            "grep -v get-interpolant \"$1\" | caext solve; ! grep -q get-interpolant \"$1\" || echo '{interpolant}'"
+        );
+        let sandbox = with_adapter("interpolants.request = '(get-interpolant ({first}))'", &body);
+        sandbox.write("f.smt2", CHAIN);
+        let printed = sandbox.expect(code, "check f.smt2 --adapter s.toml --fault wrong-interpolant");
+        assert!(printed.contains(reason), "{interpolant}: {printed}");
+    }
+}
+
+#[test]
+fn an_answer_that_is_wrong_only_after_a_setback_is_a_finding_whose_script_shows_it_again() {
+    for (keys, mistake) in [
+        ("models = 'asked'", "s/^(assert (and false caext_undeclared))/(assert false)/"),
+        ("resource-limit = true", "s/^(set-option :reproducible-resource-limit [1-9].*/(assert false)/"),
+    ] {
+        let solver =
+            |mistake| format!("sed '{mistake}; /caext_undeclared/d; /resource-limit/d' \"$1\" | caext solve");
+        let sandbox = with_adapter(keys, &solver(mistake));
+        sandbox.run("fuzz --adapter s.toml --seed 1 --count 35 --timeout 20 --reduce-time 1 --out r");
+        assert!(sandbox.blames("r").contains(&"s wrong-unsat".into()), "{keys}");
+        let reduced = format!("r/findings/{}/reduced.smt2", sandbox.findings("r")[0]["id"].as_str().unwrap());
+        sandbox.expect(1, &format!("check {reduced} --adapter s.toml"));
+        sandbox.stand_in("s", &solver("s/^$//"));
+        sandbox.expect(0, &format!("check {reduced} --adapter s.toml"));
+    }
+}
+
+#[test]
+fn an_error_is_a_proper_end_to_a_crash_only_on_an_ill_formed_script() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("s", r#"echo '(error "no")'"#);
+    for (script, code) in [("(assert (not #b0)) (check-sat)", 0), (SAT, 125)] {
+        sandbox.write("f.smt2", script).expect(code, "check f.smt2 --solver 's=./s {}' --fault crash");
+    }
+}
+
+#[test]
+fn a_malformed_script_may_get_any_answer_but_no_crash() {
+    let on_error = |reaction| format!(r#"said=$(caext solve "$1") || {{ {reaction}; }}; echo "$said""#);
+    for (reaction, blames) in [("said=unsat", &[][..]), ("kill -SEGV $$", &["s crash"])] {
+        let body = format!(r#"grep -q get- "$1" && sed -i '/^(get-/d' "$1"; {}"#, on_error(reaction));
+        let sandbox = with_adapter("models = 'never'", &body);
+        sandbox.run("fuzz --adapter s.toml --seed 1 --count 80 --timeout 20 --reduce-time 0.5 --out r");
+        assert_eq!(sandbox.blames("r"), blames);
+        assert!(sandbox.read("r/run.json").contains("malformed"));
+    }
+}
+
+#[test]
+#[ignore = "needs real solvers"]
+fn the_interpolants_of_bitwuzla_are_read_and_pass() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("f.smt2", CHAIN)
+        .expect(0, "check f.smt2 --solver bitwuzla@0.10.0 --fault wrong-interpolant");
 }
 
 #[test]

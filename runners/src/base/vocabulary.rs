@@ -87,6 +87,7 @@ spelled_enum! {
         Disagreement "disagreement",
         WrongValue "wrong-value",
         WrongCore "wrong-core",
+        WrongInterpolant "wrong-interpolant",
     }
 }
 
@@ -114,6 +115,11 @@ spelled_enum! {
 }
 
 impl Kind {
+    /// Whether it is about something that a solver says only when it is asked.
+    pub fn needs_probe(self) -> bool {
+        matches!(self, Self::WrongValue | Self::WrongCore | Self::WrongInterpolant)
+    }
+
     /// The lower, the worse. A wrong `unsat` proves what is false, and nobody sees it.
     pub fn severity(self) -> usize {
         match self {
@@ -121,7 +127,7 @@ impl Kind {
             Self::WrongSat => 1,
             Self::Disagreement => 2,
             Self::InvalidModel => 3,
-            Self::WrongCore | Self::WrongValue => 4,
+            Self::WrongCore | Self::WrongValue | Self::WrongInterpolant => 4,
             Self::Crash => 5,
         }
     }

@@ -59,6 +59,7 @@ pub fn summary_of(kind: Kind, solver: &str) -> &'static str {
         Kind::InvalidModel => "gives a model that does not satisfy the formula",
         Kind::WrongValue => "gives a value that contradicts its own model",
         Kind::WrongCore => "gives a wrong unsat core",
+        Kind::WrongInterpolant => "gives a wrong interpolant",
         Kind::Crash => "crashes",
         Kind::Disagreement if solver == NOBODY => "is blamed, but one solver says sat and another unsat",
         Kind::Disagreement => "contradicts its earlier build, and nothing shows which is right",
@@ -71,7 +72,7 @@ impl Finding {
         match (self.kind, self.evidence) {
             (Kind::Crash, _) => "crash".into(),
             _ if self.is_admitted => "own check".into(),
-            (Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore, _) => "evaluator".into(),
+            (kind, _) if kind == Kind::InvalidModel || kind.needs_probe() => "evaluator".into(),
             (_, evidence) => evidence.map_or("none".into(), |evidence| evidence.to_string()),
         }
     }

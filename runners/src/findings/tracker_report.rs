@@ -152,7 +152,7 @@ fn evidence(panel: &Panel, judgement: &Judgement, fault: &Fault) -> Vec<String> 
             format!("By an evaluator that shares no code with any solver, {}:", judgement.models[n].reason),
             model(n),
         ],
-        (Kind::WrongValue | Kind::WrongCore, Some(n)) => {
+        (Kind::WrongValue | Kind::WrongCore | Kind::WrongInterpolant, Some(n)) => {
             let Some(fault) = judgement.replies[n].probe_fault() else { return Vec::new() };
             let mut notes = vec![
                 "By an evaluator that shares no code with any solver:".into(),

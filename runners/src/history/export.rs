@@ -53,11 +53,9 @@ impl<'a> Export<'a> {
         let Ok(case) = TestCase::new(witness.script.clone()) else {
             refuse!("the witness of {} cannot be read", bug.id)
         };
-        if matches!(witness.kind, Kind::WrongValue | Kind::WrongCore)
-            || (witness.is_reduced && !case.probes.is_empty())
-        {
+        if witness.kind.needs_probe() || (witness.is_reduced && !case.probes.is_empty()) {
             refuse!(
-                "{} shows only when values or cores are asked for, so a test of answers would pass; use its witness",
+                "{} shows only when more than answers is asked for, so a test of answers would pass; use its witness",
                 bug.id
             )
         }

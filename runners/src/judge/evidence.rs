@@ -1,11 +1,10 @@
 //! Finds the right answer to a query. Evidence is tried from the strongest down, and none of it is a vote.
 
-use std::time::{Duration, Instant};
-
 use caext_generators::encode;
 use caext_smtlib::{Script, Status, Validity};
 
 use crate::base::{Answer, Evidence, ModelCheck, Result};
+use crate::judge::model_check::evaluation_deadline;
 use crate::judge::{Checked, Effort, Judgement, Panel, Policy, SolverId, Truth, check_model, reference};
 use crate::process::Limits;
 use crate::script::{TestCase, as_terms, under_model, without_arrays};
@@ -149,7 +148,7 @@ fn denial(case: &TestCase, query: usize, checked: &Checked, limits: Limits) -> O
     let terms = &parsed.with_models().terms;
     let mut assertions = parsed.query(query)?.assertions;
     assertions.retain(|&formula| !terms.is_solvability(formula));
-    let deadline = Instant::now().checked_add(limits.time().max(Duration::from_secs(1)));
+    let deadline = evaluation_deadline(limits);
     // Its gaps may have been filled against a value that the solver lists for some term.
     if model.check(terms, &[], deadline) != Validity::Valid {
         return None;

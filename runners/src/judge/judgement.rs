@@ -81,6 +81,8 @@ pub struct Judgement {
     pub right_when_plain: Vec<SolverId>,
     /// Whether several solvers read the script otherwise than caext does. Nothing is then judged.
     pub is_misread: bool,
+    /// Whether some solver gave an error, and the script deserves one.
+    pub(super) is_ill_formed: bool,
 }
 
 impl Judgement {
@@ -96,6 +98,7 @@ impl Judgement {
             changed: Vec::new(),
             right_when_plain: Vec::new(),
             is_misread: false,
+            is_ill_formed: false,
         }
     }
 
@@ -211,7 +214,7 @@ impl Judgement {
         };
         match fault.kind {
             Kind::WrongSat | Kind::WrongUnsat => self.evidence() != Some(Evidence::Status),
-            Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore => {
+            Kind::InvalidModel | Kind::WrongValue | Kind::WrongCore | Kind::WrongInterpolant => {
                 self.replies[solver].complaint.is_none()
             }
             Kind::Crash | Kind::Disagreement => false,

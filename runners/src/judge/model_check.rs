@@ -38,6 +38,11 @@ impl Checked {
     }
 }
 
+/// A limit that is meant for solvers may be too short to read a model.
+pub(super) fn evaluation_deadline(limits: Limits) -> Option<Instant> {
+    Instant::now().checked_add(limits.time().max(Duration::from_millis(100)))
+}
+
 pub(crate) fn check_model(case: &TestCase, query: usize, model: Option<&str>, limits: Limits) -> Checked {
     let Some(text) = model else { return Checked::unread(ModelCheck::None, "") };
     let Some((parsed, query)) = case.parsed().and_then(|parsed| Some((parsed, parsed.query(query)?))) else {
@@ -50,7 +55,7 @@ pub(crate) fn check_model(case: &TestCase, query: usize, model: Option<&str>, li
             return Checked::unread(ModelCheck::Undecided, format!("cannot read the model: {error}"));
         }
     };
-    let deadline = Instant::now().checked_add(limits.time().max(Duration::from_secs(1)));
+    let deadline = evaluation_deadline(limits);
     let (validity, filled) = given.check_and_complete(&script.terms, &query.assertions, deadline);
     let (check, reason) = match validity {
         Validity::Valid => (ModelCheck::Valid, String::new()),

@@ -1,5 +1,5 @@
 //! Checks what a solver says beyond its answer: `get-value` and `get-assignment` must agree with the model of the same run, and an
-//! unsat core or a list of unsat assumptions must be unsatisfiable.
+//! unsat core or a list of unsat assumptions must be unsatisfiable. After a setback, the answers must stay right.
 //!
 //! A probe is a run of its own, so it can never spoil the answers of the plain run. It replaces a reply only
 //! where it shows a fault and the plain run shows none.
@@ -13,15 +13,24 @@ use rustc_hash::FxHashMap;
 use crate::base::{Answer, Kind, ModelCheck, Result};
 use crate::judge::{Checked, Judgement, Panel, SolverId, Turn, check_model};
 use crate::process::Limits;
+use crate::script::as_terms::is_exact;
 use crate::script::probe::{Question, Questionnaire, depends_on_what_is_open, spelling};
 use crate::script::{Probe, TestCase};
 use crate::solvers::{ProbeFault, Probed, Reply, Start};
 
 /// What is known of a response to a probe's question.
-enum Check {
+pub(super) enum Check {
     Passes,
     Fails(ProbeFault),
     Undecided,
+}
+
+/// What the reference makes of formulas that ought to contradict each other.
+pub(super) enum Refutation {
+    Found,
+    /// They have this model, which the evaluator accepts.
+    Model(String),
+    Unknown,
 }
 
 /// A solver's reply to one query of a probe.
@@ -44,8 +53,13 @@ impl Response {
 }
 
 /// The kind of fault that only this probe can show.
-pub(super) fn fault_of(probe: Probe) -> Kind {
-    if matches!(probe, Probe::Values | Probe::Assignment) { Kind::WrongValue } else { Kind::WrongCore }
+pub(super) fn fault_of(probe: Probe) -> Option<Kind> {
+    match probe {
+        Probe::Values | Probe::Assignment => Some(Kind::WrongValue),
+        Probe::Core | Probe::Assumptions => Some(Kind::WrongCore),
+        Probe::Interpolants => Some(Kind::WrongInterpolant),
+        Probe::Errors | Probe::Limits => None,
+    }
 }
 
 impl Panel {
@@ -94,7 +108,7 @@ impl Panel {
         answers: &[Option<Status>],
         Turn { limits, start, .. }: Turn,
     ) -> Result<Vec<Response>> {
-        let is_judged = self.solver(solver).exemption(case).is_none();
+        let is_judged = self.solver(solver).takes(probe) && self.solver(solver).exemption(case).is_none();
         let Some(questionnaire) = Questionnaire::new(case, probe, answers).filter(|_| is_judged) else {
             return Ok(Vec::new());
         };
@@ -118,10 +132,13 @@ impl Panel {
                 }
                 (Some(Question::Reasons { background, candidates }), _, Some(listed)) => {
                     match core_as_script(case, background, candidates, listed) {
-                        Some(core) => self.check_core(&core, listed, limits)?,
+                        Some(core) => Some(self.check_core(&core, listed, limits)?),
                         None if probe == Probe::Assumptions => check_assumed(case, candidates, listed),
                         None => None,
                     }
+                }
+                (Some(Question::Interpolants { formulas, .. }), _, Some(responses)) => {
+                    Some(self.check_interpolants(case, formulas, responses, limits)?)
                 }
                 _ => None,
             };
@@ -137,19 +154,30 @@ impl Panel {
     }
 
     /// A core is wrong only if the evaluator accepts a model of it.
-    fn check_core(&mut self, core: &TestCase, listed: &str, limits: Limits) -> Result<Option<Check>> {
-        let reply = self.runners[SolverId::REFERENCE].ask(core, limits, Start::Reused)?.swap_remove(0);
-        if reply.answer == Answer::Unsat {
-            return Ok(Some(Check::Passes));
-        }
-        Ok(check_model(core, 0, reply.model.as_deref(), limits).proves_sat().then(|| {
-            let listed = Vec::from_iter(listed.split_whitespace()).join(" ");
-            Check::Fails(ProbeFault {
-                kind: Kind::WrongCore,
-                reason: format!("it gives {listed} as the reason for `unsat`, and that has a model"),
-                exhibit: reply.model.unwrap_or_default(),
-            })
-        }))
+    fn check_core(&mut self, core: &Script, listed: &str, limits: Limits) -> Result<Check> {
+        Ok(match self.refute(core, limits)? {
+            Refutation::Found => Check::Passes,
+            Refutation::Unknown => Check::Undecided,
+            Refutation::Model(exhibit) => {
+                let listed = Vec::from_iter(listed.split_whitespace()).join(" ");
+                let reason = format!("it gives {listed} as the reason for `unsat`, and that has a model");
+                Check::Fails(ProbeFault { kind: Kind::WrongCore, reason, exhibit })
+            }
+        })
+    }
+
+    pub(super) fn refute(&mut self, script: &Script, limits: Limits) -> Result<Refutation> {
+        let (true, Ok(case)) = (is_exact(script), TestCase::new(script.to_string())) else {
+            return Ok(Refutation::Unknown);
+        };
+        let reply = self.runners[SolverId::REFERENCE].ask(&case, limits, Start::Reused)?.swap_remove(0);
+        Ok(if reply.answer == Answer::Unsat {
+            Refutation::Found
+        } else if check_model(&case, 0, reply.model.as_deref(), limits).proves_sat() {
+            Refutation::Model(reply.model.unwrap_or_default())
+        } else {
+            Refutation::Unknown
+        })
     }
 }
 
@@ -264,7 +292,7 @@ fn core_as_script(
     background: &[Term],
     candidates: &FxHashMap<String, Term>,
     listed: &str,
-) -> Option<TestCase> {
+) -> Option<Script> {
     let trees = sexp::read_all(listed).ok()?;
     let [list] = &trees[..] else { return None };
     let mut formulas = background.to_vec();
@@ -273,9 +301,5 @@ fn core_as_script(
     }
     let mut copier = Copier::new(&case.script()?.terms);
     let formulas = copier.copy(&formulas);
-    let terms = copier.terms;
-    if terms.symbols_in(&formulas).into_iter().any(|symbol| terms.is_opaque(symbol)) {
-        return None;
-    }
-    TestCase::new(Script::asking(terms, &formulas).to_string()).ok()
+    Some(Script::asking(copier.terms, &formulas))
 }

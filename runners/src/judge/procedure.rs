@@ -158,6 +158,8 @@ impl Panel {
         known: &[Option<Truth>],
         policy: &Policy,
     ) -> Result<Vec<Judgement>> {
+        let has_error = replies.iter().flatten().any(|reply| reply.answer == Answer::Error);
+        let is_ill_formed = has_error && case.is_ill_formed();
         let mut by_solver: Vec<_> = replies.into_iter().map(Vec::into_iter).collect();
         let is_constructed = case.statuses.iter().any(Option::is_some) && is_by_construction(&case.text);
         let exemptions: Vec<Option<String>> =
@@ -167,6 +169,7 @@ impl Panel {
             interrupt::check().or(Err(Error::Interrupted))?;
             let mut judgement = Judgement {
                 status,
+                is_ill_formed,
                 exemptions: exemptions.clone(),
                 ..Judgement::unanswered(by_solver.iter_mut().filter_map(Iterator::next).collect())
             };

@@ -39,25 +39,26 @@ impl Judgement {
         let unless = |is_clear: bool, doubt: &str| (!is_clear).then(|| doubt.to_owned());
         match (asked, reply.answer) {
             (Some(_), _) if reply.is_probe_unfinished => {
-                Some("it runs out of time when asked for values or cores".into())
+                Some("it runs out of time when asked for more than answers".into())
             }
             // To give up politely is a proper end to a crash. After an error or a timeout, the solver may
             // not have come as far as the crash.
             (Some(Kind::Crash), Answer::Sat | Answer::Unsat | Answer::Unknown | Answer::Unsupported) => None,
+            (Some(Kind::Crash), Answer::Error) if self.is_ill_formed => None,
             (_, answer) if answer.status().is_none() => {
                 Some(format!("it gives {answer} {}", reply.detail).trim_end().into())
             }
             (Some(Kind::InvalidModel | Kind::WrongValue), Answer::Unsat)
-            | (Some(Kind::WrongCore), Answer::Sat) => {
+            | (Some(Kind::WrongCore | Kind::WrongInterpolant), Answer::Sat) => {
                 unless(verdict != Verdict::Wrong, "its answer is wrong")
             }
             (Some(Kind::InvalidModel), _) => {
                 let is_valid = matches!(self.models[solver].check, ModelCheck::Valid | ModelCheck::Certified);
                 unless(is_valid, "its model cannot be checked")
             }
-            (Some(kind @ (Kind::WrongValue | Kind::WrongCore)), _) => {
-                let has_passed = reply.passed.iter().any(|&probe| probing::fault_of(probe) == kind);
-                unless(has_passed, "its values or its core cannot be checked")
+            (Some(kind), _) if kind.needs_probe() => {
+                let has_passed = reply.passed.iter().any(|&probe| probing::fault_of(probe) == asked);
+                unless(has_passed, "its values, its core or its interpolants cannot be checked")
             }
             (_, answer) => unless(verdict == Verdict::Correct, &format!("its {answer} is {verdict}")),
         }

@@ -5,8 +5,9 @@ pub mod generated;
 pub mod inputs;
 pub mod manifest;
 pub(crate) mod probe;
+pub(crate) mod recovery;
 mod test_case;
 pub(crate) mod under_model;
 pub mod without_arrays;
 
-pub use test_case::{Dialect, Probe, TestCase};
+pub use test_case::{Dialect, Interpolation, Probe, TestCase};

@@ -1,4 +1,5 @@
-//! A script rewritten to ask for more than answers and models: values of terms, or the reasons for `unsat`.
+//! A script rewritten to ask for more than answers and models: values of terms, the reasons for `unsat`, or
+//! interpolants. Or it is rewritten to set the solver back.
 //!
 //! What is asked depends only on the queries, so the rewritten script gives the same probe again.
 
@@ -6,6 +7,7 @@ use caext_smtlib::sexp::{self, Sexp};
 use caext_smtlib::{Command, Script, Status, Term, Terms, quote_symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::recovery::{failing_commands, limit_around};
 use super::test_case::{Additions, Dialect, Probe, TestCase};
 
 /// The most terms in one `get-value`.
@@ -21,12 +23,14 @@ pub(crate) enum Question {
     Assignment,
     /// Which of the `candidates`, by their text, are unsatisfiable together with the `background`.
     Reasons { background: Vec<Term>, candidates: FxHashMap<String, Term> },
+    /// An interpolant for each of the [`cuts`] of these named formulas.
+    Interpolants { names: Vec<String>, formulas: Vec<Term> },
 }
 
 impl Question {
     /// Whether the response is checked against the model of the same run.
     pub fn needs_model(&self) -> bool {
-        !matches!(self, Self::Reasons { .. })
+        matches!(self, Self::Values(_) | Self::Assignment)
     }
 }
 
@@ -41,6 +45,14 @@ pub(crate) struct Questionnaire {
 impl Questionnaire {
     /// The questions that fit these answers. There are none for a script that is not understood.
     pub fn new(case: &TestCase, probe: Probe, answers: &[Option<Status>]) -> Option<Self> {
+        if Probe::SETBACKS.contains(&probe) {
+            let questions = answers.iter().map(|_| None).collect();
+            return answers.iter().all(Option::is_some).then(|| Self {
+                probe,
+                questions,
+                new_names: Vec::new(),
+            });
+        }
         let wanted =
             if matches!(probe, Probe::Values | Probe::Assignment) { Status::Sat } else { Status::Unsat };
         if !answers.contains(&Some(wanted)) || (probe == Probe::Assumptions && !case.is_incremental) {
@@ -64,7 +76,7 @@ impl Questionnaire {
         let mut checks = case.checks();
         for command in &script.commands {
             match command {
-                Command::Assert(formula, own) if probe == Probe::Core => {
+                Command::Assert(formula, own) if matches!(probe, Probe::Core | Probe::Interpolants) => {
                     let name = unused.next().map(|spare| own.clone().unwrap_or(spare))?;
                     this.new_names.push(own.is_none().then(|| name.clone()));
                     named.push((level, quote_symbol(&name).into_owned(), *formula));
@@ -94,6 +106,13 @@ impl Questionnaire {
                                 .extend(named.iter().map(|(_, name, formula)| (name.clone(), *formula)));
                             Some(Question::Reasons { background: assumptions.clone(), candidates })
                         }
+                        (Probe::Interpolants, Some(Status::Unsat))
+                            if assumptions.is_empty() && named.len() > 1 =>
+                        {
+                            let (names, formulas) =
+                                named.iter().map(|(_, name, formula)| (name.clone(), *formula)).unzip();
+                            Some(Question::Interpolants { names, formulas })
+                        }
                         (Probe::Assumptions, Some(Status::Unsat)) if !assumptions.is_empty() => {
                             let mut background = in_force()?;
                             background.truncate(background.len() - assumptions.len());
@@ -111,19 +130,62 @@ impl Questionnaire {
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`.
     pub fn render(&self, case: &TestCase, dialect: &Dialect, wants_model: impl Fn(usize) -> bool) -> String {
-        let request = |query: usize| {
-            let own = match (&self.questions[query], case.script()) {
-                (Some(Question::Values(asked)), Some(script)) => {
-                    let texts = Vec::from_iter(asked.iter().map(|&term| script.terms.term_text(term)));
-                    Some(format!("({} ({}))", self.probe.command(), texts.join("\n  ")))
-                }
-                (question, _) => question.as_ref().map(|_| format!("({})", self.probe.command())),
-            };
-            wants_model(query).then(|| "(get-model)".into()).into_iter().chain(own).collect()
+        let limit = |query| limit_around(query).filter(|_| self.probe == Probe::Limits);
+        let failing =
+            if self.probe == Probe::Errors { failing_commands(&some_name(case)) } else { Vec::new() };
+        let setbacks = |query: usize| match limit(query) {
+            Some([before, _]) => vec![before],
+            None => failing.clone(),
         };
-        let additions = Additions { option: self.probe.option(), names: &self.new_names, requests: &request };
-        case.render_with(dialect, &additions)
+        let requests = |query: usize| {
+            let mut requests = Vec::from_iter(limit(query).map(|[_, after]| after));
+            requests.extend(wants_model(query).then(|| "(get-model)".into()));
+            if let (Some(question), Some(script)) = (&self.questions[query], case.script()) {
+                requests.extend(self.requests(question, script, dialect));
+            }
+            requests
+        };
+        let option = self.probe.option(dialect);
+        case.render_with(
+            dialect,
+            &Additions { option, names: &self.new_names, setbacks: &setbacks, requests: &requests },
+        )
     }
+
+    fn requests(&self, question: &Question, script: &Script, dialect: &Dialect) -> Vec<String> {
+        match (question, &dialect.interpolation) {
+            (Question::Values(asked), _) => {
+                let texts = Vec::from_iter(asked.iter().map(|&term| script.terms.term_text(term)));
+                vec![format!("(get-value ({}))", texts.join("\n  "))]
+            }
+            (Question::Interpolants { names, .. }, Some(interpolation)) => {
+                // A name may hold braces, so it is never searched for the second placeholder.
+                let request = |cut| {
+                    let pieces = interpolation.request.split("{first}");
+                    let pieces = pieces.map(|piece| piece.replace("{rest}", &names[cut..].join(" ")));
+                    Vec::from_iter(pieces).join(&names[..cut].join(" "))
+                };
+                cuts(names.len()).into_iter().map(request).collect()
+            }
+            _ => Vec::from_iter(self.probe.command().map(|command| format!("({command})"))),
+        }
+    }
+}
+
+/// Where a list of formulas is cut into two sides: after the first, in the middle, and before the last.
+pub(crate) fn cuts(count: usize) -> Vec<usize> {
+    let mut cuts = vec![1, count / 2, count - 1];
+    cuts.dedup();
+    cuts
+}
+
+/// The name of a symbol that the script's last assertion has, or else any name.
+fn some_name(case: &TestCase) -> String {
+    let own = case.script().and_then(|script| {
+        let symbols = script.terms.symbols_in(script.roots().last_chunk::<1>()?);
+        Some(quote_symbol(script.terms.name(*symbols.first()?)).into_owned())
+    });
+    own.unwrap_or_else(|| "x".into())
 }
 
 /// The text of a name or a literal, whatever its layout and quoting.

@@ -5,13 +5,16 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Error, Script, Status};
+use caext_smtlib::{Error, ErrorKind, Script, Status};
+use serde::{Deserialize, Serialize};
 
 use crate::script::as_terms::ScriptTerms;
+use crate::script::recovery::{RESOURCE_LIMIT, UNDECLARED};
 
 /// How the options start that cannot change an answer. After any other is left out, the script's own
 /// `:status` may no longer be true.
-const HARMLESS_OPTIONS: [&str; 7] = [
+const HARMLESS_OPTIONS: [&str; 8] = [
+    RESOURCE_LIMIT,
     ":produce-",
     ":print-",
     ":random-seed",
@@ -39,6 +42,17 @@ pub struct Dialect {
     pub any_logic: String,
     /// The `set-option` commands that it gets. Those that the script has stay in their places.
     pub settings: Vec<String>,
+    pub interpolation: Option<Interpolation>,
+}
+
+/// How a solver is asked for interpolants, which SMT-LIB does not say.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Interpolation {
+    /// The command that switches them on.
+    pub option: Option<String>,
+    /// The request. `{first}` and `{rest}` stand for the names of the assertions on the two sides.
+    pub request: String,
 }
 
 impl Dialect {
@@ -49,48 +63,74 @@ impl Dialect {
             has_tactics: false,
             any_logic: "ALL".into(),
             settings: Vec::new(),
+            interpolation: None,
         }
     }
 }
 
-/// Something more to ask a solver than its answer and its model.
+/// A further run of a script, which asks a solver for more than answers and models, or sets it back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Probe {
     Values,
     Assignment,
     Core,
     Assumptions,
+    Interpolants,
+    /// Commands that fail come before each query.
+    Errors,
+    /// Some queries run out of resources.
+    Limits,
 }
 
 impl Probe {
-    pub(crate) const ALL: [Self; 4] = [Self::Values, Self::Assignment, Self::Core, Self::Assumptions];
+    /// Those that use only commands which every solver should have.
+    pub(crate) const COMMON: [Self; 4] = [Self::Values, Self::Assignment, Self::Core, Self::Assumptions];
+    pub(crate) const SETBACKS: [Self; 2] = [Self::Errors, Self::Limits];
 
-    pub(super) fn command(self) -> &'static str {
-        match self {
-            Self::Values => "get-value",
-            Self::Assignment => "get-assignment",
-            Self::Core => "get-unsat-core",
-            Self::Assumptions => "get-unsat-assumptions",
+    /// The probe that a script with this command calls for.
+    fn of(command: Sexp) -> Option<Self> {
+        match command.head()? {
+            "get-interpolant" | "get-interpolants" => Some(Self::Interpolants),
+            "set-option" => (command.items().get(1)?.text() == RESOURCE_LIMIT).then_some(Self::Limits),
+            _ if command.text().contains(UNDECLARED) => Some(Self::Errors),
+            head => Self::COMMON.into_iter().find(|probe| probe.command() == Some(head)),
         }
     }
 
-    pub(super) fn option(self) -> Option<&'static str> {
+    pub(super) fn command(self) -> Option<&'static str> {
         match self {
-            Self::Values => None,
+            Self::Values => Some("get-value"),
+            Self::Assignment => Some("get-assignment"),
+            Self::Core => Some("get-unsat-core"),
+            Self::Assumptions => Some("get-unsat-assumptions"),
+            Self::Interpolants | Self::Errors | Self::Limits => None,
+        }
+    }
+
+    pub(super) fn option(self, dialect: &Dialect) -> Option<&str> {
+        match self {
+            Self::Values | Self::Errors | Self::Limits => None,
             Self::Assignment => Some("(set-option :produce-assignments true)"),
             Self::Core => Some("(set-option :produce-unsat-cores true)"),
             Self::Assumptions => Some("(set-option :produce-unsat-assumptions true)"),
+            Self::Interpolants => dialect.interpolation.as_ref()?.option.as_deref(),
         }
     }
 }
 
 /// What a solver is given beside the script's own commands.
 pub(super) struct Additions<'a> {
-    pub option: Option<&'static str>,
+    pub option: Option<&'a str>,
     /// For each assertion, a name to give it.
     pub names: &'a [Option<String>],
-    /// The commands that follow a query.
+    /// The commands that come before a query, and those that follow it.
+    pub setbacks: &'a dyn Fn(usize) -> Vec<String>,
     pub requests: &'a dyn Fn(usize) -> Vec<String>,
+}
+
+impl Additions<'_> {
+    const NONE: Additions<'static> =
+        Additions { option: None, names: &[], setbacks: &|_| Vec::new(), requests: &|_| Vec::new() };
 }
 
 /// A command that solvers get to see.
@@ -125,6 +165,8 @@ pub struct TestCase {
     /// What solvers are asked in runs of their own. At first it is what the script has commands for.
     pub(crate) probes: Vec<Probe>,
     pub(crate) is_incremental: bool,
+    /// Whether no answer to it is held against a solver.
+    pub(crate) is_only_for_crashes: bool,
     has_constants: bool,
     has_global_declarations: bool,
     parts: Vec<Part>,
@@ -139,7 +181,7 @@ impl TestCase {
         let mut parts = Vec::new();
         let mut statuses = Vec::new();
         let mut status = None;
-        let mut printing = Vec::new();
+        let mut probes = Vec::new();
         let mut has_levels = false;
         let mut has_constants = false;
         let mut has_global_declarations = false;
@@ -147,11 +189,14 @@ impl TestCase {
         while let Some(tree) = reader.read(&text, true)? {
             let command = tree.root(&text);
             let word = |position: usize| command.descendants().nth(position + 1).map_or("", Sexp::text);
+            let probe = Probe::of(command);
+            probes.extend(probe.filter(|probe| !probes.contains(probe)));
             match command
                 .head()
                 .ok_or_else(|| command.error(format!("expected a command, found `{}`", command.excerpt())))?
             {
                 "exit" => break,
+                _ if probe == Some(Probe::Errors) => {}
                 "set-info" if word(1) == ":status" => status = Status::named(word(2)),
                 "set-option" if word(1) == ":global-declarations" => {
                     has_global_declarations = word(2) == "true"
@@ -165,9 +210,7 @@ impl TestCase {
                 "set-info" | "echo" | "eval" | "display" | "simplify" | "apply" | "labels" | "help" => {}
                 "set-logic" => parts.push(Part::Logic(command.span())),
                 "reset" => parts.push(Part::Reset),
-                head if head.starts_with("get-") => {
-                    printing.extend(Probe::ALL.into_iter().filter(|probe| probe.command() == head))
-                }
+                head if head.starts_with("get-") => {}
                 head if head.starts_with("check-sat") => {
                     statuses.push(status.take().filter(|_| !may_be_altered));
                     if head == "check-sat-using" {
@@ -191,12 +234,13 @@ impl TestCase {
             return Err(Error::invalid(text.len()..text.len(), "the script has no `(check-sat)`"));
         }
         let is_incremental = has_levels || statuses.len() > 1;
-        let probes = Probe::ALL.into_iter().filter(|probe| printing.contains(probe)).collect();
+
         Ok(Self {
             text,
             statuses,
             probes,
             is_incremental,
+            is_only_for_crashes: false,
             has_constants,
             has_global_declarations,
             parts,
@@ -286,6 +330,12 @@ impl TestCase {
         self.parsed.get_or_init(|| ScriptTerms::read(&self.standard_commands().join("\n"))).as_ref()
     }
 
+    /// Whether it breaks the rules of SMT-LIB, so that a solver is right to refuse it.
+    pub(crate) fn is_ill_formed(&self) -> bool {
+        let text = self.standard_commands().join("\n");
+        Script::parse(&text).is_err_and(|error| error.kind == ErrorKind::Invalid)
+    }
+
     /// [`TestCase::commands`] without tactics, which say how to solve a query and not what it means.
     fn standard_commands(&self) -> Vec<&str> {
         let text =
@@ -301,7 +351,7 @@ impl TestCase {
     /// has constant arrays, so a script with them gets the logic `ALL`.
     pub fn render(&self, dialect: &Dialect, wants_model: impl Fn(usize) -> bool) -> String {
         let requests = |query| Vec::from_iter(wants_model(query).then(|| "(get-model)".into()));
-        self.render_with(dialect, &Additions { option: None, names: &[], requests: &requests })
+        self.render_with(dialect, &Additions { requests: &requests, ..Additions::NONE })
     }
 
     pub(super) fn render_with(&self, dialect: &Dialect, additions: &Additions) -> String {
@@ -310,8 +360,7 @@ impl TestCase {
 
     /// Only the options, logics and resets of what [`TestCase::render`] gives.
     pub(crate) fn render_settings(&self, dialect: &Dialect) -> String {
-        let nothing = Additions { option: None, names: &[], requests: &|_| Vec::new() };
-        self.render_parts(dialect, |part| matches!(part, Part::Logic(_) | Part::Setting(_)), &nothing)
+        self.render_parts(dialect, |part| matches!(part, Part::Logic(_) | Part::Setting(_)), &Additions::NONE)
     }
 
     fn render_parts(
@@ -346,8 +395,13 @@ impl TestCase {
                 if !matches!(part, Part::Setting(_)) && std::mem::take(&mut lacks_logic) {
                     write(any_logic);
                 }
+                if !is_kept(part) {
+                    continue;
+                }
+                if part.is_query() {
+                    (additions.setbacks)(query).iter().for_each(|setback| write(setback));
+                }
                 match part {
-                    _ if !is_kept(part) => continue,
                     Part::Setting(setting) if !dialect.settings.contains(setting) => {}
                     Part::Logic(span) if self.has_constants || self.text[span.clone()].ends_with(" ALL)") => {
                         write(any_logic)

@@ -6,6 +6,7 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
+use caext_smtlib::Status;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Answer, At, Result};
@@ -190,9 +191,20 @@ impl Runner {
     fn ask_with_models(&mut self, case: &TestCase, limits: Limits, start: Start) -> Result<Vec<Reply>> {
         let models = self.solver.interface.models;
         let last = case.queries() - 1;
-        let first = self.attempt(case, limits, start, &|query| {
-            models == Models::Asked || (models == Models::AfterSat && query == last)
+        let is_stated_sat = |query: usize| query < last && case.statuses[query] == Some(Status::Sat);
+        let is_asked = |query| models == Models::Asked || (models == Models::AfterSat && query == last);
+        // A second run is saved where the script says which queries have models, and is right in that.
+        let mut first = self.attempt(case, limits, start, &|query| {
+            is_asked(query) || (models == Models::AfterSat && is_stated_sat(query))
         })?;
+        let has_no_model = |query: usize| {
+            let Reply { answer, model, .. } = &first.replies[query];
+            matches!(answer, Answer::Sat | Answer::Unsat | Answer::Unknown) && model.is_none()
+        };
+        let is_misled = (0..last).any(|query| is_stated_sat(query) && has_no_model(query));
+        if models == Models::AfterSat && is_misled {
+            first = self.attempt(case, limits, start, &is_asked)?;
+        }
         let mut replies = first.replies;
         let is_sat: Vec<bool> = replies.iter().map(|reply| reply.answer == Answer::Sat).collect();
 
@@ -204,7 +216,8 @@ impl Runner {
                 return Ok(again);
             }
         }
-        if models == Models::AfterSat && is_sat[..last].contains(&true) {
+        let lacks_model = |query: usize| is_sat[query] && (is_misled || !is_stated_sat(query));
+        if models == Models::AfterSat && (0..last).any(lacks_model) {
             let again = self.attempt(case, limits, start, &|query| is_sat[query])?.replies;
             for (reply, second) in replies.iter_mut().zip(again) {
                 reply.add_evidence(second);

@@ -10,7 +10,7 @@ use caext_generators::random::Features;
 use super::adapters::{Adapter, Input, Interface, Models, Setting};
 use crate::base::{At, Result};
 use crate::process::{EdgeMap, tool};
-use crate::script::{Dialect, TestCase};
+use crate::script::{Dialect, Probe, TestCase};
 use crate::solvers::Spec;
 
 /// The time for telling a version or listing options.
@@ -87,12 +87,27 @@ impl Solver {
             has_tactics: self.interface.tactics,
             any_logic: self.interface.logics.first().map_or("ALL", String::as_str).into(),
             settings: self.settings.clone(),
+            interpolation: self.interface.interpolants.clone(),
+        }
+    }
+
+    /// Whether its adapter has what this probe needs.
+    pub(crate) fn takes(&self, probe: Probe) -> bool {
+        match probe {
+            Probe::Values | Probe::Assignment | Probe::Core | Probe::Assumptions => true,
+            Probe::Interpolants => self.interface.interpolants.is_some(),
+            // Only a solver that goes on after an error is asked for models in this way.
+            Probe::Errors => self.interface.models == Models::Asked,
+            Probe::Limits => self.interface.resource_limit,
         }
     }
 
     /// Why the solver cannot be held to the standard on this script, if so: an option changes what formulas
     /// mean, or makes answers approximate.
     pub(crate) fn exemption(&self, case: &TestCase) -> Option<String> {
+        if case.is_only_for_crashes {
+            return Some("the script has been damaged on purpose".into());
+        }
         let options = &self.adapter.options;
         // One argument may be a whole command, as after `sh -c`.
         let given = self.words[1..].iter().chain(&self.interface.flags);
@@ -130,6 +145,11 @@ impl Solver {
     /// Whether options that are put after its command reach the solver itself.
     pub(crate) fn takes_options(&self) -> bool {
         !self.has_placeholder() || self.spec.adapter.is_some()
+    }
+
+    /// The arguments that the user has given it.
+    pub(crate) fn given_arguments(&self) -> &[String] {
+        &self.words[1..]
     }
 
     /// The same solver with further options.

@@ -21,6 +21,7 @@ mod shapes;
 mod claims;
 mod pins;
 mod session;
+mod twins;
 
 #[cfg(test)]
 mod tests;

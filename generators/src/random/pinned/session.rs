@@ -17,12 +17,23 @@ impl<'m, 'a, 'b> Session<'m, 'a, 'b> {
     pub fn about(maker: &'m mut Maker<'a, 'b>, goals: &[Goal]) -> Self {
         let mut session =
             Self { maker, commands: vec![Command::SetLogic("ALL".into())], statuses: Vec::new() };
-        if session.maker.has(Features::INCREMENTAL) && session.maker.dice.one_in(2) {
+        if session.maker.affords_twins() && session.maker.dice.one_in(2) {
+            session.twins(goals);
+        } else if session.maker.has(Features::INCREMENTAL) && session.maker.dice.one_in(2) {
             session.rounds(goals);
         } else {
             session.one_query(goals);
         }
         session
+    }
+
+    fn twins(&mut self, goals: &[Goal]) {
+        let (claims, ties) = self.maker.twin_claims(goals);
+        let doubt = self.doubt(&claims);
+        for formula in ties.into_iter().chain([doubt]) {
+            self.assert(formula);
+        }
+        self.check(Status::Unsat);
     }
 
     fn one_query(&mut self, goals: &[Goal]) {
@@ -69,6 +80,9 @@ impl<'m, 'a, 'b> Session<'m, 'a, 'b> {
             self.commands.insert(0, Command::SetOption(":global-declarations".into(), "true".into()));
             self.commands.push(Command::ResetAssertions);
             self.round(Pins::default(), goals);
+        } else if self.maker.dice.one_in(12) {
+            self.commands.extend([Command::Reset, Command::SetLogic("ALL".into())]);
+            self.round(Pins::default(), lasting);
         } else if self.maker.dice.one_in(3) {
             self.round(outer, passing);
         } else {

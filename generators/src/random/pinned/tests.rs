@@ -40,7 +40,7 @@ fn every_operator_width_and_command_appears() {
     for sort in words.iter().chain(&floats) {
         assert!(sorts.contains(sort), "{sort}");
     }
-    for command in ["push", "pop", "check-sat-assuming", "reset-assertions"] {
+    for command in ["push", "pop", "check-sat-assuming", "reset-assertions", "reset"] {
         assert!(all.iter().any(|census| census.commands.contains(command)), "{command}");
     }
 }

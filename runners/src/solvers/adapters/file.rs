@@ -10,6 +10,7 @@ use super::messages::Messages;
 use super::options::Options;
 use super::pattern::Pattern;
 use crate::base::{Answer, is_name};
+use crate::script::Interpolation;
 
 /// The version of an adapter's file.
 pub const FORMAT: u32 = 1;
@@ -81,6 +82,9 @@ pub(crate) struct Interface {
     pub logics: Vec<String>,
     /// Whether it knows `check-sat-using`.
     pub tactics: bool,
+    /// Whether `:reproducible-resource-limit` can be set between queries.
+    pub resource_limit: bool,
+    pub interpolants: Option<Interpolation>,
     pub signal_exit: Option<SignalExit>,
 }
 
@@ -179,6 +183,8 @@ impl Adapter {
             session: Some(Vec::new()),
             models: package.and_then(|package| package.models).unwrap_or(Models::Unasked),
             logics: self.command.logics.clone(),
+            resource_limit: self.command.resource_limit,
+            interpolants: self.command.interpolants.clone(),
             ..Interface::default()
         }
     }
@@ -205,6 +211,8 @@ impl Default for Interface {
             preamble: true,
             logics: vec!["ALL".into()],
             tactics: false,
+            resource_limit: false,
+            interpolants: None,
             signal_exit: None,
         }
     }

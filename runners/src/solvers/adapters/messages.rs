@@ -41,6 +41,9 @@ pub(crate) struct Messages {
     /// It finds its own unsat core satisfiable.
     #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub wrong_core: Vec<String>,
+    /// It finds its own interpolant wrong.
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
+    pub wrong_interpolant: Vec<String>,
     /// One of its options rules out models.
     #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub forbids_models: Vec<String>,
@@ -61,6 +64,7 @@ impl Messages {
             (&mut self.invalid_model, &other.invalid_model),
             (&mut self.invalid_model_after_answer, &other.invalid_model_after_answer),
             (&mut self.wrong_core, &other.wrong_core),
+            (&mut self.wrong_interpolant, &other.wrong_interpolant),
             (&mut self.forbids_models, &other.forbids_models),
         ] {
             let unknown = Vec::from_iter(others.iter().filter(|phrase| !own.contains(phrase)).cloned());

@@ -10,6 +10,9 @@ use super::pattern::Pattern;
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Options {
+    /// The options that a campaign varies unless it is given others.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub usual: Vec<String>,
     /// The listed options that a campaign may vary, and those that it may not.
     pub only: Option<Pattern>,
     pub never: Option<Pattern>,
@@ -75,6 +78,7 @@ pub(crate) struct Modes {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            usual: Vec::new(),
             only: None,
             never: None,
             expert: None,

@@ -7,24 +7,34 @@ use super::ending::{self, Ending};
 use super::phrases::Interpreter;
 use super::responses::{Kind, Responses};
 use super::{Complaint, Reading, Reply, Request, transcript};
-use crate::base::Answer;
+use crate::base::{self, Answer};
 use crate::process::{End, Output};
+use crate::script::recovery::UNDECLARED;
 use crate::solvers::adapters::mentions;
 
 /// One reply for each query.
 pub(crate) fn read(request: &Request, output: &Output) -> Reading {
     let mut dialogue = Dialogue::new(request, output);
     let mut remarks = String::new();
+    let expects_formulas = request.script.contains("(get-interpolant");
     for response in Responses::of(output) {
         match response.kind {
             Kind::Answer(answer) => dialogue.answer(answer, response.end),
             Kind::Timeout => dialogue.fail(Reply::new(Answer::Timeout, "")),
             Kind::Declined if request.declines_only_settings => {}
+            Kind::Error if response.text.contains(UNDECLARED) => {}
             Kind::Declined | Kind::Error => dialogue.error(response.text),
             Kind::Model => dialogue.model(response.text),
-            Kind::Statistics => {}
             Kind::Remark if response.text == "success" => {}
-            Kind::Remark => remarks.extend([response.text, "\n"]),
+            // An interpolant can be a single word, or start like statistics.
+            Kind::Statistics if expects_formulas => dialogue.reason(response.text),
+            Kind::Statistics => {}
+            Kind::Remark => {
+                if expects_formulas {
+                    dialogue.reason(response.text);
+                }
+                remarks.extend([response.text, "\n"]);
+            }
         }
     }
     dialogue.check_standard_error();
@@ -96,11 +106,18 @@ impl<'a> Dialogue<'a> {
             if last.model.as_deref() != Some(text) {
                 last.model.get_or_insert_default().push_str(text);
             }
-        } else if let Some(last) = self.replies.last_mut().filter(|last| last.answer == Answer::Unsat) {
-            // After an error, the list may belong to a script with a command missing.
-            if self.failure.is_none() {
-                last.reasons.get_or_insert_default().push_str(text);
-            }
+        } else {
+            self.reason(text);
+        }
+    }
+
+    fn reason(&mut self, text: &str) {
+        // After an error, it may belong to a script with a command missing.
+        if let (Some(last), None) = (self.replies.last_mut(), &self.failure)
+            && last.answer == Answer::Unsat
+        {
+            let reasons = last.reasons.get_or_insert_default();
+            reasons.extend([if reasons.is_empty() { "" } else { "\n" }, text]);
         }
     }
 
@@ -126,7 +143,8 @@ impl<'a> Dialogue<'a> {
 
     /// Some solvers complain after the answer, and some in place of it.
     fn complain(&mut self, complaint: Complaint, message: &str) {
-        let is_always_late = mentions(message, &self.interpreter.messages.invalid_model_after_answer);
+        let is_always_late = complaint.kind == base::Kind::WrongInterpolant
+            || mentions(message, &self.interpreter.messages.invalid_model_after_answer);
         let follows_answer = self.awaits_model || self.is_complete() || is_always_late;
         match self.replies.last_mut() {
             Some(last) if last.answer == complaint.answer() && follows_answer => {

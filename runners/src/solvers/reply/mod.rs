@@ -52,7 +52,7 @@ pub struct Probed {
     pub fault: Option<ProbeFault>,
 }
 
-/// What the judge has against a value, a core or a list of assumptions.
+/// What the judge has against a value, a core, a list of assumptions or an interpolant.
 #[derive(Clone, Debug)]
 pub struct ProbeFault {
     pub kind: Kind,
@@ -61,7 +61,7 @@ pub struct ProbeFault {
     pub exhibit: String,
 }
 
-/// What a solver has found wrong with its own model or core.
+/// What a solver has found wrong with its own model, core or interpolant.
 #[derive(Clone, Debug)]
 pub struct Complaint {
     pub kind: Kind,
@@ -70,16 +70,16 @@ pub struct Complaint {
 
 impl Complaint {
     pub fn summary(&self) -> &'static str {
-        if self.kind == Kind::WrongCore {
-            "finds its own unsat core satisfiable"
-        } else {
-            "finds its own model invalid"
+        match self.kind {
+            Kind::WrongCore => "finds its own unsat core satisfiable",
+            Kind::WrongInterpolant => "finds its own interpolant wrong",
+            _ => "finds its own model invalid",
         }
     }
 
     /// The answer that it goes with.
     fn answer(&self) -> Answer {
-        if self.kind == Kind::WrongCore { Answer::Unsat } else { Answer::Sat }
+        if self.kind == Kind::InvalidModel { Answer::Sat } else { Answer::Unsat }
     }
 }
 

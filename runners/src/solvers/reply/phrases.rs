@@ -57,11 +57,14 @@ impl<'a> Interpreter<'a> {
 
     /// What the solver finds wrong with its own work, if that is what the message says.
     pub fn complaint(&self, message: &str) -> Option<Complaint> {
-        let Messages { invalid_model, invalid_model_after_answer, wrong_core, .. } = self.messages;
+        let Messages { invalid_model, invalid_model_after_answer, wrong_core, wrong_interpolant, .. } =
+            self.messages;
         let kind = if mentions(message, invalid_model.iter().chain(invalid_model_after_answer)) {
             Kind::InvalidModel
         } else if mentions(message, wrong_core) {
             Kind::WrongCore
+        } else if mentions(message, wrong_interpolant) {
+            Kind::WrongInterpolant
         } else {
             return None;
         };

@@ -34,7 +34,7 @@ use trial::Trial;
 
 use crate::base::Result;
 use crate::folder::Tally;
-use crate::judge::SolverId;
+use crate::judge::{Panel, SolverId};
 use crate::script::inputs::Input;
 use crate::work::Length;
 use crate::work::jobs::Work;
@@ -61,10 +61,11 @@ pub(crate) fn run(work: &Work, seeds: &[Input], corpus: Option<Corpus>, length: 
         if length.count.is_some_and(|count| number >= count) {
             return Ok(false);
         }
-        varier.vary(panel, position)?;
+
         let bytes = entropy(work.plan.seed, number);
         let request = Request { work, campaign: &campaign, panel, number, dice: Dice::new(&bytes) };
-        let counts = test_one(request, job, &sources, &pool)?;
+        let counts =
+            test_one(request, job, &sources, &pool, |panel, options| varier.vary(panel, position, options))?;
         let counts = Tally { seconds: campaign.elapsed().as_secs_f64(), edges: pool.edges(), ..counts };
         add_to_totals(work, counts, position)?;
         pool.save_if_due(campaign.elapsed())?;
@@ -87,10 +88,17 @@ fn map_sizes(work: &Work) -> Result<Vec<(SolverId, usize)>> {
 }
 
 /// Takes a formula from a source, tests it, and tells the source and the pool what it gave.
-fn test_one(mut request: Request, job: &mut Job, sources: &Sources, pool: &Pool) -> Result<Tally> {
+fn test_one(
+    mut request: Request,
+    job: &mut Job,
+    sources: &Sources,
+    pool: &Pool,
+    vary: impl Fn(&mut Panel, Option<&[String]>) -> Result<()>,
+) -> Result<Tally> {
     let start = Instant::now();
     let Some(drawn) = sources.draw(&mut request)? else { return Ok(Tally::default()) };
     let Request { work, campaign, panel, number, .. } = request;
+    vary(panel, drawn.formula.options.as_deref())?;
     let Some(trial) = Trial::new(work, campaign, &drawn.formula, drawn.source, number) else {
         sources.charge(&drawn, start.elapsed());
         return Ok(Tally::default());

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::judge::SolverId;
+use crate::judge::{Effort, SolverId};
 use crate::process::Limits;
 
 const RECENT: usize = 128;
@@ -23,6 +23,9 @@ pub(super) struct Patience {
     first: Duration,
     /// What a fresh process gets on top of ten times the usual limit.
     to_start: Duration,
+    /// For checking one model in a screening, and for each step in the search for evidence against a fault.
+    to_evaluate: Duration,
+    to_convict: Duration,
 }
 
 impl Patience {
@@ -32,10 +35,18 @@ impl Patience {
         least: Duration::from_millis(30),
         first: Duration::from_millis(500),
         to_start: Duration::from_secs(1),
+        to_evaluate: Duration::from_millis(100),
+        to_convict: Duration::from_secs(1),
     };
     /// For results that should hardly depend on the load of the machine.
-    pub const STEADY: Self =
-        Self { factor: 5, least: Duration::from_millis(60), first: Duration::MAX, to_start: Duration::MAX };
+    pub const STEADY: Self = Self {
+        factor: 5,
+        least: Duration::from_millis(60),
+        first: Duration::MAX,
+        to_start: Duration::MAX,
+        to_evaluate: Duration::from_secs(1),
+        to_convict: Duration::MAX,
+    };
 }
 
 /// Formulas whose times are comparable.
@@ -87,6 +98,11 @@ impl Pace {
     pub fn fresh_limits(&self, workload: Workload, most: Limits) -> Limits {
         let usual = self.limits(workload, most).time();
         most.within(usual.saturating_mul(10).saturating_add(self.patience.to_start))
+    }
+
+    /// The limits of the harness's own work on a formula, which one hard model must not hold up either.
+    pub fn for_evidence(&self, effort: Effort, most: Limits) -> Limits {
+        most.within(if effort == Effort::Full { self.patience.to_convict } else { self.patience.to_evaluate })
     }
 
     pub fn note_time(&mut self, workload: Workload, time: Duration) {

@@ -63,6 +63,7 @@ impl Pool {
                 needs: formula.needs,
                 milliseconds: u32::try_from(outcome.time.as_millis()).unwrap_or(u32::MAX),
                 probed: outcome.is_probed,
+                options: outcome.options.clone(),
                 recipe: formula.recipe.clone(),
             };
             Entry { name, note: Some(note), text: formula.text.clone() }

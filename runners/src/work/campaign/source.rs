@@ -42,6 +42,10 @@ pub(super) struct Formula {
     pub feature_names: Vec<String>,
     /// Whether it has just been built to have the answers that it states.
     pub is_constructed: bool,
+    /// Whether it has been damaged on purpose, so that only a crash is a fault.
+    pub is_malformed: bool,
+    /// The options that it is best tried with, in place of the campaign's choice.
+    pub options: Option<Vec<String>>,
     /// How to make it again, if a generator made it from dice alone.
     pub recipe: Option<Recipe>,
     /// For a formula of the corpus, what is known of it.
@@ -64,8 +68,10 @@ pub(super) struct Outcome {
     pub gain: Yield,
     /// How long the solvers took.
     pub time: Duration,
-    /// Whether they were also asked for values and cores.
+    /// Whether they were also asked for more than answers and models.
     pub is_probed: bool,
+    /// The varied options of the first instrumented solver.
+    pub options: Vec<String>,
     /// Whether the solvers under test that were asked have answered every query.
     pub is_answered: bool,
     /// The edges that each instrumented solver took, if it was asked.
@@ -83,6 +89,8 @@ impl Formula {
             needs: Features::empty(),
             feature_names: vec![name.into()],
             is_constructed: false,
+            is_malformed: false,
+            options: None,
             recipe: None,
             stored: None,
         }

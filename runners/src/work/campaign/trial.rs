@@ -25,7 +25,8 @@ const MOST_ENTRIES: usize = 10_000;
 /// The most bytes of a formula that is kept whole beside its rows.
 const LARGEST_KEPT: usize = 64 << 10;
 
-/// One formula in this many is also asked for values and cores, which takes a second run.
+/// One formula in this many is also asked for values and cores, and another for interpolants. Each takes a
+/// further run. Setbacks come a quarter as often.
 const PROBE_ODDS: u64 = 7;
 
 pub(super) struct Trial<'a> {
@@ -57,20 +58,12 @@ impl<'a> Trial<'a> {
         number: u64,
     ) -> Option<Self> {
         let mut case = TestCase::new(formula.text.clone()).ok()?;
-        let is_probed =
-            formula.stored.as_ref().map_or(number.is_multiple_of(PROBE_ODDS), |own| own.is_probed);
-        case.probes = if is_probed {
-            Probe::ALL.into()
-        } else if formula.is_constructed {
-            Vec::new()
-        } else {
-            // Few of these have unsatisfiable assumptions, so all that have are asked.
-            vec![Probe::Assumptions]
-        };
+        case.probes = probes_for(formula, number);
+        case.is_only_for_crashes = formula.is_malformed;
         let mut is_asked =
             Vec::from_iter(work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)));
         // The reference is then needed only to confirm a fault.
-        if formula.is_constructed && is_asked.len() > 1 {
+        if (formula.is_constructed || formula.is_malformed) && is_asked.len() > 1 {
             is_asked[SolverId::REFERENCE] = false;
         }
         let limits = campaign.limits(work.plan.limits);
@@ -81,7 +74,8 @@ impl<'a> Trial<'a> {
     /// faults that follow are only suspected.
     pub fn screen(&self, panel: &mut Panel, job: &mut Job) -> Result<Screening> {
         job.take_edges();
-        let mut judgements = self.judge(panel, Effort::Screen, |solver| Turn {
+        let for_evidence = job.pace.for_evidence(Effort::Screen, self.limits);
+        let mut judgements = self.judge(panel, Effort::Screen, for_evidence, |solver| Turn {
             limits: self.screening_limits(&job.pace, solver),
             start: Start::Reused,
             is_probed: true,
@@ -116,8 +110,9 @@ impl<'a> Trial<'a> {
         let mut outcome = Outcome {
             gain: if faults.is_empty() { Yield::Nothing } else { Yield::Repeat },
             time: judgements.iter().flat_map(|judgement| &judgement.replies).map(|reply| reply.wall).sum(),
-            is_probed: self.case.probes == Probe::ALL,
-            is_answered: asked.all(|solver| has_solved(&judgements, solver)),
+            is_probed: self.case.probes.iter().any(|&probe| probe != Probe::Assumptions),
+            options: edges.first().map_or(Vec::new(), |&(solver, _)| panel.runners[solver].options().into()),
+            is_answered: !self.formula.is_malformed && asked.all(|solver| has_solved(&judgements, solver)),
             edges,
             findings: Vec::new(),
         };
@@ -159,17 +154,18 @@ impl<'a> Trial<'a> {
         &self,
         panel: &mut Panel,
         effort: Effort,
+        limits: Limits,
         turn: impl Fn(SolverId) -> Turn,
     ) -> Result<Vec<Judgement>> {
         let is_asked =
             |solver| self.is_asked[solver] || (solver == SolverId::REFERENCE && effort == Effort::Full);
         let turns = panel.ids().map(|solver| (solver, is_asked(solver).then(|| turn(solver))));
-        panel.judge(&self.case, &[], &self.work.policy(effort, self.limits).with_turns(turns))
+        panel.judge(&self.case, &[], &self.work.policy(effort, limits).with_turns(turns))
     }
 
     /// Judges with full effort, and with the reference and those whom the fault is about in fresh processes.
     fn judge_afresh(&self, panel: &mut Panel, pace: &Pace, fault: &Fault) -> Result<Vec<Judgement>> {
-        self.judge(panel, Effort::Full, |solver| {
+        self.judge(panel, Effort::Full, pace.for_evidence(Effort::Full, self.limits), |solver| {
             if is_asked_afresh(solver, fault) {
                 let limits = pace.fresh_limits(self.workload(solver), self.limits);
                 return Turn { limits, start: Start::Fresh, is_probed: fault.party == Party::Solver(solver) };
@@ -182,6 +178,8 @@ impl<'a> Trial<'a> {
 
     fn count(&self, judgements: &[Judgement], faults: &[(usize, Fault)]) -> Tally {
         let mut tally = Tally { formulas: 1, ..Tally::default() };
+        // What a solver makes of a malformed script says nothing about what it accepts or answers.
+        let judgements = if self.formula.is_malformed { &[] } else { judgements };
         for judgement in judgements {
             match judgement.truth.map(|truth| truth.status) {
                 Some(Status::Sat) => tally.sat += 1,
@@ -202,7 +200,8 @@ impl<'a> Trial<'a> {
                 .find(|reply| reply.is_refusal());
             let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
             // A stored formula may have been made for another solver. One that refuses it was not given it.
-            let is_asked = is_asked && (refusal.is_none() || self.formula.stored.is_none());
+            let is_asked =
+                is_asked && !judgements.is_empty() && (refusal.is_none() || self.formula.stored.is_none());
             let refusal = refusal.filter(|_| is_asked);
             let is_blamed = faults.iter().any(|(_, fault)| fault.party == Party::Solver(solver));
             let mut counts = Answers::default();
@@ -218,7 +217,7 @@ impl<'a> Trial<'a> {
                 refusal: refusal.map(|reply| reply.detail.clone()),
                 given: is_asked.into(),
                 accepted: (is_asked && refusal.is_none()).into(),
-                solved: has_solved(judgements, solver).into(),
+                solved: (is_asked && has_solved(judgements, solver)).into(),
                 timeouts: has_timed_out.into(),
                 memouts: answers().any(|answer| answer == Answer::Memout).into(),
                 faulty: is_blamed.into(),
@@ -336,6 +335,19 @@ impl<'a> Trial<'a> {
             }
         }
         Ok(())
+    }
+}
+
+fn probes_for(formula: &Formula, number: u64) -> Vec<Probe> {
+    match &formula.stored {
+        _ if formula.is_malformed => Vec::new(),
+        Some(stored) if stored.is_probed => [&Probe::COMMON[..], &[Probe::Interpolants]].concat(),
+        None if number.is_multiple_of(PROBE_ODDS) => Probe::COMMON.into(),
+        None if number % PROBE_ODDS == 2 => vec![Probe::Interpolants],
+        _ if number % (4 * PROBE_ODDS) == 4 => Probe::SETBACKS.into(),
+        _ if formula.is_constructed => Vec::new(),
+        // Few of these have unsatisfiable assumptions, so all that have are asked.
+        _ => vec![Probe::Assumptions],
     }
 }
 

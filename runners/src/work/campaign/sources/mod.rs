@@ -2,6 +2,7 @@
 //! seed, n, the solvers, the seed files and the corpus.
 
 mod grammars;
+mod malformed;
 mod mutants;
 mod pinned;
 mod random;
@@ -12,6 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use grammars::Grammars;
+use malformed::Malformed;
 use mutants::Mutants;
 use pinned::Pinned;
 use random::Random;
@@ -54,21 +56,22 @@ impl<'a> Sources<'a> {
         if plan.enumerates {
             all.push((Box::new(Grammars::new(work, seeds)?), now(1, 1)));
         } else if !plan.focus.is_empty() {
-            all.push((Box::new(Pinned::new(work)?), now(10, 1)));
-        } else if seeds.is_empty() {
-            all.push((Box::new(Random::default()), now(4, 3)));
-            all.push((Box::new(Pinned::new(work)?), later(6, 1)));
+            all.push((Box::new(Pinned::new(work)?), now(40, 1)));
         } else {
-            all.push((Box::new(Random::default()), now(2, 3)));
-            all.push((Box::new(Seeds::new(seeds)), now(2, 3)));
-            all.push((Box::new(Pinned::new(work)?), later(6, 2)));
+            let parts = if seeds.is_empty() { 2 } else { 1 };
+            all.push((Box::new(Random::default()), now(8 * parts, 9 * parts as usize)));
+            if !seeds.is_empty() {
+                all.push((Box::new(Seeds::new(seeds)), now(8, 9)));
+            }
+            all.push((Box::new(Pinned::new(work)?), later(24, 6)));
+            all.push((Box::new(Malformed), later(1, 1)));
         }
         if let Some(corpus) = &pool.corpus {
-            all.push((Box::new(Replay::new(corpus)), now(20, 0)));
+            all.push((Box::new(Replay::new(corpus)), now(80, 0)));
         }
         // Which formulas are kept depends on their times, and a mutant may lose the operators of a focus.
         if !plan.no_guidance && !plan.enumerates && plan.focus.is_empty() && length.count.is_none() {
-            all.push((Box::new(Mutants(pool)), later(4, 0)));
+            all.push((Box::new(Mutants(pool)), later(16, 0)));
         }
         let (sources, shares) = all.into_iter().unzip();
         Ok(Self { sources, schedule: Mutex::new(Schedule::new(shares)) })

@@ -22,6 +22,7 @@ impl Source for Mutants<'_> {
         let Some(note) = &parent.note else { return Ok(None) };
         let mut fitting = profiles(request.work);
         fitting.retain(|profile| profile.contains(note.needs));
+        let options = Some(note.options.clone());
         let dice = &mut request.dice;
         let Some(profile) = dice.try_pick(&fitting) else { return Ok(None) };
 
@@ -31,7 +32,8 @@ impl Source for Mutants<'_> {
             recipe.features &= profile;
             let (text, used) = recipe.follow();
             let mutants = (0..TRIES).filter_map(|_| recipe.mutated(dice, used));
-            return Ok(mutants.map(|mutant| Formula::following(mutant, NAME)).find(|own| own.text != text));
+            let mutant = mutants.map(|mutant| Formula::following(mutant, NAME)).find(|own| own.text != text);
+            return Ok(mutant.map(|mutant| Formula { options, ..mutant }));
         }
         let Some(script) = Script::parse(&parent.text).ok().filter(Script::is_understood) else {
             return Ok(None);
@@ -43,6 +45,6 @@ impl Source for Mutants<'_> {
             mutate(dice, &script, features)
         };
         mutant.commands.retain(|command| !matches!(command, Command::SetInfo(..)));
-        Ok(Some(Formula { needs: note.needs | features, ..Formula::new(mutant.to_string(), NAME) }))
+        Ok(Some(Formula { needs: note.needs | features, options, ..Formula::new(mutant.to_string(), NAME) }))
     }
 }

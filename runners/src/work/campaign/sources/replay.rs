@@ -56,6 +56,7 @@ impl<'a> Replay<'a> {
 fn formula(Entry { name, note, text }: Entry, needs: Features) -> Formula {
     let recipe = note.as_ref().and_then(|note| note.recipe.clone());
     let made_again = recipe.map(|recipe| Formula::following(recipe, NAME)).filter(|made| made.text == text);
+    let options = note.as_ref().map(|note| note.options.clone());
     let stored = Stored {
         name: name.clone(),
         time: Duration::from_millis(note.as_ref().map_or(0, |note| note.milliseconds.into())),
@@ -63,7 +64,7 @@ fn formula(Entry { name, note, text }: Entry, needs: Features) -> Formula {
         owner: note.and_then(|note| note.owner),
     };
     let formula = made_again.unwrap_or_else(|| Formula::new(without_infos(&text), NAME));
-    Formula { parent: Some(name), needs, stored: Some(stored), ..formula }
+    Formula { parent: Some(name), needs, options, stored: Some(stored), ..formula }
 }
 
 fn without_infos(text: &str) -> String {

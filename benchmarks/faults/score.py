@@ -1,0 +1,129 @@
+"""How many planted faults does a pull-request gate catch, beside the solver's own regression tests?
+
+SUBJECT is a folder made by `build_bitwuzla.py` or `build_yices.py`. A fault is *touched* if it would have changed a
+value. The regression tests *catch* it if one changes its answers or its exit code, which shows that it does harm. The
+sample takes from the source files in turn: of the faults that the tests catch, or, where the source has no tests, of
+those that some campaign touches.
+"""
+
+import argparse
+import json
+import os
+import random
+import re
+import shlex
+import subprocess
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+
+MOST_TESTS = 150
+Outcome = tuple[int, list[str]] | None
+
+
+def logged(log: Path) -> set[int]:
+    return set(map(int, log.read_text().split())) if log.exists() else set()
+
+
+class Tests:
+    """The solver's own regression tests."""
+
+    def __init__(self, program: Path, log: Path) -> None:
+        self.program = program
+        self.right: dict[Path, Outcome] = {}
+        self.touching: dict[int, list[Path]] = defaultdict(list)
+        for test in sorted(program.parent.glob("*/test/regress/**/*.smt2")):
+            log.unlink(missing_ok=True)
+            self.right[test] = self.outcome(test, 1, {"FAULT_LOG": str(log)})
+            for fault in logged(log) if self.right[test] else ():
+                self.touching[fault].append(test)
+
+    def outcome(self, test: Path, limit: float, variables: dict[str, str]) -> Outcome:
+        try:
+            done = subprocess.run([self.program, test], capture_output=True, timeout=limit, env=variables)
+        except subprocess.TimeoutExpired:
+            return None
+        return done.returncode, re.findall(r"(?m)^(?:sat|unsat|unknown)$", done.stdout.decode(errors="replace"))
+
+    def catch(self, fault: int) -> bool:
+        tests = self.touching.get(fault, [])[:MOST_TESTS]
+        return any(self.outcome(test, 2, {"FAULT": str(fault)}) not in (None, self.right[test]) for test in tests)
+
+
+@dataclass
+class Gate:
+    """One way to run `caext fuzz`: the program, and further flags."""
+
+    words: list[str]
+    program: Path
+    work: Path
+    seed: int
+
+    def campaign(self, name: str, fault: int, flags: list[str], log: str | None = None) -> int:
+        solver = f"{self.program.name}=/usr/bin/env FAULT={fault} {self.program}"
+        command = [self.words[0], "fuzz", "--solver", solver, "--jobs", "1", "--out", str(self.work / name)]
+        variables = {"CAEXT_CACHE": str(self.work / "cache")} | ({"FAULT_LOG": log} if log else {})
+        done = subprocess.run([*command, *flags, *self.words[1:]], capture_output=True, env=os.environ | variables)
+        return done.returncode
+
+    def touched(self) -> set[int]:
+        """Makes the baseline."""
+        self.work.mkdir()
+        self.campaign("baseline", 0, ["--time", "60", "--seed", str(self.seed + 1000)], str(self.work / "log"))
+        return logged(self.work / "log")
+
+    def edges(self) -> int | None:
+        tally = json.loads((self.work / "baseline/run.json").read_text())["campaign"]
+        return tally["solvers"][-1].get("edges")
+
+    def catches(self, fault: int, seconds: str) -> bool:
+        gate = ["--baseline", str(self.work / "baseline"), "--fail-on", "regression"]
+        return self.campaign(f"gate-{fault}", fault, ["--time", seconds, "--seed", str(self.seed), *gate]) == 1
+
+
+def by_turns(sites: dict[int, str], is_wanted: Callable[[int], bool], seed: int) -> Iterable[int]:
+    by_file = defaultdict(list)
+    for fault, site in sites.items():
+        by_file[site.split(":")[0]].append(fault)
+    rng = random.Random(seed)
+    turns = zip_longest(*(rng.sample(faults, len(faults)) for faults in by_file.values()))
+    return (fault for fault in chain.from_iterable(turns) if fault and is_wanted(fault))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("subject", type=Path)
+    parser.add_argument("gates", nargs="+", help="a caext program with flags, such as 'caext --no-guidance'")
+    parser.add_argument("--seed", type=int, default=1, help="chooses the sample, and the campaigns' formulas")
+    parser.add_argument("--faults", type=int, default=60, help="the size of the sample")
+    parser.add_argument("--time", default="20", help="seconds of one core for each fault")
+    args = parser.parse_args()
+    subject = args.subject.resolve()
+    program = next(subject / name for name in ("bitwuzla", "yices") if (subject / name).exists())
+    lines = (line.split("\t", 1) for line in (subject / "faults.tsv").read_text().splitlines())
+    sites = {int(number): site for number, site in lines}
+
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+        work = Path(scratch)
+        gates = [Gate(shlex.split(gate), program, work / str(n), args.seed) for n, gate in enumerate(args.gates)]
+        touched = list(pool.map(Gate.touched, gates))
+        tests = Tests(program, work / "log")
+        print(f"{len(sites)} faults; the regression tests touch {len(tests.touching)}")
+        is_wanted = tests.catch if tests.touching else set().union(*touched).__contains__
+        sample = list(islice(by_turns(sites, is_wanted, args.seed), args.faults))
+        for gate, own in zip(gates, touched):
+            runs = [pool.submit(gate.catches, fault, args.time) for fault in [0, *sample]]
+            false_alarm, *caught = (run.result() for run in runs)
+            print(
+                f"{shlex.join(gate.words)}: in 60 s {len(own)} touched, {gate.edges()} edges;",
+                f"{sum(caught)} of {len(sample)} caught; false alarm: {false_alarm}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
