@@ -132,7 +132,7 @@ fn an_error_is_a_proper_end_to_a_crash_only_on_an_ill_formed_script() {
 fn a_malformed_script_may_get_any_answer_but_no_crash() {
     let on_error = |reaction| format!(r#"said=$(caext solve "$1") || {{ {reaction}; }}; echo "$said""#);
     for (reaction, blames) in [("said=unsat", &[][..]), ("kill -SEGV $$", &["s crash"])] {
-        let body = format!(r#"grep -q get- "$1" && sed -i '/^(get-/d' "$1"; {}"#, on_error(reaction));
+        let body = format!(r#"grep -q get- "$1" && exec caext solve "$1"; {}"#, on_error(reaction));
         let sandbox = with_adapter("models = 'never'", &body);
         sandbox.run("fuzz --adapter s.toml --seed 1 --count 80 --timeout 20 --reduce-time 0.5 --out r");
         assert_eq!(sandbox.blames("r"), blames);
