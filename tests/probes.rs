@@ -134,7 +134,7 @@ fn a_malformed_script_may_get_any_answer_but_no_crash() {
     for (reaction, blames) in [("said=unsat", &[][..]), ("kill -SEGV $$", &["s crash"])] {
         let body = format!(r#"grep -q get- "$1" && exec caext solve "$1"; {}"#, on_error(reaction));
         let sandbox = with_adapter("models = 'never'", &body);
-        sandbox.run("fuzz --adapter s.toml --seed 1 --count 80 --timeout 20 --reduce-time 0.5 --out r");
+        sandbox.run("fuzz --adapter s.toml --seed 1 --count 150 --timeout 20 --reduce-time 0.5 --out r");
         assert_eq!(sandbox.blames("r"), blames);
         assert!(sandbox.read("r/run.json").contains("malformed"));
     }
