@@ -6,10 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 
-use caext_generators::pinned::{self, Focus};
 use caext_generators::random::Features;
 use caext_runners::folder::Folder;
-use caext_runners::work::Length;
+use caext_runners::work::{Focus, Length};
 
 use crate::{common, harness};
 
@@ -43,9 +42,8 @@ pub struct Args {
     #[arg(long, value_name = "FEATURES", value_delimiter = ',', conflicts_with = "enumerate")]
     #[arg(value_parser = feature)]
     without: Vec<String>,
-    /// Operators that every formula uses, such as fp.rem, to test a change to them
-    #[arg(long, value_name = "OPERATORS", value_delimiter = ',', conflicts_with_all = ["enumerate", "seeds"])]
-    #[arg(value_parser = operator)]
+    /// Operators, features or commands that every formula uses, such as fp.rem, to test a change to them
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with_all = ["enumerate", "seeds"])]
     focus: Vec<String>,
     /// A folder of formulas to start from, and to add those that reach new edges to; it is made on first use
     #[arg(long, value_name = "DIR", conflicts_with = "enumerate")]
@@ -62,12 +60,8 @@ fn feature(name: &str) -> Result<String, String> {
     names.iter().find(|known| *known == name).cloned().ok_or(format!("the features are {}", names.join(", ")))
 }
 
-fn operator(name: &str) -> Result<String, String> {
-    let names = || Vec::from_iter(pinned::operators().into_iter().map(|(name, _)| name)).join(" ");
-    Focus::on(&[name]).map(|_| name.into()).map_err(|_| format!("the operators are {}", names()))
-}
-
 pub fn run(args: Args) -> Result<ExitCode> {
+    Focus::on(&args.focus)?;
     let mut harness = args.shared.into_harness("fuzz")?;
     let plan = &mut harness.plan;
     let config = &harness.config.fuzz;

@@ -50,6 +50,25 @@ fn seed_files_are_used_in_every_way_and_no_right_solver_is_blamed() {
 }
 
 #[test]
+fn a_focus_may_be_a_feature_or_a_command() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("s", r#"cat "$1" >> seen; caext solve "$1""#);
+    for (focus, trace) in
+        [("nested-elements", "(Array"), ("reset", "(reset)"), ("get-unsat-core,pop", "(get-unsat-core)")]
+    {
+        sandbox
+            .write("seen", "")
+            .run(&format!("fuzz --solver 's=./s {{}}' --focus {focus} --count 6 --seed 1 --out {focus}"));
+        assert!(sandbox.read("seen").matches(trace).count() >= 3, "{focus}");
+    }
+    let refused = |focus: &str| {
+        sandbox.expect(2, &format!("fuzz --solver caext --count 1 --focus {focus} --out no-{focus}"))
+    };
+    assert!(refused("get-interpolant").contains("its adapter lacks"));
+    assert!(refused("bvadd,array-indices").contains("hardly any script"));
+}
+
+#[test]
 fn a_focus_reaches_its_operator_and_the_report_says_what_was_left_out() {
     let sandbox = Sandbox::new();
     let script = format!("grep -q bvsmod \"$1\" && echo unsat || exec {PROGRAM} solve \"$1\"");

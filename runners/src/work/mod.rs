@@ -8,4 +8,5 @@ mod rows;
 mod run_plan;
 pub mod slurm;
 
+pub use campaign::Focus;
 pub use run_plan::{Length, Observer, RunPlan, Shard};

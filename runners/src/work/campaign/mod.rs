@@ -4,6 +4,7 @@
 mod budget;
 mod corpus;
 mod coverage;
+mod focus;
 mod job;
 mod options;
 mod pace;
@@ -21,8 +22,10 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
+use caext_generators::random::Features;
 use caext_generators::{Dice, entropy};
 pub(crate) use corpus::Corpus;
+pub use focus::Focus;
 use job::Job;
 use options::Varier;
 pub(crate) use options::check_options;
@@ -44,8 +47,10 @@ pub(crate) fn run(work: &Work, seeds: &[Input], corpus: Option<Corpus>, length: 
     let map_sizes = map_sizes(work)?;
     let instrumented = map_sizes.iter().map(|&(solver, _)| work.solvers.tonight[solver].family());
     let pool = Pool::new(corpus, Vec::from_iter(BTreeSet::from_iter(instrumented)).join(" "));
-    let sources = Sources::new(work, length, seeds, &pool)?;
-    let campaign = Campaign::new(length, earlier.seconds, work.plan.jobs);
+    let focus = Focus::on(&work.plan.focus)?;
+    work.solvers.tested().try_for_each(|solver| focus.check(solver, Features::named(&work.plan.without)))?;
+    let sources = Sources::new(work, length, &focus, seeds, &pool)?;
+    let campaign = Campaign::new(length, focus, earlier.seconds, work.plan.jobs);
     let varier = Varier::new(work)?;
     let next = AtomicU64::new(earlier.started);
     let ending = work.in_parallel(|panel, job: &mut Option<Job>| {

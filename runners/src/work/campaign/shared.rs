@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
+use super::focus::Focus;
 use super::pace::Patience;
 use crate::process::Limits;
 use crate::work::Length;
@@ -19,6 +20,7 @@ const BRIEF_REDUCTION: Duration = Duration::from_secs(2);
 const SHORTEST_LIMIT: Duration = Duration::from_secs(2);
 
 pub(super) struct Campaign {
+    pub focus: Focus,
     length: Length,
     start: Instant,
     /// How long the campaign had run before it was resumed.
@@ -28,9 +30,9 @@ pub(super) struct Campaign {
 }
 
 impl Campaign {
-    pub fn new(length: Length, earlier_seconds: f64, jobs: usize) -> Self {
+    pub fn new(length: Length, focus: Focus, earlier_seconds: f64, jobs: usize) -> Self {
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
-        Self { length, start: Instant::now(), earlier, jobs, budget: Mutex::default() }
+        Self { length, focus, start: Instant::now(), earlier, jobs, budget: Mutex::default() }
     }
 
     pub fn elapsed(&self) -> Duration {

@@ -58,7 +58,11 @@ impl<'a> Trial<'a> {
         number: u64,
     ) -> Option<Self> {
         let mut case = TestCase::new(formula.text.clone()).ok()?;
-        case.probes = probes_for(formula, number);
+        case.probes = if campaign.focus.probes.is_empty() {
+            probes_for(formula, number)
+        } else {
+            campaign.focus.probes.clone()
+        };
         case.is_only_for_crashes = formula.is_malformed;
         let mut is_asked =
             Vec::from_iter(work.solvers.tonight.iter().map(|solver| solver.features.contains(formula.needs)));

@@ -1,6 +1,7 @@
 //! The sources of a campaign, and their shares of it. With `--count`, the n-th formula depends only on the
 //! seed, n, the solvers, the seed files and the corpus.
 
+mod focused;
 mod grammars;
 mod malformed;
 mod mutants;
@@ -12,6 +13,7 @@ mod seeds;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use focused::Focused;
 use grammars::Grammars;
 use malformed::Malformed;
 use mutants::Mutants;
@@ -20,6 +22,7 @@ use random::Random;
 use replay::Replay;
 use seeds::Seeds;
 
+use super::focus::Focus;
 use super::pool::Pool;
 use super::schedule::{Schedule, Share};
 use super::seed;
@@ -47,7 +50,7 @@ pub(super) struct Drawn {
 
 impl<'a> Sources<'a> {
     /// The first source is the one whose formulas take the least time.
-    pub fn new(work: &Work, length: Length, inputs: &[Input], pool: &'a Pool) -> Result<Self> {
+    pub fn new(work: &Work, length: Length, focus: &Focus, inputs: &[Input], pool: &'a Pool) -> Result<Self> {
         let plan = work.plan;
         let seeds = seed::read(inputs, work.observer)?;
         let now = |time, odds| Share { time, delay: Duration::ZERO, odds };
@@ -55,22 +58,26 @@ impl<'a> Sources<'a> {
         let mut all: Vec<(Box<dyn Source>, Share)> = Vec::new();
         if plan.enumerates {
             all.push((Box::new(Grammars::new(work, seeds)?), now(1, 1)));
-        } else if !plan.focus.is_empty() {
-            all.push((Box::new(Pinned::new(work)?), now(40, 1)));
+        } else if focus.is_malformed {
+            all.push((Box::new(Malformed), now(40, 1)));
+        } else if focus.needs_pinned() {
+            all.push((Box::new(Focused(Pinned)), now(40, 1)));
+        } else if !focus.takes_any() {
+            all.push((Box::new(Focused(Random::default())), now(40, 1)));
         } else {
             let parts = if seeds.is_empty() { 2 } else { 1 };
             all.push((Box::new(Random::default()), now(8 * parts, 9 * parts as usize)));
             if !seeds.is_empty() {
                 all.push((Box::new(Seeds::new(seeds)), now(8, 9)));
             }
-            all.push((Box::new(Pinned::new(work)?), later(24, 6)));
+            all.push((Box::new(Pinned), later(24, 6)));
             all.push((Box::new(Malformed), later(1, 1)));
         }
         if let Some(corpus) = &pool.corpus {
             all.push((Box::new(Replay::new(corpus)), now(80, 0)));
         }
-        // Which formulas are kept depends on their times, and a mutant may lose the operators of a focus.
-        if !plan.no_guidance && !plan.enumerates && plan.focus.is_empty() && length.count.is_none() {
+        // Which formulas are kept depends on their times, and a mutant may not meet a focus.
+        if !plan.no_guidance && !plan.enumerates && focus.takes_any() && length.count.is_none() {
             all.push((Box::new(Mutants(pool)), later(16, 0)));
         }
         let (sources, shares) = all.into_iter().unzip();

@@ -18,7 +18,7 @@ impl Source for Random {
         for _ in 0..candidates(request.campaign.must_repeat()) {
             let profile = request.draw_profile();
             let is_spelled = request.dice.one_in(SPELLING_ODDS);
-            let features = profile.draw(&mut request.dice);
+            let features = profile.draw(&mut request.dice) | request.campaign.focus.features;
             choices.push((if is_spelled { Generator::Spelled } else { Generator::Random }, features));
             names.push(if is_spelled { vec!["spelled".into()] } else { features.names() });
         }

@@ -6,13 +6,14 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
+use caext_generators::needs;
 use caext_generators::random::Features;
-use caext_generators::{Census, needs};
 use caext_smtlib::{Script, sexp};
 
 use crate::base::Result;
 use crate::script::TestCase;
 use crate::work::campaign::corpus::{Corpus, Entry};
+use crate::work::campaign::focus::Focus;
 use crate::work::campaign::source::{Formula, Request, Source, Stored, profiles};
 use crate::work::jobs::Work;
 
@@ -29,7 +30,7 @@ impl<'a> Replay<'a> {
     }
 
     /// There is none if the script is gone, damaged, or not for this campaign.
-    fn load(&self, name: &str, work: &Work) -> Option<Formula> {
+    fn load(&self, name: &str, work: &Work, focus: &Focus) -> Option<Formula> {
         let path = self.corpus.path_of(name).display().to_string();
         let read = || {
             let entry = self.corpus.read(name).map_err(|error| format!("{path}: {error}"))?;
@@ -46,9 +47,9 @@ impl<'a> Replay<'a> {
         })?;
         let enough = entry.note.as_ref().map(|note| note.needs).filter(|enough| !enough.is_empty());
         let needs = needs(&script) & enough.unwrap_or(Features::all());
-        let operators = Census::of(&script).operators;
-        let is_wanted = profiles(work).iter().any(|profile| profile.contains(needs))
-            && work.plan.focus.iter().all(|name| operators.contains(&name[..]));
+
+        let is_wanted =
+            profiles(work).iter().any(|profile| profile.contains(needs)) && focus.is_met_by(&script);
         is_wanted.then(|| formula(entry, needs))
     }
 }
@@ -75,14 +76,14 @@ fn without_infos(text: &str) -> String {
 
 impl Source for Replay<'_> {
     fn formula(&self, request: &mut Request) -> Result<Option<Formula>> {
-        let Request { work, number, .. } = *request;
+        let Request { work, campaign, number, .. } = *request;
         let name = |position: u64| self.corpus.names.get(usize::try_from(position).ok()?);
-        if request.campaign.must_repeat() {
+        if campaign.must_repeat() {
             let name = if number.is_multiple_of(2) { name(number / 2) } else { None };
-            return Ok(name.and_then(|name| self.load(name, work)));
+            return Ok(name.and_then(|name| self.load(name, work, &campaign.focus)));
         }
         let mut names =
             std::iter::from_fn(|| name(work.plan.number(self.next.fetch_add(1, Ordering::Relaxed))));
-        Ok(names.find_map(|name| self.load(name, work)))
+        Ok(names.find_map(|name| self.load(name, work, &campaign.focus)))
     }
 }
