@@ -16,6 +16,7 @@ use caext_smtlib::{Error, Script, limits, source};
 /// The exit code of a command that cannot do its work, or cannot tell.
 pub const CANNOT: u8 = 2;
 pub const DEFAULT_MEMORY: u64 = 8 << 30;
+pub const DEFAULT_REDUCE_TIME: Duration = Duration::from_secs(10);
 
 /// Prints to standard output. A reader that has gone is no error.
 pub fn print(text: &str) -> Result<()> {

@@ -25,8 +25,8 @@ pub fn conclude(
     if history.fail_on.contains(&FailOn::Regression) && !history.has_record {
         history.warnings.push("Without `--baseline` or `--ledger`, nothing can be a regression.".into());
     }
-    if history.fail_on.contains(&FailOn::Slower) && !history.has_baseline {
-        history.warnings.push("Without `--baseline`, nothing can be slower.".into());
+    if history.fail_on.contains(&FailOn::Slower) && !history.has_record {
+        history.warnings.push("Without `--baseline` or `--ledger`, nothing can be slower.".into());
     }
     let report = Report::new(folder, &history, baseline, needs_all_shards)?;
     report.write()?;

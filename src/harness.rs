@@ -160,7 +160,10 @@ impl Args {
             resume: self.resume,
             shard: self.shard.unwrap_or((1, 1)).into(),
             seed: 0,
-            reduce_time: self.reduce_time.or(config.limits.reduce_time).unwrap_or(Duration::from_secs(10)),
+            reduce_time: self
+                .reduce_time
+                .or(config.limits.reduce_time)
+                .unwrap_or(common::DEFAULT_REDUCE_TIME),
             assert_back: !self.no_assert_back && config.assert_back.unwrap_or(true),
             certify: self.certify || config.certify,
             known: config.known.clone(),
@@ -219,7 +222,8 @@ impl Harness {
             source: &record,
             finder: &common::finder()?,
             jobs: self.plan.jobs,
-            confirms_slowdowns: self.fail_on.contains(&FailOn::Slower) && folder.info.finished,
+            fail_on: &self.fail_on,
+            reduce_time: self.plan.reduce_time,
         };
         let history = History { fail_on: self.fail_on.clone(), ..comparison.run()? };
         history.store_in(&folder)?;

@@ -10,7 +10,7 @@ use caext_runners::base::interrupt;
 use caext_runners::findings::Investigation;
 use caext_runners::judge::{Effort, Panel, Party, Policy, SolverId, first_faults};
 use caext_runners::process::Limits;
-use caext_runners::reduce::{Outcome, Predicate, Search, ShellTest, SlowTest};
+use caext_runners::reduce::{LostTest, Outcome, Predicate, Search, ShellTest, SlowTest, as_given};
 
 use caext_smtlib::sexp;
 
@@ -20,9 +20,10 @@ use crate::common::{self, Input, LimitArgs};
 const EXAMPLES: &str = "Example:
   caext reduce formula.smt2 --solver z3@5.5.0 -o small.smt2
   caext reduce formula.smt2 --solver z3@5.5.0 --slower-than 2
+  caext reduce formula.smt2 --solver z3@5.5.0 --answered-by z3@5.4.1
   caext reduce formula.smt2 --test 'z3 {} 2>&1 | grep -q ASSERTION'";
 
-/// Shrink a script on which a solver is wrong, crashes or is slow, or which passes a test
+/// Shrink a script on which a solver is wrong, crashes, is slow or has lost its answer, or which passes a test
 ///
 /// Exits 0 with the smaller script, 1 if there is no fault or the test fails on FILE, and 2 if it cannot
 /// run. Ctrl-C writes the best script so far, and exits 2.
@@ -43,7 +44,10 @@ pub struct Args {
     /// Keep what makes the solver take longer than this many seconds
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     slower_than: Option<Duration>,
-    /// Candidates to test at once [default: all cores with --test, 1 with --slower-than]
+    /// Keep what this solver decides quickly, while the one of --solver hangs or says `unknown`
+    #[arg(long, value_name = "SPEC", conflicts_with_all = ["test", "slower_than"])]
+    answered_by: Option<String>,
+    /// Candidates to test at once [default: all cores with --test, and otherwise 1]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroU16>,
     /// Where to write it [default: standard output]
@@ -67,10 +71,11 @@ struct Reduced {
 pub fn run(args: Args) -> Result<ExitCode> {
     common::check_output(args.out.as_deref(), &args.file)?;
     let input = Input::read(&args.file)?;
-    let reduced = match (&args.test, args.slower_than) {
-        (Some(command), _) => keep_test(&args, &input, command)?,
-        (None, Some(threshold)) => keep_slowness(&args, &input, threshold)?,
-        (None, None) => keep_fault(&args, &input)?,
+    let reduced = match (&args.test, args.slower_than, &args.answered_by) {
+        (Some(command), ..) => keep_test(&args, &input, command)?,
+        (_, Some(threshold), _) => keep_slowness(&args, &input, threshold)?,
+        (.., Some(earlier)) => keep_lost_answer(&args, &input, earlier)?,
+        _ => keep_fault(&args, &input)?,
     };
     let Some(reduced) = reduced else { return Ok(ExitCode::FAILURE) };
     common::deliver(args.out.as_deref(), &reduced.text)?;
@@ -140,8 +145,36 @@ fn keep_slowness(args: &Args, input: &Input, threshold: Duration) -> Result<Opti
         common::say("The smallest script was not slow every time, so this is an earlier one.");
     }
     Ok(Some(Reduced {
-        text: test.as_given(&reduction.text),
+        text: as_given(&test.solver, &reduction.text),
         property: format!("{} takes more than {seconds} s", test.solver.name),
+        is_out_of_time: reduction.is_out_of_time,
+    }))
+}
+
+fn keep_lost_answer(args: &Args, input: &Input, earlier: &str) -> Result<Option<Reduced>> {
+    let [spec, earlier] = &args.adapters.specs(&[&args.solvers[..], &[earlier.into()]].concat())?[..] else {
+        bail!("`--answered-by` takes one `--solver`")
+    };
+    let case = input.case()?;
+    let finder = common::finder()?;
+    let test = LostTest {
+        solver: finder.find(spec)?,
+        earlier: finder.find(earlier)?,
+        reference: finder.reference()?,
+        limits: args.limits.limits(),
+    };
+    interrupt::listen()?;
+    if let Outcome::Fails(reason) = test.test(&input.text)? {
+        common::say(&format!("No answer is lost on {}, so there is nothing to reduce: {reason}", input.name));
+        return Ok(None);
+    }
+    let reduction = search(args, 1).reduce(&SlowTest::start(&case), &test)?;
+    if reduction.has_fallen_back {
+        common::say("The smallest script did not lose its answer every time, so this is an earlier one.");
+    }
+    Ok(Some(Reduced {
+        text: as_given(&test.solver, &reduction.text),
+        property: format!("{} does not give the answer of {}", test.solver.name, test.earlier.name),
         is_out_of_time: reduction.is_out_of_time,
     }))
 }

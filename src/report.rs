@@ -65,10 +65,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
         source: &record,
         finder: &common::finder()?,
         jobs: std::thread::available_parallelism().map_or(1, usize::from),
-        confirms_slowdowns: args.fail_on.contains(&FailOn::Slower),
+        fail_on: &args.fail_on,
+        reduce_time: common::DEFAULT_REDUCE_TIME,
     };
     let mut history = match stored {
-        Some(mut history) if comparison.confirms_slowdowns => {
+        Some(mut history) if comparison.confirms_slowdowns() => {
             comparison.confirm_stored_slowdowns(&mut history)?;
             history
         }

@@ -28,7 +28,7 @@ stories! {
     renamed_solver report_old_run rerun_is_green rpath_library second_push solver_named_caext wrapper
     deleted_builds_list fewer_in_more_time first_seen_with_option flaky_then_steady flip_in_shards
     flip_with_lost_cache merged_with_fixed mistyped_timeout no_times_compared pull_request_reported
-    rolling_baseline unreadable_set
+    rolling_baseline unreadable_set flip_beside_baseline campaign_with_lost_cache
     #[ignore = "needs real solvers"] ledger_false_history
 }
 

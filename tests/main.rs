@@ -12,6 +12,7 @@ mod gate;
 mod judging;
 mod ledger;
 mod limits;
+mod lost_answers;
 mod misbehaviour;
 mod misread;
 mod nightly;

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use caext_runners::base::{Result, State, Verdict};
 use caext_runners::folder::Row;
 use caext_runners::history::gate::{self, Decision};
-use caext_runners::history::{BugState, Slowdown};
+use caext_runners::history::{BugState, FailOn, Slowdown};
 
 use crate::Report;
 use crate::escape::xml;
@@ -81,6 +81,9 @@ impl Report<'_> {
         }
         let slowdowns: Vec<&Slowdown> =
             self.history.slowdowns.iter().filter(|slow| slow.is_confirmed == Some(true)).collect();
+        // A lost answer is confirmed under any gate, and fails only one.
+        let slowdowns =
+            if crate::fail_on(self.history).contains(&FailOn::Slower) { slowdowns } else { Vec::new() };
         self.folder.entries(|entry| {
             for row in &entry.rows {
                 let position = position_of(&row.solver);

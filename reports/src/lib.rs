@@ -87,6 +87,11 @@ impl<'a> Report<'a> {
             ("summary.md", self.markdown()),
         ];
         files.iter().try_for_each(|(name, text)| write_whole(&home.join(name), text))?;
+        for (file, lost) in self.history.slowdowns.iter().filter_map(|slow| Some((slow.file()?, slow))) {
+            let path = home.join(file);
+            std::fs::create_dir_all(path.with_file_name("")).at(&path)?;
+            write_whole(&path, &lost.formula)?;
+        }
         write_whole(&home.join("junit.xml"), self.junit()?)?;
         self.write_page()
     }

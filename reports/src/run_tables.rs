@@ -218,6 +218,7 @@ impl Report<'_> {
                     slow.answer.to_string()
                 },
                 if slow.is_confirmed.is_some() { "yes" } else { "no" }.into(),
+                slow.file().unwrap_or_default(),
             ]
         });
         let note = format!(
@@ -225,7 +226,9 @@ impl Report<'_> {
             all.len(),
             cut(all.len())
         );
-        table("Slowdowns", note, &["Solver", "Benchmark", "Before (s)", "Now (s)", "Measured again"], 2, rows)
+        let header =
+            ["Solver", "Benchmark", "Before (s)", "Now (s)", "Measured again", "Script of a lost answer"];
+        table("Slowdowns", note, &header, 2, rows)
     }
 
     pub(crate) fn speed_ups(&self) -> Table {

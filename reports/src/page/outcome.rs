@@ -92,7 +92,8 @@ impl Report<'_> {
         } else {
             tiles.push(Tile::count(self.history.bugs.len(), "finding", "bad", "findings"));
         }
-        if self.history.has_baseline && self.folder.info.campaign.is_none() {
+        let compares_times = self.history.has_baseline && self.folder.info.campaign.is_none();
+        if compares_times || self.standing_slowdowns().next().is_some() {
             tiles.push(Tile::count(self.standing_slowdowns().count(), "slowdown", "doubtful", "slowdowns"));
         }
         // One well judged set must not hide another that is not.

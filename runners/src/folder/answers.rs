@@ -54,4 +54,6 @@ impl Answers {
 pub struct SetAnswers {
     pub name: String,
     pub by_solver: Vec<Answers>,
+    /// How many of its files no solver was asked about.
+    pub not_run: u64,
 }

@@ -7,6 +7,7 @@ use std::os::unix::fs::FileExt;
 use super::{JOURNAL, records};
 use crate::base::{At, Result, write_whole_with};
 use crate::folder::{Answers, Entry, Folder, SetAnswers, SolverTally};
+use crate::script::TestCase;
 
 impl Folder {
     /// Calls `visit` with each entry and its bytes in the journal. A last line that was cut short is no entry.
@@ -41,10 +42,14 @@ impl Folder {
         if let Some(tally) = &self.info.campaign {
             let of = |position: usize| tally.solvers.get(position).map(SolverTally::answers);
             let by_solver = (0..solvers.len()).map(|position| of(position).unwrap_or_default()).collect();
-            return Ok(vec![SetAnswers { name: "fuzz".into(), by_solver }]);
+            return Ok(vec![SetAnswers { name: "fuzz".into(), by_solver, not_run: 0 }]);
         }
         let mut sets = BTreeMap::<String, Vec<Answers>>::new();
+        let mut not_run = BTreeMap::<String, u64>::new();
         self.entries(|entry| {
+            if let Some(row) = entry.rows.first().filter(|_| entry.not_run.is_some()) {
+                *not_run.entry(row.set.clone()).or_default() += 1;
+            }
             for row in entry.rows.into_iter().filter(|_| entry.not_run.is_none()) {
                 let set = sets.entry(row.set).or_insert_with(|| vec![Answers::default(); solvers.len()]);
                 if let Some(position) = solvers.iter().position(|solver| solver.name == row.solver) {
@@ -53,7 +58,15 @@ impl Folder {
             }
             Ok(())
         })?;
-        Ok(sets.into_iter().map(|(name, by_solver)| SetAnswers { name, by_solver }).collect())
+        let set =
+            |(name, by_solver)| SetAnswers { not_run: not_run.remove(&name).unwrap_or(0), name, by_solver };
+        Ok(sets.into_iter().map(set).collect())
+    }
+
+    /// The script in an entry's file, if it can still be read.
+    pub(crate) fn script(&self, file: &str) -> Option<TestCase> {
+        let case = TestCase::new(caext_smtlib::source::read(&self.path.join(file)).ok()?).ok()?;
+        Some(if self.info.setup.ignore_status { case.without_statuses() } else { case })
     }
 
     /// Writes `results.csv` from the journal, in the order of the inputs.

@@ -138,6 +138,9 @@ pub struct Entry {
     /// For each solver by its name, the script's own options that it was not given.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub dropped_options: BTreeMap<String, Vec<String>>,
+    /// For each solver by its name, the options that a campaign had switched on where it may have lost an answer.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub varied_options: BTreeMap<String, Vec<String>>,
     #[serde(default, skip_serializing_if = "Exhibits::is_empty")]
     pub exhibits: Exhibits,
 }
@@ -205,7 +208,15 @@ impl Entry {
         }
         let lacking = rows.iter().filter(|row| !row.dropped_options.is_empty());
         let dropped_options = lacking.map(|row| (row.solver.clone(), row.dropped_options.clone())).collect();
-        Self { number, script: None, rows, not_run: None, dropped_options, exhibits }
+        Self {
+            number,
+            script: None,
+            rows,
+            not_run: None,
+            dropped_options,
+            varied_options: BTreeMap::new(),
+            exhibits,
+        }
     }
 
     pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {

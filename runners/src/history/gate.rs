@@ -92,6 +92,10 @@ pub fn decide(history: &History, run: &RunFacts, fail_on: &[FailOn]) -> Decision
         doubts.push("No query is in the baseline too, so no times are compared.".into());
     }
 
+    if gates_times {
+        doubts.extend(history.doubts_on_losses.iter().cloned());
+    }
+
     let is_compared = |name: &String| history.has_record && !history.uncompared.contains(name);
     let has_compared = run.tested.iter().all(|(name, _)| is_compared(name));
     let has_compared_some = has_compared || run.tested.iter().any(|(name, _)| is_compared(name));
@@ -104,7 +108,9 @@ pub fn decide(history: &History, run: &RunFacts, fail_on: &[FailOn]) -> Decision
     let (outcome, title) = if regressions > 0 && fails(State::Regression) {
         (Outcome::Fails, format!("Something got worse: {regressions_in_words}"))
     } else if slower > 0 && gates_times {
-        (Outcome::Fails, format!("Something got worse: {}", counted(slower, "slowdown")))
+        let lost = history.slowdowns.iter().filter(|slowdown| slowdown.is_lost).count();
+        let noun = if lost == slower { "lost answer" } else { "slowdown" };
+        (Outcome::Fails, format!("Something got worse: {}", counted(slower, noun)))
     } else if new > 0 && fails(State::New) {
         let rest = match has_compared && doubts.is_empty() {
             _ if !history.has_record => "",

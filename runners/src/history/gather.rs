@@ -15,7 +15,6 @@ use crate::base::{Answer, Result, Verdict, thread_pool};
 use crate::findings::Witness;
 use crate::folder::{Answers, Folder, Row};
 use crate::judge::Standing;
-use crate::script::TestCase;
 use crate::solvers::{Reply, Runner, Solver, Start};
 
 /// How often a solver must get a witness right where that is news. A flaky bug passes now and then.
@@ -50,12 +49,7 @@ impl Gatherer<'_> {
             night.findings.push(Found { faults: self.folder.witnesses(&finding)?, subject, finding });
         }
         let sets = self.folder.answers()?;
-        self.folder.entries(|entry| {
-            if let Some(row) = entry.rows.first().filter(|_| entry.not_run.is_some()) {
-                *night.unreadable.entry(workload(info, &row.set)).or_default() += 1;
-            }
-            Ok(())
-        })?;
+        night.unreadable = sets.iter().map(|set| (workload(info, &set.name), set.not_run)).collect();
         let mut replayed = 0;
         for (position, member) in self.lineup.members.iter().enumerate() {
             let mut standings =
@@ -77,10 +71,15 @@ impl Gatherer<'_> {
                 standings,
                 earlier_standings: HashMap::new(),
                 obstacle: None,
+                unconsulted_because: night.is_campaign.then(|| "the campaign ran without it".into()),
                 lost_features: info.lost_features.get(&build.name).cloned().unwrap_or_default(),
-                has_consulted_earlier: info.earlier_builds.contains_key(&build.name)
-                    || night.changes.shared > 0,
+                has_consulted_earlier: info.earlier_builds.contains_key(&build.name),
             };
+            let mut unconsulted = Vec::new();
+            if tested.is_under_test && !tested.has_consulted_earlier && !night.is_campaign {
+                unconsulted = self.unjudged(&build.name, &night.changes)?;
+                tested.has_consulted_earlier = unconsulted.is_empty();
+            }
             if let Some(earlier) = &member.earlier {
                 let wanted = triage::wanted_of_earlier(self.record, &night, &member.line, &earlier.build);
                 let replays = wanted.into_iter().map(|witness| Replay { witness, passes: PASSES }).collect();
@@ -88,10 +87,12 @@ impl Gatherer<'_> {
                 match self.lineup.solver(earlier) {
                     Ok(solver) => {
                         self.sample_unanswered(&mut tested, solver)?;
-                        if tested.is_under_test && !tested.has_consulted_earlier && !night.is_campaign {
-                            let flip = self.first_flip(&build.name, solver)?;
-                            night.changes.flips.extend(flip.map(|query| (build.name.clone(), query)));
-                            tested.has_consulted_earlier = true;
+                        match self.first_flip(&unconsulted, solver)? {
+                            Ok(flip) => {
+                                night.changes.flips.extend(flip.map(|query| (build.name.clone(), query)));
+                                tested.has_consulted_earlier |= !night.is_campaign;
+                            }
+                            Err(why) => tested.unconsulted_because = Some(why),
                         }
                     }
                     Err(why) => tested.obstacle = Some(why),
@@ -144,29 +145,39 @@ impl Gatherer<'_> {
         Ok(wrong.into_iter().map(|witness| witness.key.clone()).collect())
     }
 
-    /// For a run that had no record at hand, as the shards on a cluster: a query on which nobody can judge the
-    /// solver, and the earlier solver gives the opposite answer.
-    fn first_flip(&self, name: &str, earlier: &Solver) -> Result<Option<String>> {
+    /// The files on which nobody can judge the solver and which the baseline lacks, each with those rows.
+    fn unjudged(&self, name: &str, changes: &Changes) -> Result<Vec<(String, Vec<Row>)>> {
         let mut files = Vec::new();
         self.folder.entries(|mut entry| {
-            entry
-                .rows
-                .retain(|row| row.solver == name && row.verdict.lacks_evidence() && row.findings.is_empty());
-            files.extend(
-                entry.exhibits.file.filter(|_| !entry.rows.is_empty()).map(|file| (file, entry.rows)),
-            );
+            entry.rows.retain(|row| row.solver == name && row.verdict.lacks_evidence());
+            if !entry.rows.is_empty() && !changes.is_shared(entry.number, name) {
+                files.push((entry.exhibits.file.unwrap_or_default(), entry.rows));
+            }
             Ok(())
         })?;
         files.sort_by(|a, b| a.0.cmp(&b.0));
+        Ok(files)
+    }
+
+    /// For a run that had no record at hand, as the shards on a cluster: a query on which nobody can judge the
+    /// solver, and the earlier solver gives the opposite answer. Or else why that cannot be ruled out.
+    fn first_flip(
+        &self,
+        unjudged: &[(String, Vec<Row>)],
+        earlier: &Solver,
+    ) -> Result<std::result::Result<Option<String>, String>> {
         let folder = self.folder;
         let flip = |(file, rows): &(String, Vec<Row>)| {
-            let replies = ask(earlier, folder, file)?;
+            let Some(replies) = ask(earlier, folder, file) else {
+                return Some(Err(format!("it cannot be run on {}/{}", rows[0].set, rows[0].benchmark)));
+            };
             let before = |row: &Row| replies.get(row.query.saturating_sub(1))?.answer.status();
-            rows.iter()
-                .find(|row| before(row).is_some_and(|old| Some(old) != row.answer.status()))
-                .map(query_of)
+            let is_flipped = |row: &&Row| {
+                row.findings.is_empty() && before(row).is_some_and(|old| Some(old) != row.answer.status())
+            };
+            rows.iter().find(is_flipped).map(|row| Ok(query_of(row)))
         };
-        Ok(thread_pool(self.jobs)?.install(|| files.par_iter().find_map_first(flip)))
+        Ok(thread_pool(self.jobs)?.install(|| unjudged.par_iter().find_map_first(flip)).transpose())
     }
 
     /// Where much is unanswered and the record does not tell how it used to be, the earlier solver does.
@@ -218,8 +229,7 @@ impl Gatherer<'_> {
 
 /// The answers of a solver on one of a run's files.
 fn ask(solver: &Solver, folder: &Folder, file: &str) -> Option<Vec<Reply>> {
-    let case = TestCase::new(caext_smtlib::source::read(&folder.path.join(file)).ok()?).ok()?;
-    Runner::new(solver.clone()).ask(&case, folder.info.setup.limits, Start::Fresh).ok()
+    Runner::new(solver.clone()).ask(&folder.script(file)?, folder.info.setup.limits, Start::Fresh).ok()
 }
 
 fn witnesses(found: &Found) -> impl Iterator<Item = &Witness> {

@@ -42,7 +42,7 @@ pub(crate) struct Member {
 pub(crate) struct Lineup<'a> {
     pub members: Vec<Member>,
     finder: &'a Finder<'a>,
-    reference: Solver,
+    pub(super) reference: Solver,
     limits: Limits,
 }
 

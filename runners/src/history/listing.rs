@@ -20,7 +20,7 @@ pub enum FailOn {
     New,
     /// A bug that the earlier solver does not have, or that was fixed and is back
     Regression,
-    /// A slowdown that shows again when it is measured again
+    /// A lost answer or a slowdown that shows again when it is measured again
     Slower,
 }
 
@@ -62,6 +62,9 @@ pub struct History {
     /// Why the comparison cannot show that nothing got worse.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub doubts: Vec<String>,
+    /// Why it cannot show that no answer was lost, which matters only to a gate on slowdowns.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts_on_losses: Vec<String>,
     /// The worst first.
     pub bugs: Vec<BugState>,
     /// Every bug of the ledger as this run left it, those that were fixed long ago too.
@@ -173,6 +176,7 @@ impl Default for History {
             fail_on: Vec::new(),
             uncompared: Vec::new(),
             doubts: Vec::new(),
+            doubts_on_losses: Vec::new(),
             bugs: Vec::new(),
             ledger: Vec::new(),
             slowdowns: Vec::new(),
@@ -256,7 +260,11 @@ impl History {
                 self.warnings.push(warning);
             }
         }
-        for (own, others) in [(&mut self.doubts, other.doubts), (&mut self.uncompared, other.uncompared)] {
+        for (own, others) in [
+            (&mut self.doubts, other.doubts),
+            (&mut self.doubts_on_losses, other.doubts_on_losses),
+            (&mut self.uncompared, other.uncompared),
+        ] {
             let unknown = Vec::from_iter(others.into_iter().filter(|other| !own.contains(other)));
             own.extend(unknown);
         }

@@ -13,6 +13,7 @@ mod gather;
 mod ledger;
 mod lineup;
 mod listing;
+mod lost_answers;
 mod night;
 mod queries;
 mod record;
@@ -23,7 +24,7 @@ mod tested_builds;
 mod tests;
 mod triage;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use bug::{Bug, Lifetime, Moment};
 pub use export::{Export, Project};
@@ -31,6 +32,7 @@ use gather::Gatherer;
 pub use ledger::Ledger;
 pub(crate) use lineup::{Lineup, Member};
 pub use listing::{BugLifetimes, BugState, FailOn, History};
+use lost_answers::LossFinder;
 use queries::Changes;
 pub use record::Record;
 pub use slowdowns::Slowdown;
@@ -46,8 +48,10 @@ pub struct Comparison<'a> {
     pub source: &'a RecordSource,
     pub finder: &'a Finder<'a>,
     pub jobs: usize,
-    /// Whether slowdowns are measured again.
-    pub confirms_slowdowns: bool,
+    /// The gate, if any. It decides which measurements are worth their time.
+    pub fail_on: &'a [FailOn],
+    /// The time for reducing a lost answer.
+    pub reduce_time: Duration,
 }
 
 impl Comparison<'_> {
@@ -76,7 +80,9 @@ impl Comparison<'_> {
         }
 
         let lineup = Lineup::new(&folder.info, &record, self.finder)?;
-        let shares_no_query = source.baseline.is_some() && changes.shared == 0;
+        // A campaign has other formulas each night, and asks the earlier solver instead.
+        let shares_no_query =
+            source.baseline.is_some() && changes.shared.is_empty() && folder.info.campaign.is_none();
         let (night, replayed) = Gatherer { folder, record: &record, lineup: &lineup, jobs }.night(changes)?;
         // Replays that were cut short say nothing, and must not be taken for the state of things.
         if interrupt::is_requested() {
@@ -105,10 +111,32 @@ impl Comparison<'_> {
         drop(lock);
         history.seconds = start.elapsed().as_secs_f64();
 
-        if self.confirms_slowdowns {
+        if history.has_record && folder.info.finished {
+            let finder = LossFinder {
+                folder,
+                record: &record,
+                lineup: &lineup,
+                jobs,
+                reduce_time: self.reduce_time,
+                is_wanted: self.fail_on.is_empty() || self.confirms_slowdowns(),
+            };
+            match finder.add_to(&mut history.slowdowns, &night.changes) {
+                Ok(doubts) => history.doubts_on_losses = doubts,
+                // The rest of the comparison holds, and is in the ledger already.
+                Err(error) => {
+                    history.doubts_on_losses.push(format!("Lost answers were not sought: {error}."))
+                }
+            }
+        }
+        if self.confirms_slowdowns() && folder.info.finished {
             self.confirm_slowdowns(&mut history, &lineup)?;
         }
         Ok(history)
+    }
+
+    /// Whether slowdowns are measured again.
+    pub fn confirms_slowdowns(&self) -> bool {
+        self.fail_on.contains(&FailOn::Slower)
     }
 
     /// Whether the ledger has moved on: to another build, or at all since this run was entered.

@@ -48,6 +48,8 @@ pub(super) struct Tested {
     pub lost_features: Vec<String>,
     /// Whether its answers that nobody can judge were compared with those of the earlier solver.
     pub has_consulted_earlier: bool,
+    /// Why they were not, if the earlier solver can be run.
+    pub unconsulted_because: Option<String>,
 }
 
 /// A finding with the witnesses of its faults.

@@ -21,8 +21,8 @@ pub(super) struct Changes {
     pub flips: BTreeMap<String, String>,
     /// The worst first.
     pub slowdowns: Vec<Slowdown>,
-    /// How many of tonight's rows the baseline has too.
-    pub shared: u64,
+    /// For each solver, the numbers of tonight's benchmarks that the baseline asked it about too.
+    pub shared: BTreeMap<String, BTreeSet<u64>>,
 }
 
 /// What makes two rows the same question to the same solver.
@@ -124,6 +124,7 @@ impl Changes {
                 if was_edited || entry.not_run.is_some() {
                     continue;
                 }
+                changes.shared.entry(row.solver.clone()).or_default().insert(entry.number);
                 let line = RowKey::of(folder, row).line.unwrap_or_default();
                 changes.compare(
                     before,
@@ -143,9 +144,12 @@ impl Changes {
         Ok(changes)
     }
 
+    pub fn is_shared(&self, number: u64, solver: &str) -> bool {
+        self.shared.get(solver).is_some_and(|numbers| numbers.contains(&number))
+    }
+
     /// `had_flipped` says that the baseline's own answer was the opposite of an earlier one.
     fn compare(&mut self, before: &Before, row: &Row, had_flipped: bool) {
-        self.shared += 1;
         for id in row.findings.split_whitespace() {
             if before.was_right(row, id) {
                 self.regressed.entry(id.into()).or_default().insert(format!("{}/{}", row.set, row.benchmark));

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::lineup::Lineup;
-use crate::base::{Answer, Result};
+use crate::base::{Answer, Result, digest};
 use crate::folder::{Folder, Row};
 use crate::process::Limits;
 use crate::script::inputs::Input;
@@ -15,7 +15,7 @@ use crate::solvers::{Runner, Solver, Start};
 const FACTOR: f64 = 2.0;
 const SECONDS: f64 = 0.5;
 /// How often a slowdown must show again.
-const REPEATS: usize = 2;
+pub(super) const REPEATS: usize = 2;
 /// With this many confirmed, the gate has its answer, and the others are not measured again.
 const MOST_CONFIRMED: usize = 10;
 /// How many bytes of a confirmed slowdown's script are kept for the reports.
@@ -36,6 +36,9 @@ pub struct Slowdown {
     /// For a confirmed one, the command and the start of the script.
     pub command: String,
     pub formula: String,
+    /// Whether the earlier solver decides it quickly, and tonight's never does. `formula` is then a whole script.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_lost: bool,
 }
 
 /// One measurement of a query.
@@ -59,7 +62,13 @@ impl Timing {
 
 impl Slowdown {
     pub(super) fn of(row: &Row, before_s: f64) -> Option<Self> {
-        Timing { answer: row.answer, seconds: row.wall_s }.is_worse_than(before_s).then(|| Self {
+        Timing { answer: row.answer, seconds: row.wall_s }
+            .is_worse_than(before_s)
+            .then(|| Self::new(row, before_s))
+    }
+
+    pub(super) fn new(row: &Row, before_s: f64) -> Self {
+        Self {
             solver: row.solver.clone(),
             set: row.set.clone(),
             benchmark: row.benchmark.clone(),
@@ -70,7 +79,26 @@ impl Slowdown {
             is_confirmed: None,
             command: String::new(),
             formula: String::new(),
-        })
+            is_lost: false,
+        }
+    }
+
+    pub(super) fn is_same_query(&self, other: &Self) -> bool {
+        (&self.solver, &self.set, &self.benchmark, self.query)
+            == (&other.solver, &other.set, &other.benchmark, other.query)
+    }
+
+    /// For a lost answer, the file in the run folder that the reports write its script to.
+    pub fn file(&self) -> Option<String> {
+        let key = digest(format!("{} {}", self.solver, self.formula).as_bytes());
+        self.is_lost.then(|| format!("lost-answers/{}.smt2", &key[..8]))
+    }
+
+    pub(super) fn confirm_as_lost(&mut self, solver: &Solver, script: &str, is_incremental: bool) {
+        self.is_confirmed = Some(true);
+        self.is_lost = true;
+        self.formula = script.into();
+        self.command = solver.shown_command(&self.file().unwrap_or_default(), script, is_incremental);
     }
 
     /// The seconds that were lost. A lost answer is the greatest loss.
@@ -124,10 +152,10 @@ pub(super) fn confirm(
         Some(set) => set.inputs()?,
         None => inputs::collect(&folder.info.sources, inputs::SMT_LIB).unwrap_or_default(),
     };
-    let mut confirmed = 0;
+    let mut confirmed = slowdowns.iter().filter(|slowdown| slowdown.is_lost).count();
     let mut obstacle = None;
-    for slowdown in slowdowns {
-        if confirmed == MOST_CONFIRMED {
+    for slowdown in slowdowns.iter_mut().filter(|slowdown| !slowdown.is_lost) {
+        if confirmed >= MOST_CONFIRMED {
             break;
         }
         let input =

@@ -202,6 +202,7 @@ fn night(
         obstacle: None,
         lost_features: Vec::new(),
         has_consulted_earlier: true,
+        unconsulted_because: None,
     };
     let shown = event.met.intersection(&event.program.bugs).filter(|_| !event.answers_nothing);
     let night = Night {

@@ -84,7 +84,7 @@ impl Panel {
     }
 
     /// The panel of a solver's earlier build, which is given the options that the solver has now.
-    pub(super) fn earlier_panel(&mut self, solver: SolverId) -> Option<&mut Self> {
+    pub(crate) fn earlier_panel(&mut self, solver: SolverId) -> Option<&mut Self> {
         let panel = &mut self.earlier[solver].as_mut()?.panel;
         panel.runners[SolverId::TESTED].set_options(self.runners[solver].options().to_vec());
         Some(panel)

@@ -1,4 +1,4 @@
-//! Shrinks a script while it keeps a property: a solver's fault, a command's success, or being slow.
+//! Shrinks a script while it keeps a property: a solver's fault, a command's success, being slow, or a lost answer.
 
 mod command;
 mod edits;
@@ -13,7 +13,8 @@ pub use command::ShellTest;
 pub(crate) use fault::reduce;
 pub(crate) use oracle::{Oracle, Reduced};
 pub use predicate::{Outcome, Predicate, Reduction, Search};
-pub use slow::SlowTest;
+pub(crate) use slow::{Loss, is_given_up};
+pub use slow::{LostTest, SlowTest, as_given};
 
 /// The steps of a reduction to fall back on: the last, then ever further back.
 fn latest_first(steps: &[String]) -> impl Iterator<Item = &String> {

@@ -83,14 +83,13 @@ impl Triage<'_> {
             && !self.is_accepted(tested)
     }
 
-    /// Why a flipped answer would not show, if so. A campaign has other formulas each night, and judges most.
+    /// Why a flipped answer would not show, if so.
     fn hides_flips(&self, tested: &Tested) -> Option<String> {
-        let total = tested.total();
-        let matters = match self.night.is_campaign {
-            true => total.unjudged == total.answered,
-            false => !tested.has_consulted_earlier,
-        };
-        self.obstacle(tested).filter(|_| total.unjudged > 0 && matters && !self.is_accepted(tested))
+        if tested.has_consulted_earlier || tested.total().unjudged == 0 || self.is_accepted(tested) {
+            return None;
+        }
+        let other_reason = || self.earlier(tested).build().and(tested.unconsulted_because.clone());
+        self.obstacle(tested).or_else(other_reason).filter(|_| tested.is_under_test)
     }
 
     pub(super) fn is_useful(&self, tested: &Tested) -> bool {

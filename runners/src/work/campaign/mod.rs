@@ -6,6 +6,7 @@ mod corpus;
 mod coverage;
 mod focus;
 mod job;
+mod losses;
 mod options;
 mod pace;
 mod pool;

@@ -70,6 +70,7 @@ impl Pool {
         };
         if let (Some(corpus), Some(id)) = (&self.corpus, outcome.findings.first())
             && is_small
+            && !formula.is_malformed
             && formula.stored.is_none()
         {
             corpus.update(&[(&entry(Entry::name_for_finding(id), None), None)], &[])?;

@@ -1,10 +1,11 @@
-//! What the jobs of one campaign share: its clock, and its budget for reductions.
+//! What the jobs of one campaign share: its clock, and its budgets for reductions and for lost answers.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::Budget;
 use super::focus::Focus;
+use super::losses::Losses;
 use super::pace::Patience;
 use crate::process::Limits;
 use crate::work::Length;
@@ -27,12 +28,21 @@ pub(super) struct Campaign {
     earlier: Duration,
     jobs: usize,
     budget: Mutex<Budget>,
+    losses: Mutex<Losses>,
 }
 
 impl Campaign {
     pub fn new(length: Length, focus: Focus, earlier_seconds: f64, jobs: usize) -> Self {
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
-        Self { length, focus, start: Instant::now(), earlier, jobs, budget: Mutex::default() }
+        Self {
+            length,
+            focus,
+            start: Instant::now(),
+            earlier,
+            jobs,
+            budget: Mutex::default(),
+            losses: Mutex::default(),
+        }
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -77,6 +87,10 @@ impl Campaign {
     /// What is left of `time` and its overtime.
     fn time_left(&self, time: Duration) -> Duration {
         time.saturating_add(time.mul_f64(OVERTIME)).saturating_sub(self.elapsed())
+    }
+
+    pub fn losses(&self) -> MutexGuard<'_, Losses> {
+        self.losses.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn budget(&self) -> MutexGuard<'_, Budget> {

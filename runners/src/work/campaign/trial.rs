@@ -6,6 +6,7 @@ use caext_smtlib::Status;
 
 use super::budget::{FaultClass, Unreduced};
 use super::job::Job;
+use super::losses;
 use super::pace::{Pace, Workload};
 use super::shared::Campaign;
 use super::source::{Formula, Outcome};
@@ -15,6 +16,7 @@ use crate::findings::{Investigation, shape};
 use crate::folder::{Answers, Entry, FeatureTally, Row, SolverTally, Tally, Tried};
 use crate::judge::{Effort, Fault, Judgement, Panel, Party, Retest, SolverId, Standing, Turn, first_faults};
 use crate::process::Limits;
+use crate::reduce::is_given_up;
 use crate::script::{Probe, TestCase};
 use crate::solvers::Start;
 use crate::work::jobs::{Filed, Work};
@@ -145,8 +147,16 @@ impl<'a> Trial<'a> {
                 None => tally.unconfirmed += 1,
             }
         }
-        self.record(rows)?;
+        let lost = self.lost_answers(panel, pace, &judgements)?;
+        self.record(panel, rows, lost)?;
         Ok((tally, outcome))
+    }
+
+    fn name(&self) -> String {
+        match &self.formula.parent {
+            Some(seed) => format!("{} from {seed}", self.number),
+            None => self.number.to_string(),
+        }
     }
 
     fn workload(&self, solver: SolverId) -> Workload {
@@ -304,10 +314,7 @@ impl<'a> Trial<'a> {
         judgements: &[Judgement],
         query: usize,
     ) -> Result<(Row, Filed)> {
-        let name = match &self.formula.parent {
-            Some(seed) => format!("{} from {seed}", self.number),
-            None => self.number.to_string(),
-        };
+        let name = self.name();
         let benchmark = format!("fuzz/{name}");
         let investigation = Investigation {
             benchmark: &benchmark,
@@ -327,12 +334,49 @@ impl<'a> Trial<'a> {
         Ok((note_finding(&mut rows, fault, &filed.id).clone(), filed))
     }
 
-    fn record(&self, rows: Vec<Row>) -> Result<()> {
+    /// A row for each solver that gives up where its earlier build is quick.
+    fn lost_answers(
+        &self,
+        panel: &mut Panel,
+        pace: &Pace,
+        judgements: &[Judgement],
+    ) -> Result<Vec<(SolverId, Row)>> {
+        let worked = (!self.campaign.must_repeat()).then(|| self.campaign.worked());
+        let mut rows = Vec::new();
+        let owes_answer = |&solver: &SolverId| self.is_asked[solver] && !self.formula.is_malformed;
+        for solver in SolverId::tested(self.is_asked.len()).filter(owes_answer) {
+            let query = judgements.iter().position(|judgement| is_given_up(judgement.replies[solver].answer));
+            let Some(query) = query.filter(|_| self.campaign.losses().admits(worked)) else { continue };
+            let start = Instant::now();
+            let usual = self.screening_limits(pace, solver);
+            let loss = losses::find(panel, solver, &self.case, query, usual, self.work.plan.limits)?;
+            self.campaign.losses().charge(start.elapsed(), loss.is_some());
+            if let Some(loss) = loss {
+                let mut all = self.work.rows("fuzz", &self.name(), loss.query, &judgements[loss.query]);
+                let detail = "the earlier solver decides it quickly".into();
+                let verdict = Verdict::Unsolved;
+                rows.push((
+                    solver,
+                    Row { answer: loss.answer, verdict, detail, ..all.swap_remove(solver.position()) },
+                ));
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Stores the rows of the faults and of the lost answers. The latter need their script, whatever its size.
+    fn record(&self, panel: &Panel, mut rows: Vec<Row>, lost: Vec<(SolverId, Row)>) -> Result<()> {
         let mut writer = self.work.writer();
-        if !rows.is_empty() && writer.done.len() < MOST_ENTRIES {
+        let has_lost = !lost.is_empty();
+        if has_lost || (!rows.is_empty() && writer.done.len() < MOST_ENTRIES) {
             let text = &self.case.text;
-            let entry = Entry::new(self.number, rows, Some(text));
-            if text.len() <= LARGEST_KEPT {
+            let options = |(solver, row): &(SolverId, Row)| {
+                (row.solver.clone(), panel.runners[*solver].options().into())
+            };
+            let varied_options = lost.iter().map(options).collect();
+            rows.extend(lost.into_iter().map(|(_, row)| row));
+            let entry = Entry { varied_options, ..Entry::new(self.number, rows, Some(text)) };
+            if has_lost || text.len() <= LARGEST_KEPT {
                 writer.append_with_script(entry, text)?;
             } else {
                 writer.append(&entry)?;
