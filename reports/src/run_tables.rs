@@ -6,7 +6,7 @@ use caext_runners::history::Slowdown;
 use crate::Report;
 use crate::summary::{Score, Set};
 use crate::table::{Table, table};
-use crate::wording::totals;
+use crate::wording::{queries, totals};
 
 /// The most rows in a table that lists single benchmarks.
 const MOST_LISTED: usize = 200;
@@ -222,8 +222,8 @@ impl Report<'_> {
             ]
         });
         let note = format!(
-            "{} queries have lost their answer, or take over twice as long as in the baseline and over half a second more.{}",
-            all.len(),
+            "{} lost the answer, or took over twice as long as in the baseline and over half a second more.{}",
+            queries(all.len() as u64),
             cut(all.len())
         );
         let header =

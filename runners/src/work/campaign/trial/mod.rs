@@ -1,31 +1,25 @@
 //! The test of one formula. A fault is filed only after a fresh process has shown it again.
 
-use std::time::{Duration, Instant};
+mod counts;
+mod rows;
 
-use caext_smtlib::Status;
+use std::time::{Duration, Instant};
 
 use super::budget::{FaultClass, Unreduced};
 use super::job::Job;
-use super::losses;
 use super::pace::{Pace, Workload};
 use super::shared::Campaign;
 use super::source::{Formula, Outcome};
 use super::steering::Yield;
-use crate::base::{Answer, Error, Result, Verdict};
+use crate::base::{Answer, Error, Result};
 use crate::findings::{Investigation, shape};
-use crate::folder::{Answers, Entry, FeatureTally, Row, SolverTally, Tally, Tried};
+use crate::folder::{Row, Tally};
 use crate::judge::{Effort, Fault, Judgement, Panel, Party, Retest, SolverId, Standing, Turn, first_faults};
 use crate::process::Limits;
-use crate::reduce::is_given_up;
 use crate::script::{Probe, TestCase};
 use crate::solvers::Start;
 use crate::work::jobs::{Filed, Work};
 use crate::work::rows::note_finding;
-
-/// The most formulas that get rows. Later findings are still filed.
-const MOST_ENTRIES: usize = 10_000;
-/// The most bytes of a formula that is kept whole beside its rows.
-const LARGEST_KEPT: usize = 64 << 10;
 
 /// One formula in this many is also asked for values and cores, and another for interpolants. Each takes a
 /// further run. Setbacks come a quarter as often.
@@ -190,76 +184,6 @@ impl<'a> Trial<'a> {
         })
     }
 
-    fn count(&self, judgements: &[Judgement], faults: &[(usize, Fault)]) -> Tally {
-        let mut tally = Tally { formulas: 1, ..Tally::default() };
-        // What a solver makes of a malformed script says nothing about what it accepts or answers.
-        let judgements = if self.formula.is_malformed { &[] } else { judgements };
-        for judgement in judgements {
-            match judgement.truth.map(|truth| truth.status) {
-                Some(Status::Sat) => tally.sat += 1,
-                Some(Status::Unsat) => tally.unsat += 1,
-                None => {}
-            }
-            for solver in judgement.ids() {
-                let verdict = judgement.verdict(solver);
-                tally.answers += u64::from(verdict != Verdict::Unsolved);
-                tally.unjudged += u64::from(verdict.lacks_evidence());
-            }
-        }
-        for (solver, &is_asked) in SolverId::all(self.is_asked.len()).zip(&self.is_asked) {
-            let answers = || judgements.iter().map(|judgement| judgement.replies[solver].answer);
-            let refusal = judgements
-                .iter()
-                .map(|judgement| &judgement.replies[solver])
-                .find(|reply| reply.is_refusal());
-            let has_timed_out = answers().any(|answer| answer == Answer::Timeout);
-            // A stored formula may have been made for another solver. One that refuses it was not given it.
-            let is_asked =
-                is_asked && !judgements.is_empty() && (refusal.is_none() || self.formula.stored.is_none());
-            let refusal = refusal.filter(|_| is_asked);
-            let is_blamed = faults.iter().any(|(_, fault)| fault.party == Party::Solver(solver));
-            let mut counts = Answers::default();
-            for judgement in judgements.iter().filter(|_| is_asked) {
-                counts.count(
-                    judgement.replies[solver].answer,
-                    judgement.verdict(solver),
-                    judgement.evidence(),
-                );
-            }
-            tally.solvers.push(SolverTally {
-                answers: counts,
-                refusal: refusal.map(|reply| reply.detail.clone()),
-                given: is_asked.into(),
-                accepted: (is_asked && refusal.is_none()).into(),
-                solved: (is_asked && has_solved(judgements, solver)).into(),
-                timeouts: has_timed_out.into(),
-                memouts: answers().any(|answer| answer == Answer::Memout).into(),
-                faulty: is_blamed.into(),
-            });
-        }
-        let is_refused = tally.solvers.iter().any(|own| own.accepted < own.given);
-        let counts =
-            FeatureTally { tried: 1, refused: is_refused.into(), faulty: (!faults.is_empty()).into() };
-        tally.features = self.formula.feature_names.iter().map(|name| (name.clone(), counts)).collect();
-        tally
-    }
-
-    /// What the formula has put to the solvers under test. A query without an answer has tested nothing.
-    fn tried(&self, panel: &Panel, judgements: &[Judgement]) -> Tried {
-        let has_answered = |&solver: &SolverId| {
-            judgements.iter().any(|judgement| judgement.replies[solver].answer.status().is_some())
-        };
-        let solvers = Vec::from_iter(SolverId::tested(self.is_asked.len()).filter(has_answered));
-        let mut tried = self.case.script().filter(|_| !solvers.is_empty()).map(Tried::by).unwrap_or_default();
-        for solver in solvers {
-            let name = &self.work.solvers.tonight[solver].name;
-            tried
-                .options
-                .extend(panel.runners[solver].options().iter().map(|option| (format!("{name} {option}"), 1)));
-        }
-        tried
-    }
-
     fn unreduced(
         &self,
         panel: &mut Panel,
@@ -332,57 +256,6 @@ impl<'a> Trial<'a> {
             };
         let mut rows = self.work.rows("fuzz", &name, query, &judgements[query]);
         Ok((note_finding(&mut rows, fault, &filed.id).clone(), filed))
-    }
-
-    /// A row for each solver that gives up where its earlier build is quick.
-    fn lost_answers(
-        &self,
-        panel: &mut Panel,
-        pace: &Pace,
-        judgements: &[Judgement],
-    ) -> Result<Vec<(SolverId, Row)>> {
-        let worked = (!self.campaign.must_repeat()).then(|| self.campaign.worked());
-        let mut rows = Vec::new();
-        let owes_answer = |&solver: &SolverId| self.is_asked[solver] && !self.formula.is_malformed;
-        for solver in SolverId::tested(self.is_asked.len()).filter(owes_answer) {
-            let query = judgements.iter().position(|judgement| is_given_up(judgement.replies[solver].answer));
-            let Some(query) = query.filter(|_| self.campaign.losses().admits(worked)) else { continue };
-            let start = Instant::now();
-            let usual = self.screening_limits(pace, solver);
-            let loss = losses::find(panel, solver, &self.case, query, usual, self.work.plan.limits)?;
-            self.campaign.losses().charge(start.elapsed(), loss.is_some());
-            if let Some(loss) = loss {
-                let mut all = self.work.rows("fuzz", &self.name(), loss.query, &judgements[loss.query]);
-                let detail = "the earlier solver decides it quickly".into();
-                let verdict = Verdict::Unsolved;
-                rows.push((
-                    solver,
-                    Row { answer: loss.answer, verdict, detail, ..all.swap_remove(solver.position()) },
-                ));
-            }
-        }
-        Ok(rows)
-    }
-
-    /// Stores the rows of the faults and of the lost answers. The latter need their script, whatever its size.
-    fn record(&self, panel: &Panel, mut rows: Vec<Row>, lost: Vec<(SolverId, Row)>) -> Result<()> {
-        let mut writer = self.work.writer();
-        let has_lost = !lost.is_empty();
-        if has_lost || (!rows.is_empty() && writer.done.len() < MOST_ENTRIES) {
-            let text = &self.case.text;
-            let options = |(solver, row): &(SolverId, Row)| {
-                (row.solver.clone(), panel.runners[*solver].options().into())
-            };
-            let varied_options = lost.iter().map(options).collect();
-            rows.extend(lost.into_iter().map(|(_, row)| row));
-            let entry = Entry { varied_options, ..Entry::new(self.number, rows, Some(text)) };
-            if has_lost || text.len() <= LARGEST_KEPT {
-                writer.append_with_script(entry, text)?;
-            } else {
-                writer.append(&entry)?;
-            }
-        }
-        Ok(())
     }
 }
 
