@@ -94,7 +94,8 @@ fn goals(maker: &mut Maker, operators: &[Operator], wanted: &[Operator], focused
     let count = most / 2 + maker.dice.below(most / 2);
     let binders =
         Vec::from_iter(operators.iter().copied().filter(|own| matches!(own.operands, Operands::Binder)));
-    let has_shapes = maker.dice.one_in(4);
+    let has_shapes = maker.dice.one_in(3);
+    let has_grids = focused.is_empty() && binders.is_empty() && !has_shapes && !maker.dice.one_in(4);
     let signatures = maker.signatures(operators);
     let mut sweep = Sweep::new(maker, signatures);
     sweep.maker.dice.next_block();
@@ -109,6 +110,7 @@ fn goals(maker: &mut Maker, operators: &[Operator], wanted: &[Operator], focused
             2.. if !binders.is_empty() => goals_for_one_of(&mut sweep, &binders),
             1.. if has_shapes => sweep.shape(),
             3 => goals_for_one_of(&mut sweep, wanted),
+            5 if has_grids => sweep.grid().into_iter().map(Goal::from).collect(),
             4.. => vec![sweep.basic_pattern().into()],
             _ => goals_for_one_of(&mut sweep, operators),
         };
@@ -136,12 +138,13 @@ fn goals_for(sweep: &mut Sweep, operator: Operator) -> Vec<Goal> {
 /// Fewer where each takes a solver longer.
 fn most_goals(maker: &Maker) -> usize {
     let for_sort = |&sort: &Sort| match maker.terms.kind(sort) {
-        SortKind::Bool | SortKind::BitVec(..=4) => 80,
-        SortKind::BitVec(..=16) => 40,
-        SortKind::BitVec(..=65) | SortKind::Float(_, ..=24) => 16,
-        SortKind::BitVec(_) | SortKind::Float(..) => 8,
-        _ => 32,
+        SortKind::Bool | SortKind::BitVec(..=4) => 120,
+        SortKind::BitVec(..=16) => 60,
+        SortKind::BitVec(..=65) => 32,
+        SortKind::Float(_, ..=24) => 20,
+        SortKind::BitVec(_) | SortKind::Float(..) => 12,
+        _ => 48,
     };
     let most = maker.scalars.iter().map(for_sort).min().unwrap_or(0);
-    if maker.has(Features::QUANTIFIERS) { most.min(12) } else { most }
+    if maker.has(Features::QUANTIFIERS) { most.min(16) } else { most }
 }

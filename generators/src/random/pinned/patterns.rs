@@ -9,6 +9,7 @@ use std::rc::Rc;
 use caext_smtlib::{Op, Sort, SortKind, Term};
 
 use super::signatures::{Signature, cost};
+use crate::Dice;
 use crate::random::{Features, Maker};
 
 use Op::*;
@@ -22,6 +23,22 @@ const BASIC: &[&str] = &[
     "and", "or", "=", "ite", "bvand", "bvor", "bvxor", "bvadd", "bvmul", "bvudiv", "bvshl", "bvult", "bvslt",
     "concat", "extract", "fp.neg", "fp.abs", "+", "*", "select", "store", "apply",
 ];
+
+/// How many relatives the first operand of a grid has, and how many patterns are made of them.
+const FAMILY: usize = 5;
+const GRID: usize = 16;
+
+/// A `fitting` signature. Each operator is as likely as any other, however many it has.
+fn pick_by_name<'s>(
+    dice: &mut Dice,
+    all: &'s [Signature],
+    fitting: impl Fn(&Signature) -> bool,
+) -> Option<&'s Signature> {
+    let fitting = Vec::from_iter(all.iter().filter(|signature| fitting(signature)));
+    let by_name = Vec::from_iter(fitting.chunk_by(|a, b| a.name == b.name));
+    let named = dice.try_pick(&by_name)?;
+    Some(dice.pick(named))
+}
 
 /// Makes the terms of one script. It knows nothing of the values that their constants will get.
 pub(super) struct Sweep<'m, 'a, 'b> {
@@ -68,8 +85,13 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
     pub fn pattern(&mut self, name: &str) -> Option<Term> {
         let depth = self.maker.dice.pick(&[1, 2, 2, 2, 2, 3, 3]);
         let term = self.application(depth, |signature| signature.name == name)?;
+        Some(self.observed(term))
+    }
+
+    /// The term itself, or for an array, a read or a comparison of it.
+    fn observed(&mut self, term: Term) -> Term {
         let sort = self.maker.terms.sort(term);
-        Some(match self.maker.terms.array_parts(sort) {
+        match self.maker.terms.array_parts(sort) {
             None => term,
             Some((index, _)) if self.maker.dice.one_in(2) => {
                 let index = self.leaf(index);
@@ -79,7 +101,53 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
                 let other = self.operand(sort, 1, Some(term));
                 self.apply(Eq, &[term, other])
             }
-        })
+        }
+    }
+
+    /// Many patterns over one small family of related operands. Each costs a solver only one more application.
+    pub fn grid(&mut self) -> Vec<Term> {
+        let signatures = self.signatures.clone();
+        let is_common = |signature: &Signature| BASIC.contains(&signature.name);
+        let is_any = self.maker.dice.one_in(4);
+        let Some(first) = self.application(1, |own| is_any || is_common(own)) else { return Vec::new() };
+        let sort = self.maker.terms.sort(first);
+        let mut family = vec![first];
+        for _ in 0..FAMILY {
+            let sibling = self.maker.dice.pick(&[first, first, family[family.len() - 1]]);
+            let member = match self.maker.dice.below(6) {
+                0 => self.compound(sort, 1),
+                1 => self.alike(first),
+                2 => self.negated(sibling),
+                _ => self.relative(sibling),
+            };
+            family.push(member);
+        }
+        family.extend(self.maker.terms.args(first));
+
+        let own_name = self.maker.terms.op(first).name();
+        let mut patterns = Vec::new();
+        for _ in 0..GRID {
+            let way = self.maker.dice.below(8);
+            let is_fitting = |own: &Signature| {
+                own.parameters.contains(&sort)
+                    && (way == 0 || (way < 6 && is_common(own)) || own.name == own_name)
+            };
+            let Some(Signature { op, parameters, .. }) =
+                pick_by_name(self.maker.dice, &signatures, is_fitting)
+            else {
+                continue;
+            };
+            let mut args = Vec::new();
+            for &sort in parameters {
+                let members =
+                    Vec::from_iter(family.iter().copied().filter(|&own| self.maker.terms.sort(own) == sort));
+                let member = self.maker.dice.try_pick(&members).filter(|_| !self.maker.dice.one_in(8));
+                args.push(member.unwrap_or_else(|| self.leaf(sort)));
+            }
+            let pattern = self.apply(*op, &args);
+            patterns.push(self.observed(pattern));
+        }
+        patterns
     }
 
     /// A pattern under one of the operators that most rules are about.
@@ -103,13 +171,10 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
             .unwrap_or_else(|| self.leaf(sort))
     }
 
-    /// One of the operators that have a `fitting` signature, each as likely as any other, applied.
+    /// One of the operators that have a `fitting` signature, applied.
     fn application(&mut self, depth: usize, fitting: impl Fn(&Signature) -> bool) -> Option<Term> {
         let signatures = self.signatures.clone();
-        let fitting: Vec<&Signature> = signatures.iter().filter(|signature| fitting(signature)).collect();
-        let by_name: Vec<&[&Signature]> = fitting.chunk_by(|a, b| a.name == b.name).collect();
-        let named = self.maker.dice.try_pick(&by_name)?;
-        let Signature { name, op, parameters, .. } = self.maker.dice.pick(named);
+        let Signature { name, op, parameters, .. } = pick_by_name(self.maker.dice, &signatures, fitting)?;
         self.used.push(name);
         let mut args: Vec<Term> = Vec::new();
         for &sort in parameters {
@@ -140,16 +205,17 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
         let is_compound = |term| !self.maker.terms.args(term).is_empty();
         let term = match (sibling.filter(|&term| is_compound(term)), self.maker.dice.below(8)) {
             (Some(sibling), 5..) => self.relative(sibling),
-            (Some(sibling), 4) => {
-                let name = self.maker.terms.op(sibling).name();
-                let alike =
-                    self.application(1, |signature| signature.result == sort && signature.name == name);
-                alike.unwrap_or(sibling)
-            }
+            (Some(sibling), 4) => self.alike(sibling),
             (Some(_), 3) | (None, 2..) if depth > 0 => self.compound(sort, depth),
             _ => self.leaf(sort),
         };
         if self.maker.dice.one_in(6) { self.negated(term) } else { term }
+    }
+
+    /// The operator of `term`, on other leaves.
+    fn alike(&mut self, term: Term) -> Term {
+        let (name, sort) = (self.maker.terms.op(term).name(), self.maker.terms.sort(term));
+        self.application(1, |signature| signature.result == sort && signature.name == name).unwrap_or(term)
     }
 
     /// One of the operands of `term`, or `term` with one of them changed.

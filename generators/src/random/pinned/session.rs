@@ -19,7 +19,7 @@ impl<'m, 'a, 'b> Session<'m, 'a, 'b> {
             Self { maker, commands: vec![Command::SetLogic("ALL".into())], statuses: Vec::new() };
         if session.maker.affords_twins() && session.maker.dice.one_in(2) {
             session.twins(goals);
-        } else if session.maker.has(Features::INCREMENTAL) && session.maker.dice.one_in(2) {
+        } else if session.maker.has(Features::INCREMENTAL) && session.maker.dice.one_in(3) {
             session.rounds(goals);
         } else {
             session.one_query(goals);

@@ -20,6 +20,8 @@ pub(super) struct FaultClass {
 /// A fault before it is reduced.
 pub(super) struct Unreduced {
     pub class: FaultClass,
+    /// Whether it is a crash that the earlier solver has too.
+    pub is_old_crash: bool,
     /// The shapes that it may reduce to.
     pub shapes: BTreeSet<String>,
 }
@@ -92,7 +94,7 @@ mod tests {
     fn unreduced(kind: Kind, shapes: &[&str]) -> Unreduced {
         let fault = Fault { party: Party::Solver(SolverId::TESTED), kind, crash: None };
         let shapes = shapes.iter().map(|&shape| shape.into()).collect();
-        Unreduced { class: FaultClass { fault, is_regression: false }, shapes }
+        Unreduced { class: FaultClass { fault, is_regression: false }, is_old_crash: false, shapes }
     }
 
     #[test]

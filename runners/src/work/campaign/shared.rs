@@ -67,13 +67,15 @@ impl Campaign {
         if self.must_repeat() { Patience::STEADY } else { Patience::BRISK }
     }
 
-    /// `wanted`, or as much of it as is left for a reduction.
-    pub fn time_for(&self, wanted: Duration) -> Duration {
+    /// `wanted`, or as much of it as is left for a reduction. An old crash is told by its site however large its
+    /// script is, so a short gate does better to look for regressions.
+    pub fn time_for(&self, wanted: Duration, is_old_crash: bool) -> Duration {
         let Some(time) = self.length.time else { return wanted };
         let wanted = if self.must_repeat() {
             wanted
         } else {
-            wanted.min(BRIEF_REDUCTION.max(time.mul_f64(REDUCTION_SHARE)))
+            let wanted = wanted.min(BRIEF_REDUCTION.max(time.mul_f64(REDUCTION_SHARE)));
+            if is_old_crash { wanted / 8 } else { wanted }
         };
         wanted.min(self.time_left(time))
     }

@@ -66,11 +66,11 @@ impl<'a> Sources<'a> {
             all.push((Box::new(Focused(Random::default())), now(40, 1)));
         } else {
             let parts = if seeds.is_empty() { 2 } else { 1 };
-            all.push((Box::new(Random::default()), now(8 * parts, 9 * parts as usize)));
+            all.push((Box::new(Random::default()), now(7 * parts, 9 * parts as usize)));
             if !seeds.is_empty() {
-                all.push((Box::new(Seeds::new(seeds)), now(8, 9)));
+                all.push((Box::new(Seeds::new(seeds)), now(7, 9)));
             }
-            all.push((Box::new(Pinned), later(24, 6)));
+            all.push((Box::new(Pinned), later(26, 6)));
             all.push((Box::new(Malformed), later(1, 1)));
         }
         if let Some(corpus) = &pool.corpus {

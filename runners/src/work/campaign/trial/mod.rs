@@ -127,7 +127,8 @@ impl<'a> Trial<'a> {
                 continue;
             }
             let start = Instant::now();
-            let confirmed = self.confirm(panel, pace, fault, &faults)?;
+            let reduce_time = self.campaign.time_for(self.work.plan.reduce_time, unreduced.is_old_crash);
+            let confirmed = self.confirm(panel, pace, fault, &faults, reduce_time)?;
             let shape = confirmed.as_ref().map(|(_, filed)| filed.shape.as_str());
             self.campaign.budget().charge(unreduced, start.elapsed(), shape);
             match confirmed {
@@ -196,7 +197,8 @@ impl<'a> Trial<'a> {
         let earlier = retest.on_earlier(panel, fault, Effort::Screen, self.limits)?;
         let class = FaultClass { fault: fault.clone(), is_regression: earlier == Some(Standing::Right) };
         let options = fault.party.solver().map_or(&[][..], |solver| panel.runners[solver].options());
-        Ok(Unreduced { class, shapes: shape::candidates(&self.case, options) })
+        let is_old_crash = fault.crash.is_some() && earlier == Some(Standing::Wrong);
+        Ok(Unreduced { class, is_old_crash, shapes: shape::candidates(&self.case, options) })
     }
 
     /// Judges again, with as few options as show the fault. Files it, and returns its row. Full effort may
@@ -207,6 +209,7 @@ impl<'a> Trial<'a> {
         pace: &Pace,
         suspected: &Fault,
         all_suspected: &[(usize, Fault)],
+        reduce_time: Duration,
     ) -> Result<Option<(Row, Filed)>> {
         let solver = suspected.party.solver().unwrap_or(SolverId::REFERENCE);
         let usual = panel.runners[solver].options().to_vec();
@@ -222,7 +225,7 @@ impl<'a> Trial<'a> {
             let faults = first_faults(&judgements);
             let other = || faults.iter().find(|(_, fault)| is_as_screened && is_in_its_place(fault));
             if let Some((query, fault)) = faults.iter().find(|(_, fault)| fault == suspected).or_else(other) {
-                confirmed = Some(self.file(panel, fault, &judgements, *query)?);
+                confirmed = Some(self.file(panel, fault, &judgements, *query, reduce_time)?);
                 break;
             }
         }
@@ -237,6 +240,7 @@ impl<'a> Trial<'a> {
         fault: &Fault,
         judgements: &[Judgement],
         query: usize,
+        reduce_time: Duration,
     ) -> Result<(Row, Filed)> {
         let name = self.name();
         let benchmark = format!("fuzz/{name}");
@@ -248,12 +252,11 @@ impl<'a> Trial<'a> {
             fault,
             limits: self.limits,
         };
-        let filed =
-            match self.work.file(panel, &investigation, self.campaign.time_for(self.work.plan.reduce_time)) {
-                // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
-                Err(Error::Interrupted) => self.work.file(panel, &investigation, Duration::ZERO)?,
-                other => other?,
-            };
+        let filed = match self.work.file(panel, &investigation, reduce_time) {
+            // Ctrl-C ends the reduction, but the fault is certain, and is kept as it is.
+            Err(Error::Interrupted) => self.work.file(panel, &investigation, Duration::ZERO)?,
+            other => other?,
+        };
         let mut rows = self.work.rows("fuzz", &name, query, &judgements[query]);
         Ok((note_finding(&mut rows, fault, &filed.id).clone(), filed))
     }
@@ -262,6 +265,8 @@ impl<'a> Trial<'a> {
 fn probes_for(formula: &Formula, number: u64) -> Vec<Probe> {
     match &formula.stored {
         _ if formula.is_malformed => Vec::new(),
+        // These take longest to run again.
+        None if formula.is_constructed && !(number / PROBE_ODDS).is_multiple_of(2) => Vec::new(),
         Some(stored) if stored.is_probed => [&Probe::COMMON[..], &[Probe::Interpolants]].concat(),
         None if number.is_multiple_of(PROBE_ODDS) => Probe::COMMON.into(),
         None if number % PROBE_ODDS == 2 => vec![Probe::Interpolants],
