@@ -18,11 +18,17 @@ use Op::*;
 const BUDGET: u64 = 12_000;
 /// An operator that costs no more than this is not counted.
 const NEGLIGIBLE: u64 = 150;
-/// Solvers express the other operators by these, so most rules look for them below the top.
-const BASIC: &[&str] = &[
-    "and", "or", "=", "ite", "bvand", "bvor", "bvxor", "bvadd", "bvmul", "bvudiv", "bvshl", "bvult", "bvslt",
-    "concat", "extract", "fp.neg", "fp.abs", "+", "*", "select", "store", "apply",
+/// Solvers express the other operators by these, so most rules look for them below the top. A rule relates
+/// operators of one kind, so most scripts keep to one kind, and meet its combinations far more often.
+const THEMES: [&str; 5] = [
+    "and or = ite bvand bvor bvxor bvadd bvmul bvudiv bvshl bvult bvslt concat extract",
+    "and or = ite bvult bvslt < <=",
+    "= ite bvand bvor bvxor bvshl bvlshr concat extract",
+    "= bvult bvadd bvmul bvshl",
+    "= bvadd bvmul concat extract zero_extend sign_extend",
 ];
+/// They are part of every theme.
+const BEYOND_WORDS: &str = "fp.neg fp.abs + * select store apply";
 
 /// How many relatives the first operand of a grid has, and how many patterns are made of them.
 const FAMILY: usize = 5;
@@ -44,6 +50,8 @@ fn pick_by_name<'s>(
 pub(super) struct Sweep<'m, 'a, 'b> {
     pub maker: &'m mut Maker<'a, 'b>,
     signatures: Rc<[Signature]>,
+    /// The basic operators of the script's theme.
+    basic: Rc<[&'static str]>,
     /// The few constants of each sort that the next patterns share.
     constants: BTreeMap<(Sort, usize), Term>,
     /// The applications and literals of the current pattern.
@@ -59,8 +67,11 @@ pub(super) struct Sweep<'m, 'a, 'b> {
 
 impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
     pub fn new(maker: &'m mut Maker<'a, 'b>, signatures: Vec<Signature>) -> Self {
+        let theme = maker.dice.pick(&THEMES);
+        let basic = theme.split(' ').chain(BEYOND_WORDS.split(' ')).collect();
         Self {
             maker,
+            basic,
             signatures: signatures.into(),
             constants: BTreeMap::new(),
             parts: Vec::new(),
@@ -107,7 +118,8 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
     /// Many patterns over one small family of related operands. Each costs a solver only one more application.
     pub fn grid(&mut self) -> Vec<Term> {
         let signatures = self.signatures.clone();
-        let is_common = |signature: &Signature| BASIC.contains(&signature.name);
+        let basic = self.basic.clone();
+        let is_common = |signature: &Signature| basic.contains(&signature.name);
         let is_any = self.maker.dice.one_in(4);
         let Some(first) = self.application(1, |own| is_any || is_common(own)) else { return Vec::new() };
         let sort = self.maker.terms.sort(first);
@@ -153,16 +165,17 @@ impl<'m, 'a, 'b> Sweep<'m, 'a, 'b> {
     /// A pattern under one of the operators that most rules are about.
     pub fn basic_pattern(&mut self) -> Term {
         let present = |name: &&str| self.signatures.iter().any(|signature| signature.name == *name);
-        let names = Vec::from_iter(BASIC.iter().copied().filter(present));
+        let names = Vec::from_iter(self.basic.iter().copied().filter(present));
         let name = self.maker.dice.pick(&names);
         self.pattern(name).expect("an operator that has a signature")
     }
 
     /// A term of this sort, which is no leaf if the script has an operator for it.
     pub fn compound(&mut self, sort: Sort, depth: usize) -> Term {
+        let basic = self.basic.clone();
         let used = self.used.clone();
         let preferred = match self.maker.dice.below(5) {
-            0 | 1 => BASIC,
+            0 | 1 => &basic[..],
             2 | 3 => &used,
             _ => &[],
         };

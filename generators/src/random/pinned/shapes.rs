@@ -21,9 +21,9 @@ impl Sweep<'_, '_, '_> {
         let sort = self.maker.dice.pick(&self.maker.scalars);
         let is_word = matches!(self.maker.terms.kind(sort), SortKind::BitVec(_));
         let is_ring = is_word || self.maker.computes_with(sort);
-        match self.maker.dice.below(20) {
+        match self.maker.dice.below(24) {
             0..3 if is_ring => self.linear_cycle(sort),
-            3..7 if is_ring => self.sums_of_products(sort),
+            3..7 | 20.. if is_ring => self.sums_of_products(sort),
             7 | 8 if is_word => self.slices(sort),
             9 => vec![self.large_distinct(sort).into()],
             10..14 if is_word => vec![self.idiom(sort).into()],
@@ -136,11 +136,15 @@ impl Sweep<'_, '_, '_> {
         }
     }
 
-    /// A leaf, which may be negated, or shifted, since that multiplies too.
+    /// A leaf, which may be negated, added to another, or shifted, since that multiplies too.
     fn factor(&mut self, sort: Sort) -> Term {
         let leaf = self.leaf(sort);
         match self.maker.dice.below(8) {
             6 => self.negated(leaf),
+            5 => {
+                let other = self.leaf(sort);
+                self.apply(ring(sort)[0], &[leaf, other])
+            }
             7 if !self.maker.computes_with(sort) => {
                 let amount = self.leaf(sort);
                 self.apply(BvShl, &[leaf, amount])
