@@ -138,7 +138,7 @@ fn goals_for(sweep: &mut Sweep, operator: Operator) -> Vec<Goal> {
 /// Fewer where each takes a solver longer.
 fn most_goals(maker: &Maker) -> usize {
     let for_sort = |&sort: &Sort| match maker.terms.kind(sort) {
-        SortKind::Bool | SortKind::BitVec(..=4) => 120,
+        SortKind::Bool | SortKind::BitVec(..=5) => 120,
         SortKind::BitVec(..=16) => 60,
         SortKind::BitVec(..=65) => 32,
         SortKind::Float(_, ..=24) => 20,

@@ -88,7 +88,7 @@ impl Maker<'_, '_> {
         }
     }
 
-    /// One width, two that add up to it, and a single bit.
+    /// One width, two that add up to it, a single bit, and at times the next width.
     fn draw_widths(&mut self) {
         // Only a narrow variable can range over all its values.
         let widths = match self.has(Features::QUANTIFIERS) && !self.dice.one_in(2) {
@@ -108,6 +108,9 @@ impl Maker<'_, '_> {
         let low = self.dice.pick(&[whole / 2, 1, any, any]);
         for width in [width, width, width, whole, low, whole - low, 1] {
             self.scalars.push(self.terms.bv_sort(width));
+        }
+        if width < WIDEST_NARROW && self.dice.one_in(2) {
+            self.scalars.push(self.terms.bv_sort(width + 1));
         }
     }
 
