@@ -12,6 +12,8 @@ import os
 import random
 import re
 import shlex
+import shutil
+import signal
 import subprocess
 import tempfile
 from collections import defaultdict
@@ -63,26 +65,39 @@ class Gate:
     work: Path
     seed: int
 
-    def campaign(self, name: str, fault: int, flags: list[str], log: str | None = None) -> int:
+    def start(self, name: str, fault: int, flags: list[str], log: Path | None = None) -> subprocess.Popen[str]:
         solver = f"{self.program.name}=/usr/bin/env FAULT={fault} {self.program}"
         command = [self.words[0], "fuzz", "--solver", solver, "--jobs", "1", "--out", str(self.work / name)]
-        variables = {"CAEXT_CACHE": str(self.work / "cache")} | ({"FAULT_LOG": log} if log else {})
-        done = subprocess.run([*command, *flags, *self.words[1:]], capture_output=True, env=os.environ | variables)
-        return done.returncode
+        shutil.rmtree(self.work / name, ignore_errors=True)
+        variables = {"CAEXT_CACHE": str(self.work / "cache")} | ({"FAULT_LOG": str(log)} if log else {})
+        return subprocess.Popen(
+            [*command, *flags, *self.words[1:]],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | variables,
+        )
 
-    def touched(self) -> set[int]:
+    def touched(self, seconds: str) -> set[int]:
         """Makes the baseline."""
         self.work.mkdir()
-        self.campaign("baseline", 0, ["--time", "60", "--seed", str(self.seed + 1000)], str(self.work / "log"))
+        flags = ["--time", seconds, "--seed", str(self.seed + 1000)]
+        self.start("baseline", 0, flags, self.work / "log").communicate()
         return logged(self.work / "log")
 
-    def edges(self) -> int | None:
+    def edges(self) -> int:
         tally = json.loads((self.work / "baseline/run.json").read_text())["campaign"]
-        return tally["solvers"][-1].get("edges")
+        return int(tally.get("edges", 0))
 
     def catches(self, fault: int, seconds: str) -> bool:
+        """To save time, the campaign is interrupted as soon as it files a regression, which fails the gate."""
+        name = f"gate-{fault}"
         gate = ["--baseline", str(self.work / "baseline"), "--fail-on", "regression"]
-        return self.campaign(f"gate-{fault}", fault, ["--time", seconds, "--seed", str(self.seed), *gate]) == 1
+        with self.start(name, fault, ["--time", seconds, "--seed", str(self.seed), *gate]) as campaign:
+            for line in campaign.stderr or ():
+                if REGRESSION in line:
+                    campaign.send_signal(signal.SIGINT)
+        return campaign.returncode == 1
 
 
 def by_turns(sites: dict[int, str], is_wanted: Callable[[int], bool], seed: int) -> Iterable[int]:
@@ -101,16 +116,17 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="chooses the sample, and the campaigns' formulas")
     parser.add_argument("--faults", type=int, default=60, help="the size of the sample")
     parser.add_argument("--time", default="20", help="seconds of one core for each fault")
+    parser.add_argument("--baseline", default="60", help="seconds of the campaign that the gate compares with")
     args = parser.parse_args()
     subject = args.subject.resolve()
     program = next(subject / name for name in ("bitwuzla", "yices") if (subject / name).exists())
     lines = (line.split("\t", 1) for line in (subject / "faults.tsv").read_text().splitlines())
     sites = {int(number): site for number, site in lines}
 
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         work = Path(scratch)
         gates = [Gate(shlex.split(gate), program, work / str(n), args.seed) for n, gate in enumerate(args.gates)]
-        touched = list(pool.map(Gate.touched, gates))
+        touched = list(pool.map(lambda gate: gate.touched(args.baseline), gates))
         tests = Tests(program, work / "log")
         print(f"{len(sites)} faults; the regression tests touch {len(tests.touching)}")
         is_wanted = tests.catch if tests.touching else set().union(*touched).__contains__
@@ -119,7 +135,7 @@ def main() -> None:
             runs = [pool.submit(gate.catches, fault, args.time) for fault in [0, *sample]]
             false_alarm, *caught = (run.result() for run in runs)
             print(
-                f"{shlex.join(gate.words)}: in 60 s {len(own)} touched, {gate.edges()} edges;",
+                f"{shlex.join(gate.words)}: in {args.baseline} s {len(own)} touched, {gate.edges()} edges;",
                 f"{sum(caught)} of {len(sample)} caught; false alarm: {false_alarm}",
                 flush=True,
             )

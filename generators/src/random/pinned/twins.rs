@@ -22,14 +22,14 @@ impl Maker<'_, '_> {
             SortKind::Float(..) => false,
             _ => true,
         };
-        !self.has(Features::QUANTIFIERS) && self.scalars.iter().all(is_easy)
+        !self.features.intersects(Features::QUANTIFIERS | Features::LAMBDAS) && self.scalars.iter().all(is_easy)
     }
 
-    /// A claim for each goal that has no binder, and the ties under which they hold.
+    /// A claim for each goal, and the ties under which they hold.
     pub(super) fn twin_claims(&mut self, goals: &[Goal]) -> (Vec<Claim>, [Term; 2]) {
         let (veil, truth) = (self.fresh(Sort::BOOL), Term::TRUE);
-        let mut roots = Vec::from_iter(goals.iter().map(|goal| goal.term));
-        roots.retain(|&root| !self.terms.has_binder(root));
+        let roots = Vec::from_iter(goals.iter().map(|goal| goal.term));
+        
         let mut decoys = FxHashMap::default();
         let twins = self.terms.rebuild(&roots, &mut FxHashMap::default(), |terms, term, args| {
             if terms.value(term).is_some() {

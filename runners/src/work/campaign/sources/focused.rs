@@ -6,7 +6,7 @@ use caext_smtlib::Script;
 use crate::base::{Result, refuse};
 use crate::work::campaign::source::{Formula, Request, Source};
 
-const MOST_TRIES: u64 = 3000;
+const MOST_TRIES: u64 = 1500;
 /// Each try draws as the formula of a number that no campaign reaches.
 const STRIDE: u64 = 1 << 48;
 
