@@ -62,7 +62,8 @@ impl Observer for Progress {
     }
 
     fn found(&self, finding: &Finding) {
-        self.announce(&format!("Found {}: {} {}", finding.id, finding.subject(), finding.summary()));
+        let change = if finding.is_set_apart { ", unlike the earlier solver" } else { "" };
+        self.announce(&format!("Found {}: {} {}{change}", finding.id, finding.subject(), finding.summary()));
     }
 
     fn benchmarks(&self, done: u64, total: u64, findings: usize) {

@@ -95,7 +95,7 @@ class Gate:
         gate = ["--baseline", str(self.work / "baseline"), "--fail-on", "regression"]
         with self.start(name, fault, ["--time", seconds, "--seed", str(self.seed), *gate]) as campaign:
             for line in campaign.stderr or ():
-                if REGRESSION in line:
+                if "unlike the earlier solver" in line:
                     campaign.send_signal(signal.SIGINT)
         return campaign.returncode == 1
 

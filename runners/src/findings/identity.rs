@@ -43,6 +43,9 @@ pub struct Finding {
     /// The ids that earlier releases give this fault, where they differ.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub former_ids: Vec<String>,
+    /// Whether the run that is under way has seen the earlier solver do better. The gate decides what it is.
+    #[serde(skip)]
+    pub is_set_apart: bool,
 }
 
 /// `line` is the name that follows a solver from release to release.
@@ -91,6 +94,7 @@ impl Finding {
     pub(super) fn set_apart(&mut self, line: &str, earlier_build: &str) {
         let id = id_of(line, self.kind, &format!("{}\nright in {earlier_build}", self.shape));
         self.former_ids.push(std::mem::replace(&mut self.id, id));
+        self.is_set_apart = true;
     }
 
     /// Its reduced script as a witness, as yet without a key.

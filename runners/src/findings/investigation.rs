@@ -177,6 +177,7 @@ impl Investigation<'_> {
                     && judgement.models[id].check != ModelCheck::Invalid
             }),
             former_ids: Vec::new(),
+            is_set_apart: false,
         };
         finding.former_ids =
             compat::former_ids(&finding, line, self.fault, panel, judgement, [self.case, case]);

@@ -22,14 +22,15 @@ impl Maker<'_, '_> {
             SortKind::Float(..) => false,
             _ => true,
         };
-        !self.features.intersects(Features::QUANTIFIERS | Features::LAMBDAS) && self.scalars.iter().all(is_easy)
+        !self.features.intersects(Features::QUANTIFIERS | Features::LAMBDAS)
+            && self.scalars.iter().all(is_easy)
     }
 
     /// A claim for each goal, and the ties under which they hold.
     pub(super) fn twin_claims(&mut self, goals: &[Goal]) -> (Vec<Claim>, [Term; 2]) {
         let (veil, truth) = (self.fresh(Sort::BOOL), Term::TRUE);
         let roots = Vec::from_iter(goals.iter().map(|goal| goal.term));
-        
+
         let mut decoys = FxHashMap::default();
         let twins = self.terms.rebuild(&roots, &mut FxHashMap::default(), |terms, term, args| {
             if terms.value(term).is_some() {
