@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         common::print(&format!("invalid: {}\n", certificate.error(error))).map(|()| ExitCode::FAILURE)
     };
     let checked = caext_certificate::check(&script, &certificate.text)
-        .or_else(|error| compat::check_as_0_1_0(&input.text, &certificate.text).ok_or(error));
+        .or_else(|error| compat::check_as_earlier(&input.text, &certificate.text).ok_or(error));
     let claims = match checked {
         Ok(claims) => claims,
         Err(error) if error.kind == ErrorKind::Unsupported && error.span.start == 0 => {

@@ -50,6 +50,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     );
     let (mut text, code) = match validity {
         Validity::Valid => ("valid\n".into(), 0),
+        Validity::Invalid(_) if let Some(reason) = judge::contradiction(&script.terms, &model) => {
+            (format!("invalid: the model {reason}\n"), 1)
+        }
         Validity::Invalid(position) => {
             let assertion: String =
                 script.terms.term_text(query.assertions[position]).chars().take(400).collect();

@@ -260,6 +260,8 @@ fn bug_reports_run_as_they_were_filed() {
         ("option-in-file", "z3@5.5.0", "crash", &["z3@5.5.0 crash"][..]),
         ("driver-exit-crash", "cvc5@1.2.1", "sat", &[]),
         ("option-forbids-models", "'cvc5@1.4.2 --arrays-weak-equiv'", "unsat", &[]),
+        ("sequence-cell-model", "cvc5@1.1.2", "sat", &["cvc5@1.1.2 invalid-model"]),
+        ("string-cell-answer", "z3@5.0.0 --solver z3@5.5.0", "unsat", &["z3@5.0.0 wrong-unsat"]),
         ("assumption-not-assumed", "z3@5.5.0", "unsat", &["z3@5.5.0 wrong-core"]),
         (
             "wrong-assignment",

@@ -5,10 +5,10 @@ use crate::misbehaviour::LIAR;
 
 /// Lines that each put a script outside the reference's theories.
 const FOREIGN: [&str; 8] = [
-    "(declare-const s String)",
-    "(declare-const s String) (assert (str.in_re s (re.* (str.to_re \"a\"))))",
-    "(declare-const s (Seq Int)) (assert (distinct s (as seq.empty (Seq Int))))",
-    "(define-fun-rec f ((s String)) Bool (or (= s \"\") (f (str.substr s 1 9)))) (assert (f \"ab\"))",
+    "(declare-const s Unicode)",
+    "(declare-const s Unicode) (assert (char.is_digit s))",
+    "(declare-const s (Bag Int)) (assert (distinct s (as bag.empty (Bag Int))))",
+    "(define-fun-rec f ((s Unicode)) Bool (or (char.is_digit s) (f (_ Char 49)))) (assert (f (_ Char 97)))",
     "(declare-codatatypes ((Stream 0)) (((next (rest Stream))))) (declare-const s Stream) (assert (= s (rest s)))",
     "(declare-const y (_ BitVec 4)) (assert (bvumul_noovfl y y))",
     "(declare-const y Gadget) (assert (gadget-works y))",
@@ -34,22 +34,26 @@ fn a_wrong_sat_is_proved_and_reduced_beside_any_theory() {
 
 #[test]
 fn the_reference_never_leans_on_what_is_opaque() {
-    let string = "(declare-const s String) (declare-const p Bool)";
+    let foreign = "(declare-const s Unicode) (declare-const p Bool)";
     for (script, code, expected) in [
-        (format!("{string} (assert p) (check-sat) (get-model)"), 0, "sat ( (define-fun p () Bool true) )"),
-        (format!("{string} (assert p) (assert (or p (= s \"\"))) (check-sat)"), 0, "sat"),
-        (format!("{string} (assert (distinct s s)) (check-sat)"), 0, "unknown"),
-        (format!("{string} (assert (= p (= s \"\"))) (check-sat)"), 0, "unknown"),
-        (format!("{string} (assert (= s \"\")) (assert (not (= s \"\"))) (check-sat)"), 0, "unsat"),
+        (format!("{foreign} (assert p) (check-sat) (get-model)"), 0, "sat ( (define-fun p () Bool true) )"),
+        (format!("{foreign} (assert p) (assert (or p (char.is_digit s))) (check-sat)"), 0, "sat"),
+        (format!("{foreign} (assert (distinct s s)) (check-sat)"), 0, "unknown"),
+        (format!("{foreign} (assert (= p (char.is_digit s))) (check-sat)"), 0, "unknown"),
+        (
+            format!("{foreign} (assert (char.is_digit s)) (assert (not (char.is_digit s))) (check-sat)"),
+            0,
+            "unsat",
+        ),
         // No function satisfies this definition.
         (
-            "(push) (define-fun-rec f ((s String)) Bool (not (f s))) (check-sat) (pop) (check-sat)".into(),
+            "(push) (define-fun-rec f ((s Unicode)) Bool (not (f s))) (check-sat) (pop) (check-sat)".into(),
             0,
             "unknown sat",
         ),
-        (format!("{string} (assert (str.is_digt s))"), 1, "`str.is_digt`"),
-        (format!("{string} (assert (= s t))"), 1, "unknown symbol `t`"),
-        (format!("{string} (assert (nott (= s s)))"), 1, "unknown symbol `nott`"),
+        (format!("{foreign} (assert (str.is_digt s))"), 1, "`str.is_digt`"),
+        (format!("{foreign} (assert (= s t))"), 1, "unknown symbol `t`"),
+        (format!("{foreign} (assert (nott (= s s)))"), 1, "unknown symbol `nott`"),
         ("(declare-const s Strng)".into(), 1, "unknown sort `Strng`"),
         ("(asert true)".into(), 1, "unknown command `asert`"),
     ] {
@@ -66,7 +70,7 @@ fn an_invalid_model_and_a_wrong_unsat_are_found_beside_another_theory() {
     sandbox.write("f.smt2", format!("{}\n{SAT}", FOREIGN[1]));
     sandbox.stand_in(
         "sloppy",
-        "echo sat; echo '((define-fun x () (_ BitVec 4) #x4) (define-fun s () String \"\"))'",
+        "echo sat; echo '((define-fun x () (_ BitVec 4) #x4) (define-fun s () Unicode (_ Char 49)))'",
     );
     sandbox.stand_in("denier", r##"if grep -q '#x3' "$1"; then echo unsat; else echo unknown; fi"##);
     sandbox.run("run f.smt2 --solver 'sloppy=./sloppy {}' --out one");

@@ -93,12 +93,12 @@ fn no_process_outlives_the_harness() {
 #[test]
 fn a_conflict_without_evidence_blames_no_one() {
     let sandbox = Sandbox::new();
-    let strings = "(declare-const s String) (assert (> (str.len s) 0)) (check-sat)";
+    let foreign = "(declare-const s (Bag Int)) (assert (> (bag.card s) 0)) (check-sat)";
     sandbox
         .stand_in("yes", "echo sat")
         .stand_in("no", "echo unsat")
-        .write("a.smt2", strings)
-        .write("b.smt2", format!("(set-info :status sat) {strings}"));
+        .write("a.smt2", foreign)
+        .write("b.smt2", format!("(set-info :status sat) {foreign}"));
     sandbox.run("run a.smt2 b.smt2 --solver yes=./yes --solver no=./no --solver no2=./no --out r");
     assert_eq!(sandbox.columns("r", "caext", &["answer"]), ["unknown"; 2]);
     assert_eq!(sandbox.columns("r", "yes", &["verdict", "evidence"]), ["disputed ", "correct status"]);

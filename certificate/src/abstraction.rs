@@ -4,7 +4,7 @@
 //!
 //! Any model of the query gives a model of its abstraction. Names depend only on the query.
 
-use caext_smtlib::{Args, Domain, Op, Sort, Symbol, Term, Terms, Universe, is_built_in, roc_axiom};
+use caext_smtlib::{Args, Domain, Op, Sort, SortKind, Symbol, Term, Terms, Universe, is_built_in, roc_axiom};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What stands for an array sort.
@@ -189,19 +189,19 @@ impl Abstraction {
         if let Some(&image) = self.sorts.get(&sort) {
             return image;
         }
-        let image = if let Some((index_sort, element_sort)) = source.array_parts(sort) {
-            let (index, element) = (self.sort(source, index_sort), self.sort(source, element_sort));
-            let number = self.arrays.len();
-            let array = self.declare_sort(&format!("Array{number}"));
-            let parts = ArraySort {
-                select: self.declare(&format!("select{number}"), &[array, index], element),
-                store: self.declare(&format!("store{number}"), &[array, index, element], array),
-                constant: self.declare(&format!("const{number}"), &[element], array),
-                // A declared sort has at least one element, and a larger one makes no sort smaller.
-                indices: Domain::new(source, index_sort, &Universe::new()).size(),
-            };
-            self.arrays.insert(array, parts);
+        let image = if source.is_within_recursion(sort) && source.array_parts(sort).is_some() {
+            self.declare_family(source, source.family(sort)[0]);
+            self.sorts[&sort]
+        } else if source.array_parts(sort).is_some() {
+            for part in source.sort_parts(sort) {
+                self.sort(source, part);
+            }
+            let array = self.declare_sort(&format!("Array{}", self.arrays.len()));
+            self.declare_operators(source, sort, array);
             array
+        } else if let Some(element) = source.sequence_element(sort) {
+            let element = self.sort(source, element);
+            self.terms.try_sort(SortKind::Sequence(element)).expect("a sort that the source holds")
         } else if source.is_datatype(sort) {
             self.declare_family(source, sort);
             self.sorts[&sort]
@@ -214,20 +214,46 @@ impl Abstraction {
         image
     }
 
+    /// Declares the functions for an array sort of the source, for which `array` stands.
+    fn declare_operators(&mut self, source: &Terms, sort: Sort, array: Sort) {
+        let Some((index_sort, element_sort)) = source.array_parts(sort) else { return };
+        let (index, element) = (self.sort(source, index_sort), self.sort(source, element_sort));
+        let number = self.arrays.len();
+        let parts = ArraySort {
+            select: self.declare(&format!("select{number}"), &[array, index], element),
+            store: self.declare(&format!("store{number}"), &[array, index, element], array),
+            constant: self.declare(&format!("const{number}"), &[element], array),
+            // A declared sort has at least one element, and a larger one makes no sort smaller.
+            indices: Domain::new(source, index_sort, &Universe::new()).size(),
+        };
+        self.arrays.insert(array, parts);
+    }
+
     /// Declares a datatype with those that it is recursive with. Their names reach the last solver, so a
     /// prefix keeps them from being taken for that solver's own.
     fn declare_family(&mut self, source: &Terms, sort: Sort) {
         let outside = source.parts_outside_family(sort).into_iter();
-        let parts: FxHashMap<Sort, Sort> = outside.map(|part| (part, self.sort(source, part))).collect();
+        let mut parts: FxHashMap<Sort, Sort> = outside.map(|part| (part, self.sort(source, part))).collect();
+        // The arrays in which it holds itself are declared sorts too, so they come first, and their functions last.
+        let mut arrays = source.recursive_family(sort);
+        arrays.retain(|&member| source.array_parts(member).is_some());
+        for (&array, number) in arrays.iter().zip(self.arrays.len()..) {
+            let image = self.declare_sort(&format!("Array{number}"));
+            parts.insert(array, image);
+            self.sorts.insert(array, image);
+        }
         let mut terms = std::mem::take(&mut self.terms);
         let rename = |name: &str| self.name(&format!("dt.{name}"));
-        for (member, image) in terms.copy_family(source, sort, |part| parts[&part], rename) {
+        for (member, image) in terms.copy_family(source, sort, |part| parts.get(&part).copied(), rename) {
             self.sorts.insert(member, image);
             if let Some((template, _)) = terms.template_of(image) {
                 self.datatype_names.insert(terms.template_name(template).to_owned(), image);
             }
         }
         self.terms = terms;
+        for array in arrays {
+            self.declare_operators(source, array, parts[&array]);
+        }
     }
 
     /// A new function of the free variables of `binder`, and its application to them.

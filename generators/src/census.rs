@@ -46,6 +46,7 @@ fn sort_name(terms: &Terms, sort: Sort) -> String {
         SortKind::BitVec(..=64) => "33 to 64 bits".into(),
         SortKind::BitVec(_) => "over 64 bits".into(),
         SortKind::Array(..) => "Array".into(),
+        SortKind::Sequence(_) => "Seq".into(),
         SortKind::Datatype(_) => "datatype".into(),
         SortKind::Declared(_) => "declared sort".into(),
         _ => terms.sort_text(sort),

@@ -22,6 +22,7 @@ mod needs;
 pub mod random;
 mod scalar;
 pub mod spelling;
+pub mod strings;
 mod swap;
 pub mod transform;
 

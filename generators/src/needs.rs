@@ -41,6 +41,8 @@ fn of_sort(terms: &Terms, sort: Sort) -> Features {
     match terms.kind(sort) {
         SortKind::Int => Features::INTEGERS,
         SortKind::Real => Features::REALS,
+        SortKind::String | SortKind::Regex => Features::STRINGS,
+        SortKind::Sequence(_) => Features::SEQUENCES,
         SortKind::BitVec(8..) => Features::WIDE,
         SortKind::Float(2, 2) => Features::SMALL_FLOATS,
         SortKind::Float(e, s) if STANDARD_FLOATS.contains(&(e, s)) => Features::FLOATS,

@@ -12,7 +12,7 @@ use crate::solving::{options, solve};
 /// The pinned script that the bytes stand for. Half lack some features, as a solver's profile does.
 pub fn pinned_benchmark(bytes: &[u8]) -> Benchmark {
     let mut dice = Dice::in_blocks(bytes);
-    let mut features = Features::all();
+    let mut features = Features::all() - Features::TEXT;
     if dice.one_in(2) {
         features = features.iter().filter(|_| !dice.one_in(3)).collect();
     }

@@ -52,6 +52,7 @@ pub use {
     printer::Printer,
     script::QueryIndex,
     term::{
-        Args, Copier, Template, Variant, map_variable, post_order, quote_string, quote_symbol, roc_axiom,
+        Args, Copier, LAST_CHARACTER, Operand, StringOp, Template, Variant, map_variable, post_order,
+        quote_string, quote_symbol, roc_axiom,
     },
 };

@@ -62,7 +62,7 @@ fn errors_name_the_place_and_the_cause() {
         ("(declare-const x (_ BitVec 0))", Invalid, (1, 18), "at least 1"),
         ("(declare-const x (_ BitVec 4000000000))", Unsupported, (1, 18), "limit"),
         ("(assert (= ((_ repeat 4000000) #xff) #x00))", Unsupported, (1, 12), "limit"),
-        ("(declare-const x String)", Unsupported, (1, 18), "String"),
+        ("(declare-const x Unicode)", Unsupported, (1, 18), "Unicode"),
         ("(declare-const x Int) (assert (= x (+ x #b1)))", Invalid, (1, 36), "+"),
     ] {
         let error = Script::parse(text).unwrap_err();

@@ -28,8 +28,8 @@ fn pairs_bind_whatever_they_speak_of() {
         ("(not (or p q))", "(((or p q) true))", Invalid(0)),
         // Both symbols are gaps, but the first way of filling them contradicts the pair.
         ("(not (or p q))", "(((xor p q) true))", Undecided),
-        ("(not (f true))", "(((f (str.is_digit \"1\")) true))", Undecided),
-        ("(not p)", "((p (str.is_digit \"1\")))", Undecided),
+        ("(not (f true))", "(((f (char.is_digit (_ Char 49))) true))", Undecided),
+        ("(not p)", "((p (char.is_digit (_ Char 49))))", Undecided),
     ] {
         assert_eq!(judge(&format!("{script} (assert {formula})"), model), verdict, "{formula} {model}");
     }

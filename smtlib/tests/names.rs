@@ -52,7 +52,7 @@ fn a_name_means_what_the_script_made_it_mean() {
         ),
         (&format!("{OPTION} (declare-const o (Opt Bool))"), "(= o none)", "(= o (as none (Opt Bool)))"),
         (
-            &format!("{OPTION} (declare-const o (Opt Bool)) (declare-const s String)"),
+            &format!("{OPTION} (declare-const o (Opt Bool)) (declare-const s Unicode)"),
             "(distinct (some s) none)",
             "opaque",
         ),

@@ -10,21 +10,24 @@ fn abstraction(text: &str) -> Vec<String> {
 
 #[test]
 fn a_foreign_term_becomes_a_function_of_the_bound_variables_in_it() {
-    let declarations = "(declare-const s String) (declare-const p Bool) (declare-const a (Array (_ BitVec 2) Bool))
-        (declare-sort Pair 2) (declare-const q (Pair String Bool)) (define-fun long ((t String) (b Bool)) Bool (and b (str.is_digit t)))";
+    let declarations = "(declare-const s Unicode) (declare-const p Bool) (declare-const a (Array (_ BitVec 2) Bool))
+        (declare-sort Pair 2) (declare-const q (Pair Unicode Bool)) (define-fun long ((t Unicode) (b Bool)) Bool (and b (char.is_digit t)))";
     for (formula, read) in [
-        ("(and p (str.is_digit s))", "(and p opaque)"),
-        ("(and (= s \"x\") (not (= s \"x\")) (= s \"y\"))", "(and opaque (not opaque) opaque_1)"),
-        ("(let ((t (str.++ s s))) (or p (long t p)))", "(or p (and p opaque))"),
+        ("(and p (char.is_digit s))", "(and p opaque)"),
+        (
+            "(and (= s (_ Char 120)) (not (= s (_ Char 120))) (= s (_ Char 121)))",
+            "(and opaque (not opaque) opaque_1)",
+        ),
+        ("(let ((t (successor s))) (or p (long t p)))", "(or p (and p opaque))"),
         ("(select a (frobnicate s))", "(select a opaque)"),
         (
             "(forall ((i (_ BitVec 2))) (or (select a i) (odd i s)))",
             "(forall ((i (_ BitVec 2))) (or (select a i) (opaque i)))",
         ),
-        ("(forall ((b Bool)) (exists ((t String)) (long t b)))", "(forall ((b Bool)) (opaque b))"),
+        ("(forall ((b Bool)) (exists ((t Unicode)) (long t b)))", "(forall ((b Bool)) (opaque b))"),
         ("(forall ((b Bool)) (seq.all (lambda ((c Unicode)) b) s))", "(forall ((b Bool)) (opaque b))"),
         // A solver may take the Boolean for a number here, so the other side need not be a Boolean.
-        ("(forall ((b Bool)) (distinct b (str.len s)))", "(forall ((b Bool)) (opaque b))"),
+        ("(forall ((b Bool)) (distinct b (char.to_int s)))", "(forall ((b Bool)) (opaque b))"),
         ("(= q q)", "opaque"),
     ] {
         assert_eq!(abstraction(&format!("{declarations} (assert {formula})")), [read], "{formula}");
@@ -33,26 +36,25 @@ fn a_foreign_term_becomes_a_function_of_the_bound_variables_in_it() {
 
 #[test]
 fn atoms_that_are_spelled_alike_are_one_only_if_they_mean_the_same() {
-    let text = "(declare-const s String) (declare-const t String)
-        (assert (xor (let ((u s)) (str.is_digit u)) (let ((u t)) (str.is_digit u))))
-        (assert (xor (= s (as my.empty String)) (= s (as my.empty (Seq Int)))))";
+    let text = "(declare-const s Unicode) (declare-const t Unicode)
+        (assert (xor (let ((u s)) (char.is_digit u)) (let ((u t)) (char.is_digit u))))
+        (assert (xor (= s (as my.empty Unicode)) (= s (as my.empty (Bag Int)))))";
     assert_eq!(abstraction(text), ["(xor opaque opaque_1)"; 2]);
 }
 
 #[test]
 fn no_model_chooses_what_is_opaque() {
     let judge = |formula: &str, model: &str| {
-        let text = format!("(declare-const p Bool) (declare-const s String) (assert {formula}) (check-sat)");
+        let text = format!("(declare-const p Bool) (declare-const s Unicode) (assert {formula}) (check-sat)");
         let mut script = Script::parse_tolerantly(&text).unwrap();
         let query = script.queries().next().unwrap();
         Model::read(model, &mut script, &query).unwrap().check(&script.terms, &query.assertions, None)
     };
-    let model =
-        "((define-fun p () Bool true) (define-fun s () String \"\") (define-fun opaque () Bool false))";
-    assert_eq!(judge("(or p (str.is_digit s))", model), Validity::Valid);
-    assert_eq!(judge("(and (not p) (str.is_digit s))", model), Validity::Invalid(0));
-    assert_eq!(judge("(and p (not (str.is_digit s)))", model), Validity::Undecided);
-    assert_eq!(judge("p", "((define-fun p () Bool (not (str.is_digit \"1\"))))"), Validity::Undecided);
+    let model = "((define-fun p () Bool true) (define-fun s () Unicode (_ Char 49)) (define-fun opaque () Bool false))";
+    assert_eq!(judge("(or p (char.is_digit s))", model), Validity::Valid);
+    assert_eq!(judge("(and (not p) (char.is_digit s))", model), Validity::Invalid(0));
+    assert_eq!(judge("(and p (not (char.is_digit s)))", model), Validity::Undecided);
+    assert_eq!(judge("p", "((define-fun p () Bool (not (char.is_digit (_ Char 49)))))"), Validity::Undecided);
 }
 
 /// Definitions `f0` to `f{count}` on bytes, in whose `body` the name `g` stands for the one before.
@@ -118,7 +120,7 @@ fn a_name_with_another_meaning_is_opaque() {
         ),
         ("(declare-const f Int) (define-fun f ((b Bool)) Bool b)", "(f true)", "opaque"),
         (
-            "(declare-fun f (Real) Bool) (declare-fun f (String) Bool) (define-const old Bool (f 1)) (declare-fun f (Int) Bool)",
+            "(declare-fun f (Real) Bool) (declare-fun f (Unicode) Bool) (define-const old Bool (f 1)) (declare-fun f (Int) Bool)",
             "(xor old (f 1))",
             "(xor opaque opaque_1)",
         ),
@@ -140,7 +142,7 @@ fn z3s_liberties_do_not_spoil_a_script() {
         "(declare-fun f (Int) Bool) (declare-const a (Array Int Bool)) (assert (and (f 1.5) (select a 0.5)))",
         "(declare-const p Bool) (reset-assertions) (assert p)",
         "(set-option :global-decls true) (push) (declare-const p Bool) (pop) (assert p)",
-        "(assert (select (lambda ((x Int) (y Int)) (! true :named n)) 0 0)) (assert n)",
+        "(assert (select (choice ((x Int)) (! true :named n)) 0)) (assert n)",
     ] {
         assert!(Script::parse_tolerantly(text).is_ok() && Script::parse(text).is_err(), "{text}");
     }

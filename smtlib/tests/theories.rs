@@ -183,7 +183,7 @@ fn unspecified_values_come_from_the_model_or_are_searched_for() {
     for (formula, more, verdict) in [
         ("(= (div 7 d) 5)", "(define-fun div0 ((a Int) (b Int)) Int 5)", Valid),
         ("(= (div 7 d) 5)", "(define-fun div0 ((a Int) (b Int)) Int a)", Invalid(0)),
-        ("(= (div 7 d) 5)", "(define-fun div0 ((a Int) (b Int)) Int (str.len \"a\"))", Undecided),
+        ("(= (div 7 d) 5)", "(define-fun div0 ((a Int) (b Int)) Int (char.to_int (_ Char 97)))", Undecided),
         ("(= (div 7 d) (div 10 2))", competition, Valid),
         ("(= (div 7 d) 6)", competition, Invalid(0)),
         ("(= (/ 7 d) 1.5)", "(define-fun /0 ((a Real) (b Real)) Real 2.5)", Invalid(0)),

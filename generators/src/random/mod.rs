@@ -74,6 +74,10 @@ bitflags::bitflags! {
         const PROGRAMS = 1 << 28;
         /// Many more formulas between the pushes and pops of an incremental script.
         const LONG_SESSIONS = 1 << 29;
+        /// Strings and regular expressions. Only the formulas of `strings` have them.
+        const STRINGS = 1 << 30;
+        /// Sequences, likewise.
+        const SEQUENCES = 1 << 31;
     }
 }
 
@@ -93,12 +97,16 @@ impl Features {
     pub const FURTHER_THEORIES: Self =
         Self::NUMBERS.union(Self::DATATYPES).union(Self::RECURSIVE_DATATYPES).union(Self::LAMBDAS);
 
+    /// The theories that the reference does not solve. A solver has them only if its adapter names them.
+    pub const TEXT: Self = Self::STRINGS.union(Self::SEQUENCES);
+
     /// Those with which every sort stays small enough for the `expand` and `enumerate` engines.
     pub const SMALL: Self = Self::all()
         .difference(Self::INTEGERS)
         .difference(Self::FLOATS)
         .difference(Self::ODD_FLOATS)
         .difference(Self::WIDE)
+        .difference(Self::TEXT)
         .difference(Self::FURTHER_THEORIES);
 
     /// The name of each feature, as reports and flags spell it.
@@ -121,8 +129,10 @@ impl Features {
             Self::ODD_FLOATS | Self::PROGRAMS => dice.one_in(8),
             _ => dice.one_in(5),
         };
-        let drawn: Self =
-            (self - Self::FLOAT_ARITHMETIC - Self::FURTHER_THEORIES).iter().filter(is_drawn).collect();
+        let drawn: Self = (self - Self::FLOAT_ARITHMETIC - Self::FURTHER_THEORIES - Self::TEXT)
+            .iter()
+            .filter(is_drawn)
+            .collect();
         let has_floats = drawn.intersects(Self::FLOATS | Self::SMALL_FLOATS | Self::ODD_FLOATS);
         let computes = has_floats && self.contains(Self::FLOAT_ARITHMETIC) && !dice.one_in(3);
         let drawn = if computes { drawn | Self::FLOAT_ARITHMETIC } else { drawn };

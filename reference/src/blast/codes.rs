@@ -11,6 +11,8 @@ use crate::circuit::{Circuit, Lit, Word};
 const EQUALITY_WIDTH: u32 = 27;
 /// Integers from 0 up to this are their own codes.
 const SMALL_INTEGERS: u64 = 1 << 24;
+/// The code of the first literal of a string or a sequence. The codes that terms start out with are lower.
+const FIRST_STRING: u64 = 1 << 26;
 
 #[derive(Default)]
 pub(super) struct Codes {
@@ -19,6 +21,9 @@ pub(super) struct Codes {
     numerals: Vec<BigInt>,
     numeral_codes: FxHashMap<BigInt, u64>,
     largest_numeral: BigUint,
+    /// The literals of strings and sequences, in the order of their codes.
+    strings: Vec<(Sort, Value)>,
+    string_codes: FxHashMap<(Sort, Value), u64>,
     constants: FxHashMap<Sort, u64>,
 }
 
@@ -41,6 +46,7 @@ impl Codes {
     pub fn literal(&mut self, terms: &Terms, sort: Sort, value: &Value) -> Word {
         let code = match value {
             Value::Int(number) => self.integer_code(number).into(),
+            _ if terms.is_of_strings(sort) => self.string_code(sort, value).into(),
             _ => Self::finite_code(value),
         };
         Circuit::constant(self.width(terms, sort), &code)
@@ -67,6 +73,13 @@ impl Codes {
         })
     }
 
+    fn string_code(&mut self, sort: Sort, value: &Value) -> u64 {
+        *self.string_codes.entry((sort, value.clone())).or_insert_with_key(|literal| {
+            self.strings.push(literal.clone());
+            FIRST_STRING + self.strings.len() as u64 - 1
+        })
+    }
+
     fn integer(&self, code: u64) -> BigInt {
         match code.checked_sub(SMALL_INTEGERS).map(|position| self.numerals.get(position as usize)) {
             None => code.into(),
@@ -79,7 +92,9 @@ impl Codes {
     /// indices that collide cost lemmas; elements of a declared sort start out equal, to keep it small.
     pub fn unknown(&mut self, circuit: &mut Circuit, terms: &Terms, sort: Sort, is_constant: bool) -> Word {
         let mut start = 0;
-        if is_constant && matches!(terms.kind(sort), SortKind::BitVec(_) | SortKind::Int) {
+        if is_constant
+            && (matches!(terms.kind(sort), SortKind::BitVec(_) | SortKind::Int) || terms.is_of_strings(sort))
+        {
             start = *self.constants.entry(sort).and_modify(|count| *count += 1).or_default();
         }
         let word = circuit.inputs(self.width(terms, sort), start);
@@ -110,7 +125,18 @@ impl Blaster {
         Codes::finite_code(value)
     }
 
-    /// The current value of a term that has bits. An element is numbered by its code.
+    /// The literal whose code a string or a sequence has now, if it has that of one.
+    pub fn string_literal(&self, terms: &Terms, term: Term) -> Option<&Value> {
+        let position = self.circuit.code(&self.words[&term]).checked_sub(FIRST_STRING)?;
+        let (sort, value) = self.codes.strings.get(position as usize)?;
+        (*sort == terms.sort(term)).then_some(value)
+    }
+
+    pub fn is_string_literal(&self, sort: Sort, value: &Value) -> bool {
+        self.codes.string_codes.contains_key(&(sort, value.clone()))
+    }
+
+    /// The current value of a term that has bits. An element, a string or a sequence is numbered by its code.
     pub fn value(&self, terms: &Terms, term: Term) -> Value {
         let (word, circuit) = (&self.words[&term], &self.circuit);
         match terms.kind(terms.sort(term)) {

@@ -60,7 +60,7 @@ impl Blaster {
     pub fn has_bits(&self, terms: &Terms, sort: Sort) -> bool {
         match terms.kind(sort) {
             SortKind::Bool | SortKind::BitVec(_) | SortKind::Float(..) | SortKind::RoundingMode => true,
-            SortKind::Declared(_) => true,
+            SortKind::Declared(_) | SortKind::String | SortKind::Sequence(_) | SortKind::Regex => true,
             SortKind::Datatype(_) => terms.constructors(sort).iter().all(|&own| terms.fields(own).is_empty()),
             SortKind::Int => self.integers != Integers::Numbers,
             _ => false,
@@ -182,6 +182,7 @@ impl Blaster {
             Op::Apply(_) | Op::Select | Op::Forall | Op::Exists | Op::Distinct => {
                 Ok(self.codes.unknown(&mut self.circuit, terms, sort, args.is_empty()))
             }
+            Op::String(_) | Op::Sequence(_) => Ok(self.codes.unknown(&mut self.circuit, terms, sort, false)),
             _ if lacks_bits => Ok(self.codes.unknown(&mut self.circuit, terms, sort, false)),
             op if !cx.options.plain && is_costly(op, args.iter().map(|arg| &*self.words[arg])) => {
                 self.put_off.insert(term);

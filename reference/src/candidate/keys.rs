@@ -30,6 +30,11 @@ impl Keys {
         key
     }
 
+    /// Forgets which term has which key. The keys keep their values.
+    pub fn forget_terms(&mut self) {
+        self.of_terms.clear();
+    }
+
     pub fn value(&self, key: Key) -> &Value {
         &self.values[key.0 as usize]
     }

@@ -33,6 +33,8 @@ pub(crate) struct Candidate<'a> {
     numbers: FxHashMap<Term, u32>,
     /// A term for each of those elements.
     elements: FxHashMap<(Sort, u32), Term>,
+    /// The values of the relevant strings, sequences and regular expressions.
+    strings: FxHashMap<Term, Value>,
     valuations: FxHashMap<Sort, Box<dyn Valuation>>,
     /// The sorts whose terms have no values, because their theory has objected.
     unsettled: FxHashSet<Sort>,
@@ -54,10 +56,12 @@ impl<'a> Candidate<'a> {
             universe: blaster.sizes().clone(),
             numbers: FxHashMap::default(),
             elements: FxHashMap::default(),
+            strings: FxHashMap::default(),
             valuations: FxHashMap::default(),
             unsettled: FxHashSet::default(),
         };
         candidate.number_elements(terms);
+        candidate.choose_strings(terms);
         candidate
     }
 
@@ -76,6 +80,31 @@ impl<'a> Candidate<'a> {
                 self.elements.insert((sort, number), term);
             }
             self.numbers.insert(term, number);
+        }
+    }
+
+    /// Gives each code that is no literal's the next value of its sort that is no literal.
+    fn choose_strings(&mut self, terms: &Terms) {
+        let mut chosen = FxHashMap::default();
+        let mut sources = FxHashMap::default();
+        for &term in self.relevant.iter().filter(|&&term| terms.is_of_strings(terms.sort(term))) {
+            let sort = terms.sort(term);
+            let unused = || {
+                let (domain, taken) =
+                    sources.entry(sort).or_insert_with(|| (Domain::new(terms, sort, &self.universe), 0));
+                loop {
+                    let value = domain.nth(*taken);
+                    *taken += 1;
+                    if !self.blaster.is_string_literal(sort, &value) {
+                        return value;
+                    }
+                }
+            };
+            let value = match self.blaster.string_literal(terms, term) {
+                Some(literal) => literal,
+                None => chosen.entry((sort, self.blaster.value(terms, term))).or_insert_with(unused),
+            };
+            self.strings.insert(term, value.clone());
         }
     }
 
@@ -100,6 +129,13 @@ impl<'a> Candidate<'a> {
         }
     }
 
+    /// Whether `sort` is that of arrays which a datatype holds itself in, and which are yet to get values.
+    pub fn awaits(&self, terms: &Terms, sort: Sort) -> bool {
+        terms.is_within_recursion(sort)
+            && !self.blaster.has_bits(terms, sort)
+            && !self.valuations.contains_key(&sort)
+    }
+
     pub fn has_values(&self, sort: Sort) -> bool {
         !self.unsettled.contains(&sort)
     }
@@ -112,6 +148,9 @@ impl<'a> Candidate<'a> {
     pub fn value(&self, terms: &Terms, keys: &Keys, term: Term) -> Value {
         if let Some(&number) = self.numbers.get(&term) {
             return Value::Element(number);
+        }
+        if let Some(string) = self.strings.get(&term) {
+            return string.clone();
         }
         let given = self.valuations.get(&terms.sort(term)).and_then(|valuation| valuation.value(term, keys));
         given.unwrap_or_else(|| self.blaster.value(terms, term))

@@ -28,7 +28,7 @@ pub enum ExpandError {
     #[error("writing out the arrays takes more than {MOST_IN_ALL} terms")]
     LargeFormula,
     #[error(
-        "arrays that a lambda gives, or that datatypes or recursive functions hold, cannot be written out"
+        "arrays that a lambda gives, or that datatypes, sequences or recursive functions hold, cannot be written out"
     )]
     Held,
     #[error("the time ran out")]
@@ -104,7 +104,9 @@ impl Expander {
         let touches_arrays = terms.is_array(term) || terms.args(term).iter().any(|&arg| terms.is_array(arg));
         let is_recursive =
             terms.symbol(term).is_some_and(|symbol| terms.recursive_definition(symbol).is_some());
-        if touches_arrays && (is_recursive || matches!(op, Op::Lambda | Op::Construct(_) | Op::Field(..))) {
+        if touches_arrays
+            && (is_recursive || matches!(op, Op::Lambda | Op::Construct(_) | Op::Field(..) | Op::Sequence(_)))
+        {
             return Err(ExpandError::Held);
         }
         let choose = |terms: &mut Terms, condition, a: &[Term], b: &[Term]| -> Vec<Term> {

@@ -42,7 +42,7 @@ fn for_each_universe(
 ///
 /// A model stays one when it is cut down to the values of the terms of that sort, and of the indices
 /// and elements that tell apart the arrays that are compared. The argument fails under quantifiers,
-/// where such arrays are themselves indices, where datatypes hold the sort, and where the body of a
+/// where such arrays are themselves indices, where datatypes or sequences hold the sort, and where the body of a
 /// recursive function has it, since that stands for any number of terms.
 fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     let holds = |outer: Sort| terms.sorts_within([outer]).contains(&sort);
@@ -59,10 +59,9 @@ fn sufficient_size(terms: &Terms, formulas: &[Term], sort: Sort) -> u32 {
     let bodies = &terms.with_recursive_bodies(formulas)[formulas.len()..];
     if formulas.iter().any(|&formula| terms.has_binder(formula))
         || terms.sorts_in(bodies).contains(&sort)
-        || terms
-            .sorts_in(formulas)
-            .into_iter()
-            .any(|outer| is_index(outer) || (terms.is_datatype(outer) && holds(outer)))
+        || terms.sorts_in(formulas).into_iter().any(|outer| {
+            is_index(outer) || ((terms.is_datatype(outer) || terms.is_of_strings(outer)) && holds(outer))
+        })
     {
         return u32::MAX;
     }

@@ -1,6 +1,6 @@
 //! Shows one candidate to the list of theories, phase by phase.
 
-use caext_smtlib::{Model, Op};
+use caext_smtlib::{Model, Op, Sort};
 
 use crate::base::{Context, Step, Unknown};
 use crate::candidate::Candidate;
@@ -23,16 +23,24 @@ pub(super) fn examine(
         trace(&mut Round { cx, candidate: &candidate, objections: &mut objections, scratch: &mut scratch });
     }
 
-    for sort in candidate.sorts_without_bits(&cx.terms) {
-        cx.deadline.check()?;
-        let owner =
-            theories.iter_mut().find(|theory| theory.owns(&cx.terms, sort)).ok_or(Unknown::Incomplete)?;
-        let mut round =
-            Round { cx, candidate: &candidate, objections: &mut objections, scratch: &mut scratch };
-        let valuation = owner.settle(&mut round, sort)?;
-        candidate.settle(sort, valuation);
+    let mut sorts = candidate.sorts_without_bits(&cx.terms);
+    while let Some(&first) = sorts.first() {
+        let terms = &cx.terms;
+        let is_related = |&sort: &Sort| terms.are_one_family(first, sort);
+        let mut settler = Settler {
+            theories,
+            candidate: &mut candidate,
+            objections: &mut objections,
+            scratch: &mut scratch,
+        };
+        if sorts.iter().any(|sort| is_related(sort) && terms.is_within_recursion(*sort)) {
+            let family;
+            (family, sorts) = sorts.into_iter().partition(is_related);
+            settler.settle_in_turns(cx, family)?;
+        } else {
+            settler.settle(cx, sorts.remove(0))?;
+        }
     }
-
     let mut round = Round { cx, candidate: &candidate, objections: &mut objections, scratch: &mut scratch };
     for theory in theories.iter_mut() {
         theory.check(&mut round)?;
@@ -49,6 +57,59 @@ pub(super) fn examine(
         }
     }
     Ok(Ruling::Model(model))
+}
+
+/// The first phase.
+struct Settler<'a, 'b> {
+    theories: &'a mut [Box<dyn Theory>],
+    candidate: &'a mut Candidate<'b>,
+    objections: &'a mut Objections,
+    scratch: &'a mut Scratch,
+}
+
+impl Settler<'_, '_> {
+    fn round<'a>(&'a mut self, cx: &'a mut Context) -> Round<'a> {
+        Round { cx, candidate: self.candidate, objections: self.objections, scratch: self.scratch }
+    }
+
+    fn settle(&mut self, cx: &mut Context, sort: Sort) -> Step<()> {
+        cx.deadline.check()?;
+        let owner = self
+            .theories
+            .iter_mut()
+            .find(|theory| theory.owns(&cx.terms, sort))
+            .ok_or(Unknown::Incomplete)?;
+        let mut round =
+            Round { cx, candidate: self.candidate, objections: self.objections, scratch: self.scratch };
+        let valuation = owner.settle(&mut round, sort)?;
+        self.candidate.settle(sort, valuation);
+        Ok(())
+    }
+
+    /// Settles datatypes and the arrays in which they hold themselves. Each needs the values of the other, so they
+    /// take turns until nothing changes. That never happens if a term holds itself.
+    fn settle_in_turns(&mut self, cx: &mut Context, mut family: Vec<Sort>) -> Step<()> {
+        const MOST_TURNS: usize = 40;
+        family.sort_unstable_by_key(|&sort| (!cx.terms.is_datatype(sort), sort));
+        let mut members = self.candidate.relevant.clone();
+        members.retain(|&term| family.contains(&cx.terms.sort(term)));
+        let mut latest = Vec::new();
+        for _ in 0..MOST_TURNS {
+            for &sort in &family {
+                self.settle(cx, sort)?;
+                self.scratch.forget_values();
+            }
+            if !family.iter().all(|&sort| self.candidate.has_values(sort)) {
+                return Ok(());
+            }
+            let round = self.round(cx);
+            let values = Vec::from_iter(members.iter().map(|&term| round.value(term)));
+            if std::mem::replace(&mut latest, values) == latest {
+                return Ok(());
+            }
+        }
+        Err(Unknown::Incomplete)
+    }
 }
 
 /// Adds to the trace the values that the SAT solver has chosen.

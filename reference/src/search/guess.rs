@@ -61,6 +61,8 @@ pub(crate) fn grant(
             _ if word.is_empty() => continue,
             Wish::Keep(_) if is_free => continue,
             Wish::Keep(_) => word.iter().map(|&lit| Lit::from_bool(blaster.circuit.value(lit))).collect(),
+            // Only its literals have codes of their own.
+            Wish::Value(..) if cx.terms.is_of_strings(cx.terms.sort(term)) => continue,
             Wish::Value(_, value) => blaster.literal(&cx.terms, cx.terms.sort(term), value).into(),
             Wish::Same(_, other) => blaster.word(*other),
         };

@@ -6,6 +6,7 @@ pub(crate) mod linear;
 pub(crate) mod lower;
 mod pieces;
 pub(crate) mod rewrite;
+pub(crate) mod strings;
 mod substitution;
 mod under_model;
 

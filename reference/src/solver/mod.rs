@@ -15,7 +15,7 @@ use crate::base::{Context, Deadline, Engine, Lemma, Options, Stats, Unknown};
 use crate::engines;
 use crate::search::{self, Found};
 use crate::theories::{
-    Theory, arithmetic, arrays, datatypes, distinct, floats, functions, quantifiers, recursion,
+    Theory, arithmetic, arrays, datatypes, distinct, floats, functions, quantifiers, recursion, strings,
     wide_operators,
 };
 
@@ -26,6 +26,7 @@ fn theories() -> Vec<Box<dyn Theory>> {
         Box::new(arrays::Arrays::default()),
         Box::new(datatypes::Datatypes::default()),
         Box::new(functions::Functions),
+        Box::new(strings::Strings::default()),
         Box::new(recursion::Recursion::default()),
         Box::new(distinct::LongDistinct::default()),
         Box::new(wide_operators::WideOperators::default()),
@@ -201,6 +202,11 @@ impl Solver {
             (evaluator.check(formulas), evaluator.is_past_limits())
         };
         let (verdict, is_past_limits) = check(&model);
+        // The search knows too little of strings to vouch for a model.
+        let sorts = terms.sorts_in(&terms.with_recursive_bodies(formulas));
+        if verdict != Validity::Valid && sorts.into_iter().any(|sort| terms.is_of_strings(sort)) {
+            return Ok(Answer::Unknown(self.cx.deadline.check().err().unwrap_or(Unknown::Incomplete)));
+        }
         // The search chose values for opaque symbols, but their own theories may not allow those.
         let opaque: Vec<_> = symbols.into_iter().filter(|&symbol| terms.is_opaque(symbol)).collect();
         if !opaque.is_empty() && !matches!(verdict, Validity::Invalid(_)) {

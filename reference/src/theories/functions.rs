@@ -1,4 +1,4 @@
-//! Uninterpreted constants and functions.
+//! Uninterpreted constants and functions. The operators of strings are functions too.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +23,7 @@ impl Theory for Functions {
 
     fn check(&mut self, round: &mut Round) -> Step<()> {
         let mut first_at = FxHashMap::default();
-        for application in round.with_op(|op| matches!(op, Op::Apply(_))) {
+        for application in round.with_op(|op| matches!(op, Op::Apply(_)) || op.of_strings().is_some()) {
             let terms = &round.cx.terms;
             let (op, args) = (terms.op(application), Args::from(terms.args(application)));
             let has_values =

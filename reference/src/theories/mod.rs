@@ -10,6 +10,7 @@ pub(crate) mod functions;
 pub(crate) mod quantifiers;
 pub(crate) mod recursion;
 mod round;
+pub(crate) mod strings;
 pub(crate) mod wide_operators;
 
 use caext_smtlib::{Model, Sort, Term, Terms, Universe};

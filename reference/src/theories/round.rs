@@ -39,6 +39,13 @@ pub(crate) struct Scratch {
     spare_elements: FxHashMap<(Sort, u32), Term>,
 }
 
+impl Scratch {
+    /// For when the terms of some sort have got other values.
+    pub fn forget_values(&mut self) {
+        self.keys.forget_terms();
+    }
+}
+
 pub(crate) struct Round<'a> {
     pub cx: &'a mut Context,
     pub candidate: &'a Candidate<'a>,

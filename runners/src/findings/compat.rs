@@ -1,6 +1,6 @@
 //! The ids that earlier releases gave to faults. Users have stored them, so each finding lists its own.
 
-use caext_smtlib::{Op, Sort};
+use caext_smtlib::{Op, Script, Sort};
 
 use super::identity::id_of;
 use crate::base::Answer;
@@ -41,13 +41,13 @@ pub(super) fn former_ids(
     ids
 }
 
-/// The shape by a release that reads arithmetic, rounding, datatypes and lambdas as opaque, if the script is
-/// one of other theories to that release.
+/// The shape by a release that reads arithmetic, rounding, datatypes, lambdas and strings as opaque, if the
+/// script is one of other theories to that release.
 fn as_foreign(case: &TestCase) -> Option<String> {
     let names = shape::foreign(case);
     let is_foreign = names.iter().any(|name| name == "Real")
         || case.text.contains("(declare-datatype")
-        || case.script().is_none_or(|script| {
+        || Script::parse_as_0_1_1(&case.commands().join("\n")).ok().is_none_or(|script| {
             let is_later = |op| shape::is_arithmetic(op) || is_float_arithmetic(op) || op == Op::Lambda;
             let terms = &script.terms;
             !script.is_understood()

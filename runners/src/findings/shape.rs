@@ -53,12 +53,16 @@ fn rare_traits(script: &Script) -> Vec<&'static str> {
         .filter_map(|&sort| terms.array_parts(sort))
         .map(|(index, element)| (terms.kind(index), terms.kind(element)))
         .collect();
+    let has_kind = |wanted: fn(SortKind) -> bool| sorts.iter().any(|&sort| wanted(terms.kind(sort)));
     // Beside a constant array, a scalar sort matters only as an index.
     let has_sort = |wanted: fn(SortKind) -> bool| match has_constants {
-        false => sorts.iter().any(|&sort| wanted(terms.kind(sort))),
+        false => has_kind(wanted),
         true => parts.iter().any(|part| wanted(part.0)),
     };
     let traits = [
+        (has_kind(|kind| matches!(kind, SortKind::Sequence(_))), "sequences"),
+        (has_kind(|kind| matches!(kind, SortKind::Regex)), "regular expressions"),
+        (has_kind(|kind| matches!(kind, SortKind::String)), "strings"),
         (all.iter().any(|&term| terms.op(term) == Op::Lambda), "lambdas"),
         (roots.iter().any(|&root| terms.has_binder(root)), "quantifiers"),
         (parts.iter().any(|part| matches!(part.0, SortKind::Array(..))), "arrays as indices"),

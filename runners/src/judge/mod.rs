@@ -22,7 +22,7 @@ mod standing;
 pub use checker::{Checker, FaultAt, Report};
 pub use judgement::{Fault, Judgement, Party, Truth, first_faults};
 pub(crate) use model_check::check_model;
-pub use model_check::{Checked, why_undecided};
+pub use model_check::{Checked, contradiction, why_undecided};
 pub(crate) use panel::Earlier;
 pub use panel::{Panel, SolverId};
 pub use policy::{Effort, OwnOptions, Policy, Turn};

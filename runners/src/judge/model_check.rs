@@ -59,6 +59,9 @@ pub(crate) fn check_model(case: &TestCase, query: usize, model: Option<&str>, li
     let (validity, filled) = given.check_and_complete(&script.terms, &query.assertions, deadline);
     let (check, reason) = match validity {
         Validity::Valid => (ModelCheck::Valid, String::new()),
+        Validity::Invalid(_) if let Some(reason) = contradiction(&script.terms, &given) => {
+            (ModelCheck::Invalid, format!("its model {reason}"))
+        }
         Validity::Invalid(position) => {
             (ModelCheck::Invalid, format!("its model makes assertion {} false", position + 1))
         }
@@ -80,6 +83,12 @@ fn needs_unspecified(terms: &Terms, assertions: &[Term], model: &Model, deadline
     let mut model = model.clone();
     unspecified.into_iter().for_each(|symbol| drop(model.unset(symbol)));
     Evaluator::new(terms, &model).until(deadline).check(assertions) != Validity::Valid
+}
+
+/// How a model contradicts itself, as a clause about it.
+pub fn contradiction(terms: &Terms, model: &Model) -> Option<String> {
+    let term: String = terms.term_text(model.contradicted()?).chars().take(200).collect();
+    Some(format!("gives {term} two different values"))
 }
 
 /// The likeliest reason why the evaluator cannot tell whether a model, as it was given, is valid.

@@ -99,7 +99,11 @@ fn check(script: &Script) -> Result<(), Obstacle> {
     }
     let holds_array =
         |sort| terms.sort_parts(sort).into_iter().any(|field| terms.array_parts(field).is_some());
-    match terms.sorts_in(&roots).into_iter().find(|&sort| terms.is_datatype(sort) && holds_array(sort)) {
+    match terms
+        .sorts_in(&roots)
+        .into_iter()
+        .find(|&sort| terms.array_parts(sort).is_none() && holds_array(sort))
+    {
         Some(sort) => Err(Obstacle::Datatype(terms.sort_text(sort))),
         None => Ok(()),
     }

@@ -141,6 +141,16 @@
 (assert (= a (lambda ((i (_ BitVec 2))) (bvnot i))))
 (check-sat)
 
+; feature strings
+(declare-fun a () (Array Int String))
+(assert (and (= (str.substr (select a 0) 1 1) "b") (str.in_re (select a 1) (re.+ (str.to_re "a")))))
+(check-sat)
+
+; feature sequences
+(declare-fun a () (Array Int (Seq Int)))
+(assert (= (seq.extract (select a 0) 0 1) (seq.unit (seq.nth (select a 1) 0))))
+(check-sat)
+
 ; feature words
 ; feature programs
 ; feature long-sessions

@@ -181,6 +181,8 @@ impl Evaluator<'_> {
     fn visit_use(&mut self, search: &mut Search, variable: Term, user: Term, sees_outer: bool) -> Option<()> {
         let terms = self.terms;
         match (terms.op(user), terms.args(user)) {
+            // A sample may be one of the points in another spelling.
+            _ if self.is_regex(variable) => return None,
             (op, args) if matches!(op, Op::Eq | Op::Distinct) || is_order(op) => {
                 search.found.is_ordered |= is_order(op);
                 for &other in args.iter().filter(|&&other| other != variable) {

@@ -56,6 +56,11 @@ impl Budget {
         (total <= limits::EVALUATION_WORDS && !self.has_stopped).then(|| self.words = total)
     }
 
+    /// Pays for work that no step covers.
+    pub fn pay_in_full(&mut self, words: u64) -> Option<()> {
+        self.pay(words + FREE_WORDS)
+    }
+
     /// Pays for multiplying or dividing numbers of so many bits.
     pub fn pay_for_product(&mut self, a: u64, b: u64) -> Option<()> {
         self.pay((a + b) / 64 + products(a / 64, b / 64))
@@ -101,6 +106,8 @@ impl Evaluator<'_> {
             Literal(_) | Not | And | Or | Implies | Xor | Forall | Exists | Lambda | Test(_) | Field(..) => {
                 Some(())
             }
+            // These pay as they go.
+            String(_) | Sequence(_) => Some(()),
             Ite if known(&args[0]).is_some() => Some(()),
             Eq | Distinct | Ite | Apply(_) => budget.pay_for(operands()),
             Select => budget.pay_for(known(&args[1])),

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::breakpoints::Breakpoints;
-use super::{Evaluator, Interpretation};
+use super::{Evaluator, Interpretation, Model};
 use crate::{Op, Symbol, Term, Value};
 
 /// How many steps all reads of one evaluator may take.
@@ -14,11 +14,17 @@ const MOST_CELLS: u64 = 1 << 12;
 
 #[derive(Default)]
 pub(super) struct LazyArrays {
-    /// Whether some `lambda` has got no value.
+    /// Whether some `lambda` has got no value, or the model has abstract arrays.
     pub are_present: bool,
     /// The cells of closed arrays that have been read.
     pub reads: FxHashMap<(Term, Value), Option<Value>>,
     steps: u64,
+}
+
+impl LazyArrays {
+    pub fn under(model: &Model) -> Self {
+        Self { are_present: !model.abstract_arrays.is_empty(), ..Self::default() }
+    }
 }
 
 impl Evaluator<'_> {

@@ -15,6 +15,7 @@ mod lazy_arrays;
 mod long_chains;
 mod model;
 mod recursion;
+mod strings;
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -98,7 +99,7 @@ impl<'a> Evaluator<'a> {
             calls: FxHashMap::default(),
             missed: FxHashMap::default(),
             is_unfolding: false,
-            lazy: LazyArrays::default(),
+            lazy: LazyArrays::under(model),
             fuel: FUEL,
             depth: 0,
             budget: Budget::default(),
@@ -249,13 +250,26 @@ impl<'a> Evaluator<'a> {
                 )))
             }
             Op::Select => self.operator(term).or_else(|| self.lazy_select(term)),
+            Op::Eq | Op::Distinct if self.is_regex(self.terms.args(term)[0]) => self.compare_languages(term),
             Op::Eq | Op::Distinct => self.operator(term).or_else(|| self.lazy_comparison(term)),
+            Op::String(_) | Op::Sequence(_) => self.theory_operator(term),
             _ => self.operator(term).or_else(|| self.theory_operator(term)),
         };
         if value.is_none() {
             self.note_missed(term);
         }
         value
+    }
+
+    fn is_regex(&self, term: Term) -> bool {
+        self.terms.kind(self.terms.sort(term)) == SortKind::Regex
+    }
+
+    /// `=` or `distinct` on regular expressions.
+    fn compare_languages(&mut self, term: Term) -> Option<Value> {
+        let regexes = self.all_known(self.terms.args(term))?;
+        let are_distinct = strings::are_distinct(&Vec::from_iter(&regexes), &mut self.budget)?;
+        Some(Value::Bool(are_distinct == (self.terms.op(term) == Op::Distinct)))
     }
 
     fn note_missed(&mut self, term: Term) {
@@ -274,6 +288,12 @@ impl<'a> Evaluator<'a> {
         };
         match interpretation {
             Interpretation::Value(value) => Some(value.clone()),
+            // Its rows could tell apart two spellings of one language.
+            Interpretation::Table(rows, _)
+                if !rows.is_empty() && args.iter().any(|arg| arg.as_regex().is_some()) =>
+            {
+                None
+            }
             Interpretation::Table(rows, default) => rows.get(&args).or(default.as_ref()).cloned(),
             Interpretation::Definition(variables, body) => {
                 // A circular definition has no value.
@@ -287,7 +307,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The operators of numbers, floats and datatypes, some of which are not specified everywhere.
+    /// The operators of numbers, floats, datatypes and strings, some of which are not specified everywhere.
     fn theory_operator(&mut self, term: Term) -> Option<Value> {
         let (terms, op, args) = (self.terms, self.terms.op(term), self.terms.args(term));
         let values: Vec<&Value> =
@@ -305,6 +325,7 @@ impl<'a> Evaluator<'a> {
                 Outcome::Value(value.fields()[field as usize].clone())
             }
             (Op::Field(..), _) => Outcome::Unspecified,
+            (Op::String(op) | Op::Sequence(op), _) => strings::apply(op, &values, &mut self.budget)?,
             _ if is_float(term) || is_float(*args.last()?) => {
                 let (operand, result) = (terms.kind(terms.sort(*args.last()?)), terms.kind(terms.sort(term)));
                 match floats::apply(op, operand, result, &values)? {

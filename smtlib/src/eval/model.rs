@@ -42,6 +42,10 @@ pub struct Model {
     pub(crate) cells: FxHashMap<Symbol, BTreeMap<Vec<Value>, Value>>,
     /// Values that are listed for other terms. No way of filling the gaps may contradict them.
     pub(crate) facts: FxHashMap<Term, Value>,
+    /// Constants for the arrays that the model only names. They are gaps.
+    pub(crate) abstract_arrays: Vec<Symbol>,
+    /// A term whose listed value contradicts the rest of the model.
+    pub(crate) contradicted: Option<Term>,
 }
 
 impl Model {
@@ -63,6 +67,12 @@ impl Model {
     #[doc(hidden)]
     pub fn cannot_read(&self, symbol: Symbol) -> bool {
         self.unreadable.contains(&symbol)
+    }
+
+    /// A term whose listed value contradicts the rest of the model, which is then a model of nothing.
+    #[doc(hidden)]
+    pub fn contradicted(&self) -> Option<Term> {
+        self.contradicted
     }
 
     /// The part of the model that is about `symbols`.
@@ -109,7 +119,7 @@ impl Model {
 
     /// Judges the model. It is valid if one way of filling its gaps makes every assertion true, and
     /// invalid only if an assertion is false however they are filled. Recursive definitions are taken to have a
-    /// solution.
+    /// solution. A model that contradicts itself fails on the first assertion.
     pub fn check(&self, terms: &Terms, assertions: &[Term], deadline: Option<Instant>) -> Validity {
         self.check_and_complete(terms, assertions, deadline).0
     }
@@ -123,11 +133,15 @@ impl Model {
         deadline: Option<Instant>,
     ) -> (Validity, Self) {
         const MOST_OPEN_SORTS: usize = 4;
+        if self.contradicted.is_some() && !assertions.is_empty() {
+            return (Validity::Invalid(0), self.clone());
+        }
         let granted = |&formula: &Term| if terms.is_solvability(formula) { Term::TRUE } else { formula };
         let assertions = &Vec::from_iter(assertions.iter().map(granted))[..];
         let mut symbols =
             terms.open_symbols_in(&[assertions, &Vec::from_iter(self.facts.keys().copied())].concat());
         symbols.retain(|&symbol| !terms.is_opaque(symbol));
+        symbols.extend(&self.abstract_arrays);
         let open = &self.open_sorts[..self.open_sorts.len().min(MOST_OPEN_SORTS)];
         let mut verdicts = Vec::new();
         for enlarged in 0..1usize << open.len() {

@@ -34,16 +34,15 @@ impl ModelReader<'_> {
         if self.sorts.is_empty() {
             return Ok(Universe::new());
         }
-        let defined: FxHashSet<&str> =
-            entries.definitions.iter().filter_map(|&entry| subject(entry)).collect();
-        let mut stated = self.read_size_comments(text, &defined)?;
+        let defined = &entries.defined;
+        let mut stated = self.read_size_comments(text, defined)?;
         for &constraint in entries.declarations.iter().filter(|entry| entry.head() == Some("forall")) {
-            stated.extend(self.read_size_constraint(constraint, &defined)?);
+            stated.extend(self.read_size_constraint(constraint, defined)?);
         }
         let all = [&entries.declarations, &entries.definitions, &entries.pairs].into_iter().flatten();
         for sexp in all.flat_map(|entry| entry.descendants()) {
             if let Some((name, sort)) = self.element_in(sexp) {
-                self.add_element(sexp, name, sort, &defined)?;
+                self.add_element(sexp, name, sort, defined)?;
             }
         }
         Ok(stated)
@@ -222,6 +221,10 @@ impl ModelReader<'_> {
                     pending.extend(
                         array.exceptions().iter().flat_map(|(at, held)| [(index, at), (element, held)]),
                     );
+                }
+                (Value::Sequence(elements), _) => {
+                    let sorts = self.terms.sequence_element(sort).into_iter().cycle();
+                    pending.extend(sorts.zip(elements.fields()));
                 }
                 (Value::Datatype(data), _) => {
                     let sorts = self.terms.fields(self.terms.constructors(sort)[data.position() as usize]);

@@ -3,6 +3,7 @@
 //! What cannot be read is unknown, never absent. A symbol that the model leaves out is a gap, which a
 //! check may fill; one whose entry is unreadable has a value that nobody knows.
 
+mod abstract_arrays;
 mod definitions;
 mod elements;
 mod pairs;
@@ -26,12 +27,14 @@ impl Model {
         let entries = Entries::sort(trees.iter().map(|tree| tree.root(text)))?;
         let mut reader = ModelReader::new(script, query);
         let listed = reader.name_elements(text, &entries)?;
+        reader.name_abstract_arrays(&entries);
         reader.bind_defined_names(&entries.pairs);
         reader.read_definitions(&entries.definitions)?;
         reader.read_unspecified(&entries.definitions);
         reader.read_tables(&entries)?;
         reader.read_pairs(&entries.pairs)?;
         reader.make_tables();
+        reader.find_contradiction();
 
         let closed = reader.with_only(&listed);
         // A model that uses an element beyond those that it lists is still a model if it holds with them all.
@@ -47,6 +50,8 @@ impl Model {
 #[derive(Default)]
 struct Entries<'a> {
     definitions: Vec<Sexp<'a>>,
+    /// The names that those define.
+    defined: FxHashSet<&'a str>,
     /// Declarations of sorts and elements, constraints on a sort's size, and the script's recursive definitions.
     declarations: Vec<Sexp<'a>>,
     /// Yices's `(= name value)`.
@@ -77,6 +82,7 @@ impl<'a> Entries<'a> {
                 }
             }
         }
+        entries.defined = entries.definitions.iter().filter_map(|&entry| subject(entry)).collect();
         if is_empty { Err(Error::invalid(0..0, "expected a model, found nothing")) } else { Ok(entries) }
     }
 
@@ -176,7 +182,7 @@ fn bind_sorts(parser: &mut Parser, terms: &Terms, names: &Names, roots: &[Term])
     let mut templates = FxHashSet::default();
     for sort in sorts {
         if let Some((template, _)) = terms.template_of(sort) {
-            if templates.insert(template) {
+            if terms.index_tuple(sort).is_none() && templates.insert(template) {
                 parser.bind_template(terms, template);
             }
         } else if let Some((constructor, arguments)) = terms.sort_application(sort) {

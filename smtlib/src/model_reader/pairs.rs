@@ -65,14 +65,48 @@ impl ModelReader<'_> {
         }
         self.list_cells(&facts);
         for Fact { term, value } in facts {
-            if self.model.facts.insert(term, value.clone()).is_some_and(|earlier| earlier != value) {
-                return Err(Error::invalid(
-                    0..0,
-                    format!("`{}` has two different values", self.terms.term_text(term)),
-                ));
+            if self.model.facts.insert(term, value.clone()).is_some_and(|earlier| earlier != value)
+                && self.is_open(term)
+            {
+                self.model.contradicted = Some(term);
             }
         }
         Ok(())
+    }
+
+    /// Looks for a fact that is false however the gaps are filled, and whatever the sizes of the declared sorts.
+    pub(super) fn find_contradiction(&mut self) {
+        let terms = &*self.terms;
+        let mut facts = Vec::from_iter(self.model.facts.iter().filter(|fact| self.is_open(*fact.0)));
+        facts.sort_unstable_by_key(|fact| fact.0);
+        // Any definition of the model may be what a fact rests on.
+        let bodies = self.symbols.values().filter_map(|&symbol| match self.model.get(symbol)? {
+            Interpretation::Definition(_, body) => Some(*body),
+            _ => None,
+        });
+        let roots = Vec::from_iter(facts.iter().map(|fact| *fact.0).chain(bodies));
+        let counts_elements = |term: Term| match terms.op(term) {
+            Op::Eq | Op::Distinct | Op::Apply(_) | Op::Sequence(_) => {
+                terms.args(term).iter().any(|&arg| self.depends_on_a_size(arg))
+            }
+            Op::Select | Op::Store => self.depends_on_a_size(terms.args(term)[1]),
+            op => op.is_binder(),
+        };
+        let has_open_sorts = !self.model.open_sorts.is_empty();
+        if facts.is_empty() || (has_open_sorts && terms.subterms(&roots).into_iter().any(counts_elements)) {
+            return;
+        }
+        let found = Evaluator::new(terms, &self.model).spending(&mut self.allowance, |evaluator| {
+            facts
+                .into_iter()
+                .find(|&(&term, listed)| evaluator.value(term).is_some_and(|value| value != *listed))
+        });
+        self.model.contradicted = self.model.contradicted.or(found.map(|fact| *fact.0));
+    }
+
+    /// Whether a term has a symbol of the query. Two pairs for any other name may be for two symbols.
+    fn is_open(&self, term: Term) -> bool {
+        !self.terms.open_symbols_in(&[term]).is_empty()
     }
 
     fn is_about_query(&self, left: Sexp) -> bool {
@@ -104,7 +138,9 @@ impl ModelReader<'_> {
             self.terms.symbols_in(&[term]).iter().all(|&symbol| !self.terms.is_opaque(symbol));
         let evaluator = Evaluator::new(self.terms, &self.model);
         match evaluator.spending(&mut self.allowance, |evaluator| evaluator.value(given)) {
-            Some(value) if is_understood && !self.depends_on_a_size(term) => Ok(Some(Fact { term, value })),
+            Some(value) if is_understood && value.as_regex().is_none() && !self.depends_on_a_size(term) => {
+                Ok(Some(Fact { term, value }))
+            }
             _ => Err(Error::unsupported(right.span(), "this value")),
         }
     }

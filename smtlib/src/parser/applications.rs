@@ -1,7 +1,9 @@
 //! What the head of an application means: a name in scope, a built-in operator, or something foreign.
 
 use super::definitions::Stop;
-use super::{Function, Parser, Tolerance, arithmetic, built_in, foreign_names, located, symbol};
+use super::{
+    Function, Parser, Tolerance, arithmetic, built_in, counting, foreign_names, located, sets, symbol,
+};
 use crate::sexp::Sexp;
 use crate::{Args, Error, ErrorKind, Op, Sort, Symbol, Term, Terms, map_variable};
 
@@ -57,6 +59,12 @@ impl Parser {
                 if !has_foreign && let Some(term) = built_in::indexed(terms, whole, name, indices, args)? {
                     return Ok(term);
                 }
+                if !has_foreign && !self.reads_as_0_1_1 {
+                    let of_strings = self.indexed_string_application(terms, whole, name, indices, args)?;
+                    if let Some(term) = of_strings.or_else(|| counting::apply(terms, name, indices, args)) {
+                        return Ok(term);
+                    }
+                }
                 let is_foreign = if built_in::is_indexed(name) {
                     has_foreign
                 } else {
@@ -90,6 +98,11 @@ impl Parser {
         let is_member = self.is_member(text);
         if is_member && let Some(term) = self.member(terms, text, args, Some(sort)) {
             return Ok(term);
+        }
+        if args.is_empty()
+            && let Some(empty) = self.empty_sequence(terms, text, sort)
+        {
+            return Ok(empty);
         }
         let is_constant_array = text == "const" && !self.has_own_const(terms, sort, args);
         // Only the written sort tells foreign terms apart, as in `(as none (Option String))`.
@@ -173,6 +186,12 @@ impl Parser {
                 Ok(number)
             }
             None if let Some(term) = built_in::derived(terms, text, args) => Ok(term),
+            None if let Some(term) = self.string_application(terms, whole, text, args)? => Ok(term),
+            None if !self.reads_as_0_1_1
+                && let Some(term) = sets::apply(terms, text, args) =>
+            {
+                Ok(term)
+            }
             None if self.tolerates_function(text, !args.is_empty())
                 || (matches!(text, "bvredor" | "bvredand") && self.any_foreign(terms, args)) =>
             {
@@ -311,16 +330,20 @@ impl Parser {
             Some(Function::Foreign) => None,
             _ => return Err(function.error("`as-array` needs a function")),
         };
-        let Some(own) = own.filter(|&own| terms.parameters(own).len() == 1 && self.understands(terms, own))
-        else {
+        let is_known = |&own: &Symbol| {
+            (terms.parameters(own).len() == 1 || !self.reads_as_0_1_1)
+                && terms.signature(own).all(|sort| self.can_be_held(terms, sort))
+        };
+        let Some(own) = own.filter(is_known) else {
             if self.tolerance == Tolerance::Nothing {
                 return Err(Error::unsupported(function.span(), "`as-array` of this function"));
             }
             return Ok(self.foreign.apply(terms, whole.text(), &[]));
         };
-        let index = terms.bound("i", terms.parameters(own)[0]);
-        let body = self.apply_name(terms, whole, function, function, &[index])?;
-        located(whole, terms.try_make(Op::Lambda, &[index, body]))
+        let indices: Args =
+            terms.parameters(own).to_vec().into_iter().map(|sort| terms.bound("i", sort)).collect();
+        let body = self.apply_name(terms, whole, function, function, &indices)?;
+        located(whole, terms.lambda_over(&indices, body))
     }
 
     /// `((_ map f) arrays...)`, as the `lambda` that applies `f` to their elements. Z3 writes a built-in `f`
@@ -340,21 +363,23 @@ impl Parser {
         let has_signature = function.is_list() && !matches!(function.head(), Some("_" | "as"));
         let head = function.items().first().copied().filter(|_| has_signature).unwrap_or(function);
         let body = self.apply(terms, whole, head, &reads)?;
-        self.lambda(terms, whole, index, body)
+        self.lambda(terms, whole, &[index], body)
     }
 
     pub(super) fn lambda(
         &mut self,
         terms: &mut Terms,
         whole: Sexp,
-        variable: Term,
+        variables: &[Term],
         body: Term,
     ) -> Result<Term, Error> {
-        if !self.any_foreign(terms, &[variable, body]) {
-            return located(whole, terms.try_make(Op::Lambda, &[variable, body]));
+        let is_known = variables.iter().chain([&body]).all(|&part| self.can_be_held(terms, terms.sort(part)));
+        if is_known || variables.is_empty() {
+            return located(whole, terms.lambda_over(variables, body));
         }
-        let outer: Vec<Term> = terms.free(body).iter().copied().filter(|&free| free != variable).collect();
+        let outer: Vec<Term> =
+            terms.free(body).iter().copied().filter(|free| !variables.contains(free)).collect();
         // The variable is this binder's alone, so no other term is spelled like this.
-        Ok(self.foreign.apply(terms, &format!("lambda|{}", variable.index()), &outer))
+        Ok(self.foreign.apply(terms, &format!("lambda|{}", variables[0].index()), &outer))
     }
 }

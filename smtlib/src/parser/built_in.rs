@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::{arithmetic, foreign_names, is_digits, located, numeral, sorts::named_sort};
 use crate::sexp::Sexp;
-use crate::{BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
+use crate::{Args, BitVec, Error, Op, RoundingMode, Sort, SortError, SortKind, Term, Terms, Value, limits};
 
 /// The names of other theories that solvers do not let a script declare.
 const RESERVED: &str = "+ - * / < <= > >= ^ div mod rem abs to_real to_int is_int divisible bv2nat bv2int \
@@ -46,10 +46,11 @@ const COMMANDS: &[&str] = &[
 /// Whether a script that is printed must not declare this name.
 pub fn is_built_in(name: &str) -> bool {
     operator(name).is_some()
+        || super::strings::operator(name).is_some()
         || RoundingMode::named(name).is_some()
         || named_sort(name).is_some()
         || RESERVED.split(' ').any(|word| word == name)
-        || matches!(name, "true" | "false" | "Array" | "Real" | "String" | "const")
+        || matches!(name, "true" | "false" | "Array" | "Real" | "String" | "const" | "seq.empty")
 }
 
 fn form_of(command: &str) -> Option<&'static str> {
@@ -137,7 +138,12 @@ pub(super) fn literal(terms: &mut Terms, sexp: Sexp) -> Result<Term, Error> {
         }
     }
     if is_foreign_literal(word) {
-        return Err(Error::unsupported(sexp.span(), "string literals"));
+        let what = if word.starts_with('"') {
+            "a string literal with more than printable ASCII; write `\\u{...}`"
+        } else {
+            "finite fields"
+        };
+        return Err(Error::unsupported(sexp.span(), what));
     }
     Err(sexp.error(format!("expected a term, found `{}`", sexp.excerpt())))
 }
@@ -161,11 +167,29 @@ pub(super) fn derived(terms: &mut Terms, name: &str, args: &[Term]) -> Option<Te
     }
 }
 
+/// The arguments of `op`, with a tuple for the indices if it reads or writes an array that has several.
+fn with_one_index(terms: &mut Terms, whole: Sexp, op: Op, args: &[Term]) -> Result<Args, Error> {
+    let index_sort =
+        args.first().and_then(|&array| terms.array_parts(terms.sort(array))).map(|parts| parts.0);
+    let tuple = index_sort.and_then(|sort| terms.index_tuple(sort));
+    let Some(tuple) = tuple.filter(|_| matches!(op, Op::Select | Op::Store)) else { return Ok(args.into()) };
+    let sorts = terms.fields(tuple).to_vec();
+    let (given, rest) = args[1..].split_at(sorts.len().min(args.len() - 1));
+    let indices: Args =
+        given.iter().zip(&sorts).map(|(&index, &sort)| arithmetic::promote(terms, index, sort)).collect();
+    let index = terms.try_make(Op::Construct(tuple), &indices).map_err(|_| {
+        let sorts = Vec::from_iter(sorts.iter().map(|&sort| terms.sort_text(sort))).join(", ");
+        whole.error(format!("`{}` on this array expects the indices {sorts}", op.name()))
+    })?;
+    Ok([args[0], index].into_iter().chain(rest.iter().copied()).collect())
+}
+
 /// An operator applied to `args`, with chains and associative lists taken apart.
 pub(super) fn apply(terms: &mut Terms, whole: Sexp, op: Op, args: &[Term]) -> Result<Term, Error> {
     use Op::*;
     let make = |terms: &mut Terms, op, args: &[Term]| located(whole, terms.try_make(op, args));
-    let args = &arithmetic::promoted(terms, op, args)[..];
+    let args = with_one_index(terms, whole, op, args)?;
+    let args = &arithmetic::promoted(terms, op, &args)[..];
     let is_number = |term: Term| matches!(terms.sort(term), Sort::INT | Sort::REAL);
     match (op, args) {
         (Sub, [_]) => make(terms, Neg, args),

@@ -8,7 +8,8 @@ use super::sorts::placeholders;
 use super::{Function, Parser, SortDefinition, Tolerance, distinct_names, list, located, numeral, symbol};
 use crate::sexp::Sexp;
 use crate::{
-    Args, Command, Constructor, Error, ErrorKind, Op, Sort, Template, Term, Terms, Variant, post_order,
+    Args, Command, Constructor, Error, ErrorKind, Op, Sort, SortKind, Template, Term, Terms, Variant,
+    post_order,
 };
 
 /// One of the meanings that datatypes give a name. Several datatypes may use one name.
@@ -141,7 +142,15 @@ impl Parser {
             definitions
                 .push((template, datatype.constructors.iter().map(variant).collect::<Result<_, _>>()?));
         }
-        located(whole, terms.define_templates(definitions))
+        located(whole, terms.define_templates(definitions))?;
+        for &template in templates.iter().filter(|_| self.reads_as_0_1_1) {
+            let sort =
+                located(whole, terms.datatype(template, terms.template_parameters(template).to_vec()))?;
+            if terms.recursive_family(sort).into_iter().any(|member| terms.is_within_recursion(member)) {
+                return Err(Error::unsupported(whole.span(), "a datatype that holds itself within an array"));
+            }
+        }
+        Ok(())
     }
 
     fn variant(
@@ -158,7 +167,10 @@ impl Parser {
                 return Err(field.error("expected `(selector sort)`"));
             };
             let read = self.sort_under(terms, sort, locals, 0)?;
-            if self.foreign.is_sort(read) || applies_constructor_to(terms, read, locals) {
+            if self.foreign.is_sort(read)
+                || terms.kind(read) == SortKind::Regex
+                || applies_constructor_to(terms, read, locals)
+            {
                 return Err(Error::unsupported(sort.span(), format!("a field of sort `{}`", sort.excerpt())));
             }
             fields.push((symbol(selector)?.to_owned(), read));
@@ -238,7 +250,7 @@ impl Parser {
     /// arguments for the only instance that there is.
     fn infer_instance(&mut self, terms: &mut Terms, member: Member, args: &[Term]) -> Option<Sort> {
         let parameters = terms.template_parameters(member.template).to_vec();
-        if !parameters.is_empty() && self.any_foreign(terms, args) {
+        if !parameters.is_empty() && !args.iter().all(|&arg| self.can_be_held(terms, terms.sort(arg))) {
             self.foreign.hides_instances = true;
             return None;
         }
@@ -258,6 +270,8 @@ impl Parser {
             } else if let (Some(wanted), Some(given)) = (terms.array_parts(pattern), terms.array_parts(sort))
             {
                 pairs.extend([(wanted.0, given.0), (wanted.1, given.1)]);
+            } else if let Some(elements) = terms.sequence_element(pattern).zip(terms.sequence_element(sort)) {
+                pairs.push(elements);
             } else if let (Some(wanted), Some(given)) = (terms.template_of(pattern), terms.template_of(sort))
             {
                 pairs.extend(wanted.1.iter().copied().zip(given.1.iter().copied()));

@@ -33,6 +33,12 @@ impl Parser {
                 {
                     pending.push((default, element))
                 }
+                (Some("seq.unit"), &[_, held], _) => {
+                    pending.extend(terms.sequence_element(sort).map(|element| (held, element)))
+                }
+                (Some("seq.++"), [_, parts @ ..], _) => {
+                    pending.extend(parts.iter().map(|&part| (part, sort)))
+                }
                 (Some(name), [_, fields @ ..], None) => {
                     let own = terms.constructors(sort).iter().find(|&&own| terms.variant(own).name == name);
                     let sorts = own.map_or(&[][..], |&own| terms.fields(own));

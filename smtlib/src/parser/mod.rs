@@ -3,6 +3,7 @@
 mod applications;
 mod arithmetic;
 mod built_in;
+mod counting;
 mod datatypes;
 mod definitions;
 mod expected_sorts;
@@ -12,7 +13,9 @@ mod names;
 mod patterns;
 mod recursion;
 mod scope;
+mod sets;
 mod sorts;
+mod strings;
 mod terms;
 
 use std::time::Instant;
@@ -38,6 +41,9 @@ pub struct Parser {
     pub(crate) scope: Scope,
     /// Whether each call is expanded where it stands, with quantifiers of its own.
     pub(crate) expands_eagerly: bool,
+    /// Whether all is foreign that release 0.1.1 did not know: strings and sequences, Z3's sets, counting and
+    /// arrays of several indices, and datatypes within their own arrays.
+    pub(crate) reads_as_0_1_1: bool,
     /// Whether the text is a model. A solver writes an array with `as const` even if the script has a `const`.
     pub(crate) reads_model: bool,
     tolerance: Tolerance,

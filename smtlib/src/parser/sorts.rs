@@ -1,6 +1,6 @@
 //! Reads sorts, and their declarations and definitions.
 
-use super::{Parser, SortDefinition, distinct_names, foreign_names, located, numeral, symbol};
+use super::{Parser, SortDefinition, Tolerance, distinct_names, foreign_names, located, numeral, symbol};
 use crate::sexp::Sexp;
 use crate::{Command, Error, Sort, SortError, SortKind, Terms, limits};
 
@@ -16,6 +16,22 @@ pub(super) fn named_sort(name: &str) -> Option<SortKind> {
         "Float128" => SortKind::Float(15, 113),
         _ => return None,
     })
+}
+
+/// The sorts of strings and sequences, and Z3's further spellings of arrays.
+fn further_sort(terms: &mut Terms, name: &str, args: &[Sort]) -> Option<Result<Sort, SortError>> {
+    let kind = match (name, args) {
+        ("String", []) => Ok(SortKind::String),
+        ("RegLan", []) => Ok(SortKind::Regex),
+        ("RegEx", &[word]) if terms.kind(word) == SortKind::String => Ok(SortKind::Regex),
+        ("Seq", &[element]) => Ok(SortKind::Sequence(element)),
+        ("Set", &[element]) => Ok(SortKind::Array(element, Sort::BOOL)),
+        ("Array", [indices @ .., element]) if indices.len() > 1 => {
+            terms.index_sort(indices).map(|index| SortKind::Array(index, *element))
+        }
+        _ => return None,
+    };
+    Some(kind.and_then(|kind| terms.try_sort(kind)))
 }
 
 /// A placeholder for each parameter of a sort.
@@ -61,7 +77,7 @@ impl Parser {
         if let Some(&(_, sort)) = locals.iter().find(|local| local.0 == name && args.is_empty()) {
             return Ok(sort);
         }
-        let is_over_foreign = args.iter().any(|&arg| self.foreign.is_sort(arg));
+        let is_over_foreign = !args.iter().all(|&arg| self.can_be_held(terms, arg));
         match (self.scope.sort(name).cloned(), &args[..]) {
             (Some(SortDefinition::Foreign), _) => Ok(self.foreign.sort(terms)),
             (Some(_), _) if is_over_foreign => {
@@ -85,6 +101,13 @@ impl Parser {
             (None, &[index, element]) if name == "Array" && !is_over_foreign => {
                 located(sexp, terms.try_sort(SortKind::Array(index, element)))
             }
+            (None, _)
+                if !is_over_foreign
+                    && !self.reads_as_0_1_1
+                    && let Some(sort) = further_sort(terms, name, &args) =>
+            {
+                located(sexp, sort)
+            }
             (None, _) => match (named_sort(name), name) {
                 (Some(kind), _) if args.is_empty() => located(sexp, terms.try_sort(kind)),
                 (_, "Array") if args.len() < 2 => Err(sexp.error("expected `(Array index element)`")),
@@ -95,6 +118,12 @@ impl Parser {
                 _ => Err(sexp.error(format!("unknown sort `{}`", sexp.excerpt()))),
             },
         }
+    }
+
+    /// Whether a sort that holds `sort` is understood. If it is not and nothing is tolerated, the store refuses it.
+    pub(super) fn can_be_held(&self, terms: &Terms, sort: Sort) -> bool {
+        !self.foreign.is_sort(sort)
+            && (terms.kind(sort) != SortKind::Regex || self.tolerance == Tolerance::Nothing)
     }
 
     pub(super) fn new_sort_name<'a>(&self, name: Sexp<'a>) -> Result<&'a str, Error> {

@@ -100,6 +100,7 @@ impl Parser {
                 Task::Read(sexp) if !sexp.is_list() => results.push(match sexp.symbol() {
                     Some(name) if let Some(&term) = locals.terms.get(name) => term,
                     Some(_) => self.apply(terms, sexp, sexp, &[])?,
+                    None if let Some(string) = self.string_literal(terms, sexp) => string,
                     None if self.tolerance > Tolerance::Nothing
                         && built_in::is_foreign_literal(sexp.text()) =>
                     {
@@ -155,7 +156,10 @@ impl Parser {
         }
         match sexp.head() {
             // An array of several dimensions.
-            Some("lambda") => sexp.items().get(1).is_some_and(|variables| variables.items().len() > 1),
+            Some("lambda") => {
+                self.reads_as_0_1_1
+                    && sexp.items().get(1).is_some_and(|variables| variables.items().len() > 1)
+            }
             Some(head) => foreign_names::is_binder(head) && self.scope.function(head).is_none(),
             None => sexp.descendants().nth(1).and_then(Sexp::head) == Some("lambda"),
         }
@@ -163,8 +167,8 @@ impl Parser {
 
     /// A binder over `args`, which are its variables and then its body.
     fn bind(&mut self, terms: &mut Terms, whole: Sexp, op: Op, mut args: Vec<Term>) -> Result<Term, Error> {
-        if let (Op::Lambda, &[variable, body]) = (op, &args[..]) {
-            return self.lambda(terms, whole, variable, body);
+        if let (Op::Lambda, [variables @ .., body]) = (op, &args[..]) {
+            return self.lambda(terms, whole, variables, *body);
         }
         if let Some(body) = args.last_mut() {
             *body = self.foreign.cast(terms, *body, Sort::BOOL);

@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::{Entity, Printer};
 use crate::term::as_map;
-use crate::{Constructor, Op, Term, quote_symbol};
+use crate::{Constructor, Op, Term, Value, quote_symbol};
 
 impl Printer<'_> {
     /// Whether a name for the term could be shorter than the term.
     pub(super) fn is_large(&self, term: Term) -> bool {
         const LONG_LITERAL: u64 = 20;
         if let Some(value) = self.terms.value(term) {
-            return value.own_weight() > LONG_LITERAL;
+            return value.weight() > LONG_LITERAL;
         }
         let args = self.terms.args(term);
         let is_leaf = |&arg: &Term| self.terms.args(arg).is_empty();
@@ -31,7 +31,11 @@ impl Printer<'_> {
         let (mark, mut text) = (self.trail.len(), String::new());
         for &term in &inner {
             let in_scope = |variable: &Term| self.in_scope.contains(&Entity::Term(*variable));
-            if uses.get(&term) > Some(&1) && self.is_large(term) && terms.free(term).iter().all(in_scope) {
+            if uses.get(&term) > Some(&1)
+                && self.is_large(term)
+                && !self.is_list_of_indices(term)
+                && terms.free(term).iter().all(in_scope)
+            {
                 let value = self.tree(term);
                 self.bind(Entity::Term(term));
                 let _ = write!(text, "(let (({} {value})) ", self.name(Entity::Term(term)));
@@ -53,6 +57,10 @@ impl Printer<'_> {
                 text.push(')');
                 continue;
             };
+            if self.is_list_of_indices(term) {
+                stack.extend(terms.args(term).iter().rev().copied().map(Some));
+                continue;
+            }
             if term != root {
                 text.push(' ');
             }
@@ -60,6 +68,9 @@ impl Printer<'_> {
                 text += self.name(Entity::Symbol(symbol));
             } else if self.in_scope.contains(&Entity::Term(term)) {
                 text += self.name(Entity::Term(term));
+            } else if matches!(terms.value(term), Some(Value::Sequence(elements)) if elements.fields().is_empty())
+            {
+                text += &format!("(as seq.empty {})", self.sort(terms.sort(term)));
             } else if let Some(value) = terms.value(term) {
                 text += &terms.value_in_full(terms.sort(term), value);
             } else if let Some((application, arrays)) = as_map(terms, term) {
@@ -104,6 +115,11 @@ impl Printer<'_> {
             terms.args(application).iter().map(|&arg| self.sort(terms.sort(arg))).collect();
         let result = self.sort(terms.sort(application));
         format!("({} ({}) {result})", self.operator(terms.op(application)), sorts.join(" "))
+    }
+
+    /// Whether `term` gathers the indices of an array that is written with several.
+    fn is_list_of_indices(&self, term: Term) -> bool {
+        matches!(self.terms.op(term), Op::Construct(own) if self.terms.index_tuple(self.terms.sort(term)).is_some() && !self.declares(own))
     }
 
     fn declares(&self, constructor: Constructor) -> bool {

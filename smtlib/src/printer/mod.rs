@@ -241,6 +241,8 @@ impl<'a> Printer<'a> {
                 let name = self.introduce(Entity::Sort(sort));
                 self.line(&format!("(define-sort {name} () (Array {index} {element}))"));
             }
+        } else if let Some(element) = self.terms.sequence_element(sort) {
+            self.declare_sorts(element);
         } else if self.terms.sort_name(sort).is_some() {
             let name = self.introduce(Entity::Sort(sort));
             self.line(&format!("(declare-sort {name} 0)"));

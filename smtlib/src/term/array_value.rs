@@ -23,6 +23,8 @@ pub(super) struct Cells {
     exceptions: RedBlackTreeMapSync<Value, Value>,
     /// The sum of the weights of the default and of the exceptions.
     pub weight: u64,
+    /// No element that it holds, or has held, is deeper.
+    pub depth: u32,
     canonical: OnceLock<Canonical>,
     pub hash: OnceLock<u64>,
 }
@@ -36,7 +38,8 @@ struct Canonical {
 impl ArrayValue {
     pub fn constant(indices: Domain, default: Value) -> Self {
         let weight = default.weight();
-        Self::new(indices, default, RedBlackTreeMapSync::new_sync(), weight)
+        let depth = default.depth();
+        Self::new(indices, default, RedBlackTreeMapSync::new_sync(), weight, depth)
     }
 
     fn new(
@@ -44,12 +47,14 @@ impl ArrayValue {
         default: Value,
         exceptions: RedBlackTreeMapSync<Value, Value>,
         weight: u64,
+        depth: u32,
     ) -> Self {
         Self(Arc::new(Cells {
             indices,
             default,
             exceptions,
             weight,
+            depth,
             canonical: OnceLock::new(),
             hash: OnceLock::new(),
         }))
@@ -70,6 +75,7 @@ impl ArrayValue {
         let Cells { indices, default, exceptions, .. } = &*self.0;
         let mut exceptions = exceptions.clone();
         let mut weight = self.0.weight;
+        let mut depth = self.0.depth;
         for (index, element) in cells {
             // Equal values may differ in weight, so the index that is there counts.
             weight -= exceptions.get_key_value(&index).map_or(0, |(at, old)| at.weight() + old.weight());
@@ -77,10 +83,11 @@ impl ArrayValue {
                 exceptions.remove_mut(&index);
             } else {
                 weight += index.weight() + element.weight();
+                depth = depth.max(element.depth());
                 exceptions.insert_mut(index, element);
             }
         }
-        Self::new(indices.clone(), default.clone(), exceptions, weight)
+        Self::new(indices.clone(), default.clone(), exceptions, weight, depth)
     }
 
     /// The default as it was given, whether or not any cell holds it.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Args, Op, Sort, Symbol, Term, Terms, Variant};
+use crate::{Args, Op, Sort, SortKind, Symbol, Term, Terms, Variant};
 
 pub struct Copier<'a> {
     source: &'a Terms,
@@ -62,12 +62,16 @@ impl<'a> Copier<'a> {
         let copy = if let Some((index, element)) = self.source.array_parts(sort) {
             let (index, element) = (self.sort(index), self.sort(element));
             self.terms.array_sort(index, element)
+        } else if let Some(element) = self.source.sequence_element(sort) {
+            let element = self.sort(element);
+            self.terms.try_sort(SortKind::Sequence(element)).expect("a sort that the source holds")
         } else if self.source.is_datatype(sort) {
             let source = self.source;
             for part in source.parts_outside_family(sort) {
                 self.sort(part);
             }
-            let copies = self.terms.copy_family(source, sort, |part| self.sorts[&part], str::to_owned);
+            let copies =
+                self.terms.copy_family(source, sort, |part| self.sorts.get(&part).copied(), str::to_owned);
             self.sorts.extend(copies);
             self.sorts[&sort]
         } else if let Some(name) = self.source.sort_name(sort) {
@@ -102,12 +106,12 @@ impl<'a> Copier<'a> {
 #[doc(hidden)]
 impl Terms {
     /// Declares here, without parameters, the family of a datatype of `source`. `image` gives the sorts for
-    /// the parts outside it, and `rename` the names. Returns each member with its copy.
+    /// the parts outside it, and may for its arrays. `rename` gives the names. Returns each datatype with its copy.
     pub fn copy_family(
         &mut self,
         source: &Self,
         sort: Sort,
-        image: impl Fn(Sort) -> Sort,
+        image: impl Fn(Sort) -> Option<Sort>,
         mut rename: impl FnMut(&str) -> String,
     ) -> Vec<(Sort, Sort)> {
         const COPYABLE: &str = "a datatype that the source holds";
@@ -119,8 +123,20 @@ impl Terms {
             copies.push((member, self.datatype(template, Vec::new()).expect(COPYABLE)));
             templates.push(template);
         }
-        let members: FxHashMap<Sort, Sort> = copies.iter().copied().collect();
-        let image = |part: Sort| members.get(&part).copied().unwrap_or_else(|| image(part));
+        let mut members: FxHashMap<Sort, Sort> = copies.iter().copied().collect();
+        // An array or a sequence is younger than its parts.
+        let mut containers = source.recursive_family(sort);
+        containers.retain(|&member| !source.is_datatype(member) && image(member).is_none());
+        containers.sort_unstable();
+        for container in containers {
+            let copy = |part: Sort| members.get(&part).copied().or_else(|| image(part)).expect(COPYABLE);
+            let kind = match source.array_parts(container) {
+                Some((index, element)) => SortKind::Array(copy(index), copy(element)),
+                None => SortKind::Sequence(copy(source.sort_parts(container)[0])),
+            };
+            members.insert(container, self.try_sort(kind).expect(COPYABLE));
+        }
+        let image = |part: Sort| members.get(&part).copied().or_else(|| image(part)).expect(COPYABLE);
         let mut definitions = Vec::new();
         for (&(member, _), template) in copies.iter().zip(templates) {
             let mut variants = Vec::new();

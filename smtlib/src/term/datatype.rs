@@ -64,6 +64,8 @@ pub(super) struct Datatypes {
     waiting: FxHashMap<Template, Vec<u32>>,
     /// For each sort that holds itself, the one that stands for its family.
     pub families: FxHashMap<Sort, Sort>,
+    /// The templates for the indices of arrays that have several, by their number.
+    pub tuples: FxHashMap<usize, Template>,
 }
 
 #[doc(hidden)]
@@ -195,6 +197,7 @@ impl Terms {
         let arguments: Vec<Sort> = arguments.collect::<Result<_, _>>()?;
         let image = match (self.kind(sort), self.template_of(sort), self.sort_application(sort)) {
             (SortKind::Array(..), _, _) => self.try_sort(SortKind::Array(arguments[0], arguments[1]))?,
+            (SortKind::Sequence(_), _, _) => self.try_sort(SortKind::Sequence(arguments[0]))?,
             (_, Some((template, _)), _) => self.instance(template, arguments)?,
             (_, _, Some((constructor, _))) => self.apply_sort(constructor, arguments)?,
             _ => sort,

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::{ArrayValue, BitVec, RoundingMode, Sort, SortKind, Terms, Value};
+use super::{ArrayValue, BitVec, RoundingMode, Sort, SortKind, StringOp, Terms, Value};
 
 /// The size of each declared sort. A sort that is left out has one element, the least possible.
 pub type Universe = BTreeMap<Sort, u32>;
@@ -27,6 +27,8 @@ pub struct Domain {
 enum Parts {
     None,
     Array(Arc<Arrays>),
+    /// The elements of sequences.
+    Sequence(Arc<Domain>),
     /// Datatypes that hold each other, and the position of this one.
     Datatype(Arc<Vec<Datatype>>, usize),
 }
@@ -59,11 +61,27 @@ enum Field {
     Other(Domain),
     /// A datatype of the same family, which is infinite.
     Member(usize),
+    /// An array of the same family, by its indices and elements.
+    Array(Domain, Box<Field>),
+    Sequence(Box<Field>),
 }
 
 impl Field {
     fn size(&self) -> u64 {
         if let Self::Other(domain) = self { domain.size } else { MANY }
+    }
+
+    fn nth(&self, family: &[Datatype], n: u64) -> Value {
+        match self {
+            Self::Other(domain) => domain.nth(n),
+            Self::Member(other) => nth_of_datatype(family, *other, n),
+            Self::Array(indices, element) => {
+                Value::Array(ArrayValue::constant(indices.clone(), element.nth(family, n)))
+            }
+            Self::Sequence(element) => {
+                Value::sequence(Vec::from_iter(n.checked_sub(1).map(|n| element.nth(family, n))))
+            }
+        }
     }
 }
 
@@ -89,7 +107,10 @@ impl<'a> Domains<'a> {
             SortKind::RoundingMode => 5,
             SortKind::BitVec(width) => 2u64.saturating_pow(width),
             SortKind::Float(e, s) if e + s < 64 => (1 << (e + s)) - (1 << s) + 3,
-            SortKind::Float(..) | SortKind::Int | SortKind::Real => MANY,
+            SortKind::Float(..) | SortKind::Int | SortKind::Real | SortKind::String | SortKind::Regex => MANY,
+            SortKind::Sequence(element) => {
+                return Domain { kind, size: MANY, parts: Parts::Sequence(Arc::new(self.of(element))) };
+            }
             SortKind::Declared(_) => self.universe.get(&sort).map_or(1, |&size| size.max(1).into()),
             SortKind::Array(index, element) => {
                 let (indices, elements) = (self.of(index), self.of(element));
@@ -105,9 +126,22 @@ impl<'a> Domains<'a> {
         Domain { kind, size, parts: Parts::None }
     }
 
+    /// `positions` has the datatypes of the field's family.
+    fn field(&mut self, sort: Sort, positions: &FxHashMap<Sort, usize>, owner: Sort) -> Field {
+        match self.terms.kind(sort) {
+            _ if !self.terms.are_one_family(owner, sort) => Field::Other(self.of(sort)),
+            SortKind::Array(index, element) => {
+                Field::Array(self.of(index), Box::new(self.field(element, positions, owner)))
+            }
+            SortKind::Sequence(element) => Field::Sequence(Box::new(self.field(element, positions, owner))),
+            _ => Field::Member(positions[&sort]),
+        }
+    }
+
     fn add_family(&mut self, sort: Sort) {
         let terms = self.terms;
-        let recursive = terms.recursive_family(sort);
+        let mut recursive = terms.recursive_family(sort);
+        recursive.retain(|&member| terms.is_datatype(member));
         let firsts = terms.first_constructors(&recursive);
         let members = if recursive.is_empty() { vec![sort] } else { recursive.clone() };
         let positions: FxHashMap<Sort, usize> = recursive.into_iter().zip(0..).collect();
@@ -115,10 +149,7 @@ impl<'a> Domains<'a> {
         for member in &members {
             let mut alternatives = Vec::new();
             for &constructor in terms.constructors(*member) {
-                let field = |sort: &Sort| match positions.get(sort) {
-                    Some(&position) => Field::Member(position),
-                    None => Field::Other(self.of(*sort)),
-                };
+                let field = |&field: &Sort| self.field(field, &positions, sort);
                 let fields: Vec<Field> = terms.fields(constructor).iter().map(field).collect();
                 let size = fields.iter().fold(1, |size: u64, field| size.saturating_mul(field.size()));
                 alternatives.push(Alternative { position: terms.position(constructor), size, fields });
@@ -170,6 +201,11 @@ impl Domain {
                 Value::Array(array)
             }
             (_, Parts::Datatype(family, member)) => nth_of_datatype(family, *member, n),
+            (_, Parts::Sequence(elements)) => {
+                Value::sequence(digits(n, elements.size).map(|digit| elements.nth(digit)).collect())
+            }
+            (SortKind::String, _) => nth_string(n),
+            (SortKind::Regex, _) => Value::regex(StringOp::ToRegex, vec![nth_string(n)]),
             (SortKind::Bool, _) => Value::Bool(n == 1),
             (SortKind::Int, _) => Value::Int(n.into()),
             (SortKind::Real, _) => Value::real(BigRational::from_integer(n.into())),
@@ -183,6 +219,20 @@ impl Domain {
             _ => Value::Element(n as u32),
         }
     }
+}
+
+/// The n-th list of numbers below `base`, with the short lists first.
+fn digits(mut n: u64, base: u64) -> impl Iterator<Item = u64> {
+    std::iter::from_fn(move || {
+        let digit = n.checked_sub(1)? % base;
+        n = (n - 1) / base;
+        Some(digit)
+    })
+}
+
+/// Words of small letters are enough to go on for ever.
+fn nth_string(n: u64) -> Value {
+    Value::string(digits(n, 26).map(|letter| u32::from(b'a') + letter as u32))
 }
 
 fn nth_of_datatype(family: &[Datatype], member: usize, n: u64) -> Value {
@@ -208,14 +258,11 @@ fn construct_nth(family: &[Datatype], member: usize, mut n: u64) -> Value {
     n /= turns;
     // The first field that is not recursive and has room takes all that is left, which keeps values shallow.
     let mut order: Vec<usize> = (0..alternative.fields.len()).collect();
-    order.sort_by_key(|&at| matches!(alternative.fields[at], Field::Member(_)));
+    order.sort_by_key(|&at| !matches!(alternative.fields[at], Field::Other(_)));
     let mut fields = vec![Value::Bool(false); order.len()];
     for at in order {
         let field = &alternative.fields[at];
-        fields[at] = match field {
-            Field::Other(domain) => domain.nth(n),
-            Field::Member(other) => nth_of_datatype(family, *other, n),
-        };
+        fields[at] = field.nth(family, n);
         n /= field.size();
     }
     Value::datatype(alternative.position, fields)

@@ -1,5 +1,6 @@
 //! A *family* is a set of sorts that all hold each other. Families are found once, when datatypes are made,
-//! so that a question about one takes time in its own size only.
+//! so that a question about one takes time in its own size only. Beside datatypes, a family may have arrays and
+//! sequences of them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +12,7 @@ impl Terms {
     pub(super) fn find_families(&mut self, new: Vec<Sort>) {
         let is_new: FxHashSet<Sort> = new.iter().copied().collect();
         let (order, holders) =
-            self.holders_within(new, |part| is_new.contains(&part) || self.array_parts(part).is_some());
+            self.holders_within(new, |part| is_new.contains(&part) || !self.is_datatype(part));
         let mut placed = FxHashSet::default();
         for &leader in order.iter().rev() {
             let family = holders_of(leader, &holders, |whole| placed.insert(whole));
@@ -43,24 +44,29 @@ impl Terms {
     }
 
     /// Whether two sorts hold each other.
-    fn are_one_family(&self, a: Sort, b: Sort) -> bool {
+    pub fn are_one_family(&self, a: Sort, b: Sort) -> bool {
         let families = &self.datatypes.families;
         families.get(&a).is_some_and(|leader| families.get(&b) == Some(leader))
     }
 
     /// The datatypes that hold `sort` and are held by it, and `sort` itself.
     pub fn family(&self, sort: Sort) -> Vec<Sort> {
-        let family = self.recursive_family(sort);
+        let mut family = self.recursive_family(sort);
+        family.retain(|&member| self.is_datatype(member));
         if family.is_empty() { vec![sort] } else { family }
     }
 
     /// The sorts of the fields in a datatype's family, other than its members.
     pub fn parts_outside_family(&self, sort: Sort) -> Vec<Sort> {
-        let parts = self.family(sort).into_iter().flat_map(|member| self.sort_parts(member));
+        let family = self.recursive_family(sort);
+        let parts = if family.is_empty() { vec![sort] } else { family }
+            .into_iter()
+            .flat_map(|member| self.sort_parts(member));
         parts.filter(|&part| !self.are_one_family(sort, part)).collect()
     }
 
-    /// Every datatype must have a finite value. One that holds itself within an array is not supported.
+    /// Every datatype must have a finite value. None can hold itself as an index, since it would have
+    /// more values than it has.
     pub(super) fn check_recursion(&self, sorts: &[Sort]) -> Result<(), SortError> {
         let mut checked = FxHashSet::default();
         for &sort in sorts {
@@ -68,9 +74,13 @@ impl Terms {
                 continue;
             }
             let family = self.recursive_family(sort);
-            if family.iter().any(|&member| self.array_parts(member).is_some()) {
-                return Err(SortError::past_limit("a datatype that holds itself within an array".into()));
+            let mut indices = family.iter().filter_map(|&member| Some(self.array_parts(member)?.0));
+            if indices.any(|index| self.are_one_family(sort, index)) {
+                return Err(SortError::past_limit(
+                    "a datatype that holds itself as the index of an array".into(),
+                ));
             }
+            let family = self.family(sort);
             if self.first_constructors(&family).len() < family.len() {
                 return Err(SortError::ill(format!(
                     "the datatype {} has no finite value",
@@ -81,6 +91,17 @@ impl Terms {
         Ok(())
     }
 
+    /// The datatype of which every value of `sort` is, or holds, a value. A sequence may be empty.
+    fn datatype_needed(&self, sort: Sort) -> Option<Sort> {
+        let elements = std::iter::successors(Some(sort), |&outer| Some(self.array_parts(outer)?.1));
+        elements.last().filter(|&inner| self.is_datatype(inner))
+    }
+
+    /// Whether `sort` is an array or a sequence through which a datatype holds itself.
+    pub fn is_within_recursion(&self, sort: Sort) -> bool {
+        !self.is_datatype(sort) && self.datatypes.families.contains_key(&sort)
+    }
+
     /// For each datatype of a recursive family, the first constructor by which a shallowest value starts.
     pub(super) fn first_constructors(&self, family: &[Sort]) -> FxHashMap<Sort, Constructor> {
         let mut users = FxHashMap::<Sort, Vec<Constructor>>::default();
@@ -88,9 +109,8 @@ impl Terms {
         let mut lacking = FxHashMap::default();
         let mut ready = Vec::new();
         for &constructor in family.iter().flat_map(|&member| self.constructors(member)) {
-            for &field in
-                self.fields(constructor).iter().filter(|&&field| self.are_one_family(family[0], field))
-            {
+            let needed = self.fields(constructor).iter().filter_map(|&field| self.datatype_needed(field));
+            for field in needed.filter(|&field| self.are_one_family(family[0], field)) {
                 users.entry(field).or_default().push(constructor);
                 *lacking.entry(constructor).or_insert(0) += 1;
             }

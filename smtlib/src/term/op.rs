@@ -1,6 +1,6 @@
 //! The operators of terms, and their SMT-LIB names.
 
-use crate::{Constructor, Sort, Symbol};
+use crate::{Constructor, Sort, StringOp, Symbol};
 
 macro_rules! operators {
     ($($op:ident $name:literal)*) => {
@@ -48,6 +48,11 @@ macro_rules! operators {
             Field(Constructor, u32),
             /// `(_ is constructor)`
             Test(Constructor),
+            /// An operator of strings or regular expressions.
+            #[doc(hidden)]
+            String(StringOp),
+            #[doc(hidden)]
+            Sequence(StringOp),
             $(#[doc = concat!("`", $name, "`")] $op,)*
         }
 
@@ -81,6 +86,8 @@ macro_rules! operators {
                     Self::IntToBv(_) => "int2bv",
                     Self::Neg => "-",
                     Self::Test(_) => "is",
+                    Self::String(op) => op.names()[0],
+                    Self::Sequence(op) => op.names()[1],
                     $(Self::$op => $name,)*
                 }
             }

@@ -36,8 +36,8 @@ impl Value {
     pub(crate) fn weight(&self) -> u64 {
         let parts = match self {
             Self::Array(array) => array.0.weight,
-            Self::Datatype(data) => data.0.weight,
-            _ => 0,
+            Self::String(characters) => characters.len() as u64 / 2,
+            _ => self.construction().map_or(0, |data| data.0.weight),
         };
         (self.own_weight() + parts).min(MOST_WEIGHT)
     }
@@ -71,14 +71,16 @@ impl Value {
     pub(crate) fn address(&self) -> Option<Address> {
         match self {
             Self::Array(array) if array.0.weight > LIGHT => Some(Arc::as_ptr(&array.0).addr()),
-            Self::Datatype(data) if data.0.weight > LIGHT => Some(Arc::as_ptr(&data.0).addr()),
-            _ => None,
+            _ => self
+                .construction()
+                .filter(|data| data.0.weight > LIGHT)
+                .map(|data| Arc::as_ptr(&data.0).addr()),
         }
     }
 
     /// The fields of a constructor, or the default of an array and the two sides of each exception.
     fn parts(&self) -> impl Iterator<Item = &Self> {
-        let fields = if let Self::Datatype(data) = self { data.fields() } else { &[] };
+        let fields = self.construction().map_or(&[][..], DatatypeValue::fields);
         fields.iter().chain(self.as_array().into_iter().flat_map(ArrayValue::parts))
     }
 
@@ -94,6 +96,9 @@ impl Value {
             Self::Array(_) => 6,
             Self::Real(_) => 7,
             Self::Datatype(_) => 8,
+            Self::String(_) => 9,
+            Self::Sequence(_) => 10,
+            Self::Regex(_) => 11,
         }
     }
 }
@@ -119,7 +124,10 @@ impl Comparison {
             (Value::Element(a), Value::Element(b)) => a.cmp(b),
             (Value::Real(a), Value::Real(b)) => compare_reals(a, b),
             (Value::Array(x), Value::Array(y)) => self.once(a, b, |own| own.arrays(x, y)),
-            (Value::Datatype(x), Value::Datatype(y)) => self.once(a, b, |own| own.constructions(x, y)),
+            (Value::String(a), Value::String(b)) => a.cmp(b),
+            (Value::Datatype(x), Value::Datatype(y))
+            | (Value::Sequence(x), Value::Sequence(y))
+            | (Value::Regex(x), Value::Regex(y)) => self.once(a, b, |own| own.constructions(x, y)),
             _ => a.rank().cmp(&b.rank()),
         }
     }
@@ -200,7 +208,8 @@ impl Hash for Value {
             Self::Element(number) => number.hash(state),
             Self::Array(array) => array.hash(state),
             Self::Real(number) => (number.numer(), number.denom()).hash(state),
-            Self::Datatype(data) => data.hash(state),
+            Self::Datatype(data) | Self::Sequence(data) | Self::Regex(data) => data.hash(state),
+            Self::String(characters) => characters.hash(state),
         }
     }
 }

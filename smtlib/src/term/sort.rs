@@ -32,6 +32,14 @@ pub enum SortKind {
     Real,
     /// The n-th datatype.
     Datatype(u32),
+    #[doc(hidden)]
+    String,
+    /// Sequences with elements of this sort.
+    #[doc(hidden)]
+    Sequence(Sort),
+    /// `RegLan`. No other sort holds it.
+    #[doc(hidden)]
+    Regex,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -88,6 +96,7 @@ impl Terms {
             SortKind::BitVec(width) => SortError::within("bits in a sort", width, limits::WIDTH)?,
             SortKind::Float(e, s) => SortError::within("bits in a sort", e.saturating_add(s), limits::WIDTH)?,
             SortKind::Array(index, element) => return self.sort_over(kind, &[index, element]),
+            SortKind::Sequence(element) => return self.sort_over(kind, &[element]),
             SortKind::Datatype(_) => {
                 return self.sorts.ids.get(&kind).copied().ok_or(SortError::ill("no such datatype"));
             }
@@ -101,6 +110,9 @@ impl Terms {
 
     /// A sort that is written with these arguments.
     pub(super) fn sort_over(&mut self, kind: SortKind, arguments: &[Sort]) -> Result<Sort, SortError> {
+        if arguments.iter().any(|&argument| self.kind(argument) == SortKind::Regex) {
+            return Err(SortError::past_limit("a sort that holds regular expressions".into()));
+        }
         let entries = || arguments.iter().map(|argument| self.sorts.entries[argument.0 as usize]);
         let depth = entries().map(|entry| entry.depth + 1).max().unwrap_or(0);
         let size = entries().fold(1, |size: u32, entry| size.saturating_add(entry.size));
@@ -153,7 +165,7 @@ impl Terms {
         match (self.array_parts(sort), self.template_of(sort), self.sort_application(sort)) {
             (Some((index, element)), _, _) => vec![index, element],
             (_, Some((_, arguments)), _) | (_, _, Some((_, arguments))) => arguments.to_vec(),
-            _ => Vec::new(),
+            _ => Vec::from_iter(self.sequence_element(sort)),
         }
     }
 
@@ -197,11 +209,13 @@ impl Terms {
         })
     }
 
-    /// The index and element sorts of an array sort, or the sorts of a datatype's fields.
+    /// The index and element sorts of an array sort, the element sort of a sequence, or the sorts of a
+    /// datatype's fields.
     #[doc(hidden)]
     pub fn sort_parts(&self, sort: Sort) -> smallvec::SmallVec<[Sort; 4]> {
         match self.array_parts(sort) {
             Some((index, element)) => smallvec::smallvec![index, element],
+            None if let Some(element) = self.sequence_element(sort) => smallvec::smallvec![element],
             None => self
                 .constructors(sort)
                 .iter()

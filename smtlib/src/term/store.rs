@@ -256,6 +256,21 @@ impl Terms {
                 let fields: Args = fields.map(|(sort, field)| self.value_term(sort, field, made)).collect();
                 self.make(Op::Construct(constructor), &fields)
             }
+            (Value::Sequence(elements), _)
+                if !elements.fields().is_empty() && !self.has_scalar_elements(sort) =>
+            {
+                let element = self.sort_parts(sort)[0];
+                let elements: Args =
+                    elements.fields().iter().map(|held| self.value_term(element, held, made)).collect();
+                self.sequence_of(&elements)
+            }
+            _ if let Some((op, operands)) = value.as_regex() => {
+                let string = self.try_sort(SortKind::String).expect("it has no parts");
+                let sort_of = |operand: &Value| if let Value::String(_) = operand { string } else { sort };
+                let args: Args =
+                    operands.iter().map(|operand| self.value_term(sort_of(operand), operand, made)).collect();
+                self.make(Op::String(op), &args)
+            }
             _ => return self.scalar_term(sort, value),
         };
         made.extend(key.map(|key| (key, term)));
@@ -268,7 +283,7 @@ impl Terms {
             return term;
         }
         // The list and the table each hold a copy.
-        self.note_bytes(2 * value.as_bits().map_or(value.own_weight() * 8, |bits| bits.number().bits() / 8));
+        self.note_bytes(2 * value.as_bits().map_or(value.weight() * 8, |bits| bits.number().bits() / 8));
         self.literals.push(value.clone());
         let term = self.intern(Op::Literal(self.literals.len() as u32 - 1), &[], sort);
         self.literal_terms.insert(key, term);
@@ -316,8 +331,8 @@ impl Terms {
             return self.literal(sort, &value);
         }
 
-        // So are negative numbers and fractions.
-        if let Some(value) = self.number_written(op, args) {
+        // So are negative numbers, fractions, and sequences of scalars.
+        if let Some(value) = self.number_written(op, args).or_else(|| self.sequence_written(op, args, sort)) {
             return self.literal(sort, &value);
         }
 

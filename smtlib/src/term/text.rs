@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::sexp::Sexp;
-use crate::{BitVec, Op, Sort, SortKind, Terms, Value};
+use crate::{BitVec, Op, Sort, SortKind, StringOp, Terms, Value};
 
 const RESERVED: &str = "! _ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING \
     assert check-sat check-sat-assuming declare-const declare-fun declare-sort define-const define-fun \
@@ -64,7 +64,8 @@ impl Op {
             | Self::FloatToFloat(a, b)
             | Self::RealToFloat(a, b)
             | Self::SbvToFloat(a, b)
-            | Self::UbvToFloat(a, b) => format!("(_ {} {a} {b})", self.name()),
+            | Self::UbvToFloat(a, b)
+            | Self::String(StringOp::ReLoop(a, b)) => format!("(_ {} {a} {b})", self.name()),
             Self::ZeroExtend(n)
             | Self::SignExtend(n)
             | Self::Repeat(n)
@@ -72,12 +73,18 @@ impl Op {
             | Self::RotateRight(n)
             | Self::FpToUbv(n)
             | Self::FpToSbv(n)
-            | Self::IntToBv(n) => {
+            | Self::IntToBv(n)
+            | Self::String(StringOp::RePower(n)) => {
                 format!("(_ {} {n})", self.name())
             }
             _ => self.name().to_owned(),
         }
     }
+}
+
+/// A head, with its arguments if it has any.
+fn application(mut words: Vec<String>) -> String {
+    if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
 }
 
 fn real(number: &num_rational::BigRational) -> String {
@@ -118,7 +125,7 @@ impl Terms {
         let applied = |head: &str| {
             let mut words = vec![quote_symbol(head).into_owned()];
             words.extend(self.sort_arguments(sort).into_iter().map(|part| self.sort_text_with(part, name)));
-            if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
+            application(words)
         };
         name(sort).unwrap_or_else(|| match self.kind(sort) {
             SortKind::Bool => "Bool".into(),
@@ -128,6 +135,13 @@ impl Terms {
             SortKind::Float(e, s) => format!("(_ FloatingPoint {e} {s})"),
             SortKind::Real => "Real".into(),
             SortKind::Array(..) => applied("Array"),
+            SortKind::String => "String".into(),
+            SortKind::Regex => "RegLan".into(),
+            SortKind::Sequence(_) => applied("Seq"),
+            SortKind::Datatype(_) if self.index_tuple(sort).is_some() => {
+                let parts = self.sort_arguments(sort).into_iter();
+                Vec::from_iter(parts.map(|part| self.sort_text_with(part, name))).join(" ")
+            }
             SortKind::Declared(_) => {
                 let head = self.sort_application(sort).map_or(sort, |(constructor, _)| constructor);
                 applied(self.sort_name(head).unwrap_or(""))
@@ -154,7 +168,22 @@ impl Terms {
                         .zip(data.fields())
                         .map(|(&sort, field)| self.value_in_full(sort, field)),
                 );
-                if words.len() == 1 { words.swap_remove(0) } else { format!("({})", words.join(" ")) }
+                if self.index_tuple(sort).is_some() { words[1..].join(" ") } else { application(words) }
+            }
+            (Value::String(characters), _) => super::strings::literal_text(characters),
+            (Value::Sequence(elements), _) => {
+                let unit =
+                    |element| format!("(seq.unit {})", self.value_in_full(self.sort_parts(sort)[0], element));
+                match elements.fields() {
+                    [] => format!("(as seq.empty {})", self.sort_text(sort)),
+                    [only] => unit(only),
+                    all => format!("(seq.++ {})", Vec::from_iter(all.iter().map(unit)).join(" ")),
+                }
+            }
+            (Value::Regex(_), _) => {
+                let (op, operands) = value.as_regex().expect("it is one");
+                let operands = operands.iter().map(|operand| self.value_in_full(sort, operand));
+                application(std::iter::once(Op::String(op).text()).chain(operands).collect())
             }
             (Value::RoundingMode(mode), _) => mode.names()[0].into(),
             (Value::Float(bits), SortKind::Float(e, s)) => {

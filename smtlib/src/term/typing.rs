@@ -1,5 +1,6 @@
 //! The sort rules of the operators.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::{Op, Sort, SortKind, Term, Terms};
@@ -35,7 +36,11 @@ impl Terms {
         if op.is_binder() {
             self.check_variables(args)?;
         }
-        match self.result_kind(op, args) {
+        let kind = match op.of_strings() {
+            Some(own) => self.string_result(op, own, args).map_err(Cow::from),
+            None => self.result_kind(op, args).map_err(Cow::from),
+        };
+        match kind {
             Ok(SortKind::Bool) => Ok(Sort::BOOL),
             Ok(kind) => self.try_sort(kind),
             Err(expected) => {
@@ -50,7 +55,7 @@ impl Terms {
                         &self.variant(own).fields[field as usize].0[..],
                         list(vec![self.constructed_sort(own)]),
                     ),
-                    _ => (op.name(), expected.to_owned()),
+                    _ => (op.name(), expected.into_owned()),
                 };
                 let given = list(args.iter().map(|&arg| self.sort(arg)).collect());
                 Err(SortError::ill(format!("`{name}` expects {expected}, but is given {given}")))
@@ -88,7 +93,7 @@ impl Terms {
             };
         }
         match op {
-            Literal(_) | Bound(_) => Err("to be made by its own function"),
+            Literal(_) | Bound(_) | String(_) | Sequence(_) => Err("to be made by its own function"),
             Apply(symbol) => {
                 let fits = self.parameters(symbol).iter().copied().eq((0..args.len()).map(sort));
                 fits.then(|| self.kind(self.result(symbol))).ok_or("")

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Op, Sort, Symbol, Term, Terms};
+use super::{Op, Sort, StringOp, Symbol, Term, Terms};
 
 impl Terms {
     /// The name of the function for an operator that is not specified everywhere.
@@ -12,6 +12,7 @@ impl Terms {
             Op::Div => Some("/0"),
             Op::IntDiv => Some("div0"),
             Op::Mod => Some("mod0"),
+            Op::Sequence(StringOp::Nth) => Some("seq.nth_u"),
             Op::FpMin | Op::FpMax | Op::FpToUbv(_) | Op::FpToSbv(_) | Op::FpToReal => Some(op.name()),
             Op::Field(constructor, field)
                 if self.constructors(self.constructed_sort(constructor)).len() > 1 =>
@@ -22,9 +23,10 @@ impl Terms {
         }
     }
 
-    /// The last argument tells apart the sorts at which one operator is used.
+    /// The last argument tells apart the sorts at which one operator is used, or for a sequence the first.
     fn unspecified_key(&self, op: Op, args: &[Term]) -> Option<(Op, Sort)> {
-        Some((op, self.sort(*args.last()?)))
+        let telling = if let Op::Sequence(_) = op { args.first() } else { args.last() };
+        Some((op, self.sort(*telling?)))
     }
 
     /// Declares the function for a new term, if it needs one that is not there yet.

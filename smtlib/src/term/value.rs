@@ -103,6 +103,15 @@ pub enum Value {
     /// In lowest terms. Make it with [`Value::real`]. It is boxed, since it would double the size of every value.
     Real(Box<BigRational>),
     Datatype(DatatypeValue),
+    /// The code points of a string.
+    #[doc(hidden)]
+    String(Arc<[u32]>),
+    /// The fields are the elements.
+    #[doc(hidden)]
+    Sequence(DatatypeValue),
+    /// The syntax of a regular expression. Only here may values that differ in Rust be equal in SMT-LIB.
+    #[doc(hidden)]
+    Regex(DatatypeValue),
 }
 
 /// A constructor applied to values.
@@ -119,6 +128,12 @@ pub(super) struct Construction {
 }
 
 impl DatatypeValue {
+    pub(super) fn new(position: u32, fields: Vec<Value>) -> Self {
+        let depth = fields.iter().map(Value::depth).max().unwrap_or(0).saturating_add(1);
+        let weight = fields.iter().map(Value::weight).sum();
+        Self(Arc::new(Construction { position, fields: fields.into(), depth, weight, hash: OnceLock::new() }))
+    }
+
     /// The position of the constructor in the declaration of its datatype, from 0.
     pub fn position(&self) -> u32 {
         self.0.position
@@ -137,7 +152,7 @@ impl Drop for Construction {
         }
         let mut fields = std::mem::take(&mut self.fields).into_vec();
         while let Some(field) = fields.pop() {
-            if let Value::Datatype(inner) = field
+            if let Value::Datatype(inner) | Value::Sequence(inner) | Value::Regex(inner) = field
                 && let Some(mut inner) = Arc::into_inner(inner.0)
             {
                 fields.extend(std::mem::take(&mut inner.fields));
@@ -163,12 +178,25 @@ impl Value {
 
     /// The constructor at `position` of some datatype, applied to `fields`.
     pub fn datatype(position: u32, fields: Vec<Self>) -> Self {
-        let depth_of = |field: &Self| if let Self::Datatype(inner) = field { inner.0.depth } else { 0 };
-        let depth = fields.iter().map(depth_of).max().unwrap_or(0).saturating_add(1);
-        let weight = fields.iter().map(Self::weight).sum();
-        let construction =
-            Construction { position, fields: fields.into(), depth, weight, hash: OnceLock::new() };
-        Self::Datatype(DatatypeValue(Arc::new(construction)))
+        Self::Datatype(DatatypeValue::new(position, fields))
+    }
+
+    /// The fields of a constructor, a sequence or a regular expression.
+    pub(super) fn construction(&self) -> Option<&DatatypeValue> {
+        if let Self::Datatype(data) | Self::Sequence(data) | Self::Regex(data) = self {
+            Some(data)
+        } else {
+            None
+        }
+    }
+
+    /// How deep its constructors nest. An array between two counts as several, for the stack that it takes.
+    pub(super) fn depth(&self) -> u32 {
+        const OF_AN_ARRAY: u32 = 8;
+        match self {
+            Self::Array(array) if array.0.depth > 0 => array.0.depth.saturating_add(OF_AN_ARRAY),
+            _ => self.construction().map_or(0, |data| data.0.depth),
+        }
     }
 
     /// Whether the value is small enough to compute with.
@@ -176,8 +204,7 @@ impl Value {
         match self {
             Self::Int(number) => number.bits() <= limits::NUMBER_BITS,
             Self::Real(number) => number.numer().bits() + number.denom().bits() <= limits::NUMBER_BITS,
-            Self::Datatype(data) => data.0.depth <= limits::VALUE_DEPTH,
-            _ => true,
+            _ => self.depth() <= limits::VALUE_DEPTH,
         }
     }
 

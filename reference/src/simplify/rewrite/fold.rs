@@ -3,6 +3,7 @@
 use caext_smtlib::{BigUint, BitVec, Op, Term, Terms, Value};
 
 use crate::simplify::lower::{self, Build};
+use crate::simplify::strings;
 
 /// Makes terms over literals, and gives their values.
 pub(crate) struct Folder<'a>(pub &'a mut Terms);
@@ -21,6 +22,9 @@ impl Build for Folder<'_> {
 
 /// The literal for `op` on `args`, if they are all literals.
 pub(super) fn term(terms: &mut Terms, op: Op, args: &[Term]) -> Option<Term> {
+    if op.of_strings().is_some() {
+        return strings::fold(terms, op, args);
+    }
     let values: smallvec::SmallVec<[&Value; 3]> =
         args.iter().map(|&arg| terms.value(arg)).collect::<Option<_>>()?;
     let result = operator(op, &values)?;

@@ -36,8 +36,11 @@ pub(crate) struct Datatypes {
     defined: FxHashSet<Term>,
     /// The terms that are known to have some constructor.
     split: FxHashSet<Term>,
-    /// Datatypes that hold each other are solved at once. These are the results for this candidate.
+    /// Datatypes that hold each other are solved at once. These are the results for this candidate that
+    /// have not been handed out.
     settled: FxHashMap<Sort, Option<Solution>>,
+    /// For the first sort of each family, how many choices of values have been given up in this candidate.
+    attempts: FxHashMap<Option<Sort>, u32>,
 }
 
 #[derive(Clone)]
@@ -65,11 +68,12 @@ impl Theory for Datatypes {
             let solution = self.solve(round, &family)?;
             self.settled.extend(family.into_iter().map(|member| (member, solution.clone())));
         }
-        Ok(self.settled[&sort].clone().map(|solution| Box::new(solution) as _))
+        Ok(self.settled.remove(&sort).flatten().map(|solution| Box::new(solution) as _))
     }
 
     fn check(&mut self, _: &mut Round) -> Step<()> {
         self.settled.clear();
+        self.attempts.clear();
         Ok(())
     }
 }
@@ -91,12 +95,14 @@ impl Datatypes {
         if round.objections.count() > before {
             return Ok(None);
         }
-        let values = values::choose(round, &classes, &order)?;
+        let attempts = self.attempts.entry(family.iter().min().copied()).or_default();
+        let values = values::choose(round, &classes, &order, attempts)?;
         for equality in round.with_op(|op| op == Op::Eq) {
             let sides = [0, 1].map(|side| round.cx.terms.args(equality)[side]);
             if let [Some(a), Some(b)] = sides.map(|side| classes.number(side))
                 && !round.truth(equality)
                 && values[a] == values[b]
+                && !sides.iter().any(|&side| values::awaits_arrays(round, classes.root(side)))
             {
                 self.same_shape(round, &classes, equality, sides);
             }
@@ -206,6 +212,9 @@ fn unify(round: &mut Round, classes: &Classes, root: Term, member: Term) {
     }
     let [left, right] = [root, member].map(|term| Args::from(round.cx.terms.args(term)));
     for (x, y) in left.into_iter().zip(right) {
+        if round.candidate.awaits(&round.cx.terms, round.cx.terms.sort(x)) {
+            continue;
+        }
         let agree = classes
             .number(x)
             .map_or_else(|| round.key(x) == round.key(y), |own| classes.number(y) == Some(own));

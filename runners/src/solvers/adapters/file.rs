@@ -147,7 +147,7 @@ impl Adapter {
             format: FORMAT,
             name: String::new(),
             program: String::new(),
-            has: Features::all(),
+            has: Features::all() - Features::TEXT,
             may_have: Features::empty(),
             package: None,
             command: Interface {
@@ -272,8 +272,11 @@ mod features {
         type Error = String;
 
         fn try_from(name: String) -> Result<Self, String> {
-            let features =
-                if name == "all" { Features::all() } else { Features::named(std::slice::from_ref(&name)) };
+            let features = if name == "all" {
+                Features::all() - Features::TEXT
+            } else {
+                Features::named(std::slice::from_ref(&name))
+            };
             if features.is_empty() {
                 return Err(format!(
                     "unknown feature `{name}`, expected one of `{}`",

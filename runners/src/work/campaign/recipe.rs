@@ -6,7 +6,7 @@
 use caext_generators::pinned::{self, Focus};
 use caext_generators::random::{self, Features};
 use caext_generators::spelling::{Spellings, spelled};
-use caext_generators::{Dice, entropy};
+use caext_generators::{Dice, entropy, strings};
 use serde::{Deserialize, Serialize};
 
 /// A recipe with this many patches is not mutated further, so that it stays short.
@@ -20,6 +20,8 @@ pub(super) enum Generator {
     Spelled,
     /// A pinned script that uses these operators.
     Pinned(Vec<String>),
+    /// A script with strings or sequences, around a planted model.
+    Strings,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,7 +52,7 @@ impl Recipe {
     }
 
     pub fn is_constructed(&self) -> bool {
-        matches!(self.generator, Generator::Pinned(_))
+        matches!(self.generator, Generator::Pinned(_) | Generator::Strings)
     }
 
     pub fn text(&self) -> String {
@@ -63,6 +65,7 @@ impl Recipe {
         let dice = &mut Dice::new(&bytes);
         let text = match &self.generator {
             Generator::Random => random::script(dice, self.features).to_string(),
+            Generator::Strings => strings::benchmark(dice, self.features).text(),
             Generator::Spelled => {
                 let script = random::script(dice, self.features);
                 let mut spellings = Spellings::PORTABLE;

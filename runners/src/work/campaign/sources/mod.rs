@@ -9,10 +9,12 @@ mod pinned;
 mod random;
 mod replay;
 mod seeds;
+mod strings;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use caext_generators::random::Features;
 use focused::Focused;
 use grammars::Grammars;
 use malformed::Malformed;
@@ -21,6 +23,7 @@ use pinned::Pinned;
 use random::Random;
 use replay::Replay;
 use seeds::Seeds;
+use strings::Strings;
 
 use super::focus::Focus;
 use super::pool::Pool;
@@ -62,6 +65,9 @@ impl<'a> Sources<'a> {
             all.push((Box::new(Malformed), now(40, 1)));
         } else if focus.needs_pinned() {
             all.push((Box::new(Focused(Pinned)), now(40, 1)));
+        } else if let Some(strings) = Strings::new(work).filter(|_| focus.features.intersects(Features::TEXT))
+        {
+            all.push((Box::new(Focused(strings)), now(40, 1)));
         } else if !focus.takes_any() {
             all.push((Box::new(Focused(Random::default())), now(40, 1)));
         } else {
@@ -72,7 +78,11 @@ impl<'a> Sources<'a> {
             }
             all.push((Box::new(Pinned), later(26, 6)));
             all.push((Box::new(Malformed), later(1, 1)));
+            if let Some(strings) = Strings::new(work) {
+                all.push((Box::new(strings), later(4, 2)));
+            }
         }
+
         if let Some(corpus) = &pool.corpus {
             all.push((Box::new(Replay::new(corpus)), now(80, 0)));
         }

@@ -1,0 +1,5 @@
+(declare-const s String)
+(declare-const names (Array Int String))
+(assert (str.prefixof s (select names 0)))
+(assert (not (str.prefixof s (select names 0))))
+(check-sat)
