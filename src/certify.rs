@@ -28,6 +28,9 @@ pub struct Args {
     /// Certify only this query, counted from 1
     #[arg(long, value_name = "N")]
     query: Option<NonZeroUsize>,
+    /// Refute only these assertions of the query, counted from 1 with its assumptions last
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    core: Option<Vec<NonZeroUsize>>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -42,8 +45,15 @@ pub fn run(args: Args) -> Result<ExitCode> {
         Some(number) => number - 1..number,
         None => 0..count,
     };
+    if args.core.is_some() && queries.len() > 1 {
+        bail!(
+            "{} has {count} check-sat commands: say with --query which of them the core is for",
+            input.name
+        );
+    }
+    let core = args.core.map(|numbers| Vec::from_iter(numbers.into_iter().map(|number| number.get() - 1)));
     for query in queries {
-        match certify::checked(&script, query, args.timeout) {
+        match certify::checked_within(&script, query, core.as_deref(), args.timeout) {
             Ok(certificate) => {
                 common::say(&format!("query {}: certified; lemmas: {}", query + 1, certificate.rules.len()));
                 certificates.push(certificate);

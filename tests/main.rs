@@ -9,6 +9,7 @@ mod common;
 mod corpus;
 mod durability;
 mod gate;
+mod hints;
 mod judging;
 mod ledger;
 mod limits;

@@ -196,6 +196,7 @@ impl Investigation<'_> {
             witnesses: None,
             original: self.original(),
             reduced,
+            core: judgement.core.clone(),
             notes: notes(panel, judgement, self.fault),
             provenance: solver.and_then(|solver| solver.provenance()),
             outputs,

@@ -19,6 +19,8 @@ pub struct FindingFiles {
     pub(crate) witnesses: Option<Witnesses>,
     pub original: String,
     pub reduced: String,
+    /// The assertions of the reduced query that refute it, if it took a core to find them.
+    pub(super) core: Option<Vec<usize>>,
     /// Paragraphs of evidence, in Markdown.
     pub(super) notes: Vec<String>,
     pub(super) provenance: Option<String>,
@@ -31,11 +33,16 @@ impl FindingFiles {
     pub fn finish(mut self, panel: &Panel, limits: Limits) -> Result<Vec<(&'static str, String)>> {
         let mut files = Vec::new();
         if self.finding.kind == Kind::WrongSat {
-            let outcome =
-                match reference::certificate(&panel.own, &self.reduced, self.finding.query - 1, limits) {
-                    Err(Error::Interrupted) => Err("the run was stopped".into()),
-                    outcome => outcome?,
-                };
+            let outcome = match reference::certificate(
+                &panel.own,
+                &self.reduced,
+                self.finding.query - 1,
+                self.core.as_deref(),
+                limits,
+            ) {
+                Err(Error::Interrupted) => Err("the run was stopped".into()),
+                outcome => outcome?,
+            };
             match outcome {
                 Ok(text) => {
                     self.explain(&text);

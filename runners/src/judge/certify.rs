@@ -74,7 +74,18 @@ fn options(timeout: Duration) -> Options {
 
 /// A certificate for the query at this position, checked.
 pub fn checked(script: &Script, query: usize, timeout: Duration) -> Result<Certificate, Uncertified> {
-    let mut certificate = unchecked(script, query, timeout)?;
+    checked_within(script, query, None, timeout)
+}
+
+/// As [`checked`]. With a `core`, only the assertions at those positions are solved. The certificate is still one
+/// of the whole query.
+pub fn checked_within(
+    script: &Script,
+    query: usize,
+    core: Option<&[usize]>,
+    timeout: Duration,
+) -> Result<Certificate, Uncertified> {
+    let mut certificate = written(script, query, core, timeout)?;
     let text = file(std::slice::from_ref(&certificate));
     let rejected = |error: caext_smtlib::Error| {
         Uncertified::Failed(format!("the checker rejects it: {}", error.located("certificate", &text)))
@@ -93,14 +104,31 @@ pub fn checked(script: &Script, query: usize, timeout: Duration) -> Result<Certi
 
 /// A certificate as the solver would have it.
 pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Certificate, Uncertified> {
+    written(script, query, None, timeout)
+}
+
+fn written(
+    script: &Script,
+    query: usize,
+    core: Option<&[usize]>,
+    timeout: Duration,
+) -> Result<Certificate, Uncertified> {
     let assertions = script
         .queries()
         .nth(query)
         .ok_or_else(|| Uncertified::Failed("there is no such query".into()))?
         .assertions;
+    let positions = core.map_or_else(|| Vec::from_iter(0..assertions.len()), <[usize]>::to_vec);
+    if positions.iter().any(|&position| position >= assertions.len()) {
+        return Err(Uncertified::Failed(format!("the query has only {} assertions", assertions.len())));
+    }
+    let chosen = |all: &[Term]| Vec::from_iter(positions.iter().map(|&position| all[position]));
     let mut source = script.terms.clone();
-    let mut lemmas = match solve_with_lemmas(&mut source, &assertions, options(timeout)) {
+    let mut lemmas = match solve_with_lemmas(&mut source, &chosen(&assertions), options(timeout)) {
         Ok((Answer::Unsat(_), lemmas)) => lemmas,
+        Ok((Answer::Sat(_), _)) if core.is_some() => {
+            return Err(Uncertified::Failed("that core is satisfiable".into()));
+        }
         Ok((Answer::Sat(_), _)) => return Err(Uncertified::Satisfiable),
         Ok((Answer::Unknown(_), _)) => return Err(Uncertified::Unknown),
         Err(error) => return Err(Uncertified::Failed(error.to_string())),
@@ -110,7 +138,7 @@ pub fn unchecked(script: &Script, query: usize, timeout: Duration) -> Result<Cer
     let lemmas: Vec<(Term, Lemma)> =
         lemmas.into_iter().map(|lemma| abstracted(&mut world, &source, lemma)).collect();
     let formulas: Vec<Term> =
-        world.assertions.iter().copied().chain(lemmas.iter().map(|lemma| lemma.0)).collect();
+        chosen(&world.assertions).into_iter().chain(lemmas.iter().map(|lemma| lemma.0)).collect();
     let (terms, mut needed) = trim(world.terms, formulas, timeout);
     let kept: Vec<Term> = world.assertions.into_iter().filter(|assertion| needed.remove(assertion)).collect();
     let lemmas: Vec<_> = lemmas.into_iter().filter(|lemma| needed.remove(&lemma.0)).collect();

@@ -70,7 +70,7 @@ impl Panel {
     }
 
     fn is_certified(&self, script: &Script, limits: Limits) -> Result<bool> {
-        Ok(reference::certificate(&self.own, &script.to_string(), 0, limits)?.is_ok())
+        Ok(reference::certificate(&self.own, &script.to_string(), 0, None, limits)?.is_ok())
     }
 
     /// Settles a model that the evaluator leaves undecided for its quantifiers, by a certificate that the

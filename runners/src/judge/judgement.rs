@@ -3,7 +3,7 @@
 use caext_smtlib::Status;
 
 use crate::base::{Answer, Evidence, Kind, ModelCheck, Verdict};
-use crate::judge::{Checked, SolverId};
+use crate::judge::{Checked, SolverId, reference};
 use crate::solvers::{Crash, Reply};
 
 /// Whose fault it is.
@@ -71,6 +71,8 @@ pub struct Judgement {
     pub truth: Option<Truth>,
     /// The answer by the evidence at hand, where a screening has not looked for evidence that may overrule it.
     pub(super) presumed: Option<Truth>,
+    /// The positions of the assertions that the reference has refuted, where a solver's core led it to them.
+    pub(crate) core: Option<Vec<usize>>,
     /// What the script says that the answer is.
     pub status: Option<Status>,
     /// For each solver, why it answers another question, if it does. It is then not judged.
@@ -94,6 +96,7 @@ impl Judgement {
             replies,
             truth: None,
             presumed: None,
+            core: None,
             status: None,
             changed: Vec::new(),
             right_when_plain: Vec::new(),
@@ -162,6 +165,9 @@ impl Judgement {
             _ if !reply.detail.is_empty() => reply.detail.clone(),
             _ if self.is_misread => "several solvers read the script otherwise than caext does".into(),
             _ if self.changed.contains(&solver) => "the earlier solver gives the opposite answer".into(),
+            _ if let (Some(core), Answer::Unsat) = (&self.core, reply.answer) => {
+                format!("the reference refutes the core {}", reference::numbered(core))
+            }
             _ => self.models[solver].reason.clone(),
         }
     }

@@ -8,6 +8,7 @@ pub mod certify;
 mod checker;
 mod evidence;
 pub(crate) mod follow_up;
+mod hints;
 mod interpolants;
 mod judgement;
 mod model_check;

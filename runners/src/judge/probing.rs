@@ -63,15 +63,16 @@ pub(super) fn fault_of(probe: Probe) -> Option<Kind> {
 }
 
 impl Panel {
-    /// Puts the probes of `case` to one solver, unless it is at fault already.
+    /// Puts some probes to one solver, unless it is at fault already.
     pub(super) fn probe(
         &mut self,
         solver: SolverId,
         case: &TestCase,
+        probes: &[Probe],
         judgements: &mut [Judgement],
         turn: Turn,
     ) -> Result<()> {
-        for &probe in &case.probes {
+        for &probe in probes {
             let is_suspect = |judgement: &Judgement| {
                 let claim = judgement.replies[solver].answer.status();
                 let is_contradicted =
@@ -287,18 +288,28 @@ fn check_assumed(case: &TestCase, assumed: &FxHashMap<String, Term>, listed: &st
 }
 
 /// The formulas that a solver has listed, with those that hold anyway.
-fn core_as_script(
-    case: &TestCase,
+pub(super) fn listed_formulas(
     background: &[Term],
     candidates: &FxHashMap<String, Term>,
     listed: &str,
-) -> Option<Script> {
+) -> Option<Vec<Term>> {
     let trees = sexp::read_all(listed).ok()?;
     let [list] = &trees[..] else { return None };
     let mut formulas = background.to_vec();
     for entry in list.root(listed).items() {
         formulas.push(*candidates.get(&spelling(entry))?);
     }
+    Some(formulas)
+}
+
+/// Those formulas as a script.
+fn core_as_script(
+    case: &TestCase,
+    background: &[Term],
+    candidates: &FxHashMap<String, Term>,
+    listed: &str,
+) -> Option<Script> {
+    let formulas = listed_formulas(background, candidates, listed)?;
     let mut copier = Copier::new(&case.script()?.terms);
     let formulas = copier.copy(&formulas);
     Some(Script::asking(copier.terms, &formulas))

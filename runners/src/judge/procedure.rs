@@ -44,13 +44,16 @@ impl Panel {
         };
         let mut judgements = self.weigh(case, replies, known, policy)?;
         for solver in self.ids() {
+            self.follow_cores(solver, case, &mut judgements, policy)?;
+        }
+        for solver in self.ids() {
             if policy.consults_earlier {
                 self.consult_earlier(solver, case, &mut judgements, policy)?;
             }
         }
         for solver in self.ids() {
             if let Some(turn) = policy.turn(solver).filter(|turn| turn.is_probed) {
-                self.probe(solver, case, &mut judgements, turn)?;
+                self.probe(solver, case, &case.probes, &mut judgements, turn)?;
             }
         }
         if policy.looks_again {

@@ -8,11 +8,12 @@ use crate::process::{End, Limits, Process};
 use crate::solvers::Solver;
 
 /// A certificate that has passed the checker and has been refuted, or else why there is none. `query` counts
-/// from 0.
+/// from 0, and so does `core`, which has the only assertions to refute.
 pub(crate) fn certificate(
     reference: &Solver,
     script: &str,
     query: usize,
+    core: Option<&[usize]>,
     limits: Limits,
 ) -> Result<std::result::Result<String, String>> {
     /// Solving, trimming and checking each get the time of a solver.
@@ -20,6 +21,9 @@ pub(crate) fn certificate(
     let mut command = Command::new(reference.location());
     command.args(["certify", "-", "--query", &(query + 1).to_string()]);
     command.args(["--timeout", &limits.timeout_s.to_string()]);
+    if let Some(core) = core {
+        command.args(["--core", &numbered(core)]);
+    }
     let limits = Limits { timeout_s: limits.timeout_s * STEPS, ..limits };
     let output = Process::spawn(&mut command)
         .and_then(|mut process| process.exchange(script.as_bytes(), None, limits))
@@ -33,4 +37,9 @@ pub(crate) fn certificate(
             Err(said.split_once("no certificate: ").map_or(said, |(_, reason)| reason).into())
         }
     })
+}
+
+/// The positions of some assertions, as `caext certify --core` takes them.
+pub(super) fn numbered(core: &[usize]) -> String {
+    Vec::from_iter(core.iter().map(|position| (position + 1).to_string())).join(",")
 }

@@ -43,7 +43,7 @@ pub(crate) struct Questionnaire {
 }
 
 impl Questionnaire {
-    /// The questions that fit these answers. There are none for a script that is not understood.
+    /// The questions that fit these answers. Of a script that is not understood, only a core is asked.
     pub fn new(case: &TestCase, probe: Probe, answers: &[Option<Status>]) -> Option<Self> {
         if Probe::SETBACKS.contains(&probe) {
             let questions = answers.iter().map(|_| None).collect();
@@ -58,7 +58,7 @@ impl Questionnaire {
         if !answers.contains(&Some(wanted)) || (probe == Probe::Assumptions && !case.is_incremental) {
             return None;
         }
-        let parsed = case.parsed().filter(|parsed| parsed.script.is_understood())?;
+        let parsed = case.parsed().filter(|parsed| probe == Probe::Core || parsed.script.is_understood())?;
         let script = &parsed.script;
         // A recursive definition is read as an assertion, and no core can name it.
         if script.commands.iter().filter(|command| matches!(command, Command::Assert(..))).count()
