@@ -20,10 +20,10 @@ fn solvers_give_ground_terms_the_values_of_the_evaluator() {
         let others = operators.iter().zip(answers).filter(|(_, answer)| answer != "unsat");
         Vec::from_iter(others.map(|(op, _)| op.name())).join(" ")
     };
-    // Each lacks the other's extensions, and Z3 does not decide two of the standard's operators.
+    // Each lacks the other's extensions, and Z3 gives up on some of the operators that replace.
     assert_eq!(silent("cvc5@1.4.2"), "seq.last_indexof seq.last_indexof str.power seq.power");
     assert_eq!(
         silent("z3@5.5.0"),
-        "str.update seq.update str.rev seq.rev str.to_lower str.to_upper str.indexof_re str.replace_re str.replace_re_all"
+        "seq.replace_all str.update seq.update str.rev seq.rev str.to_lower str.to_upper str.indexof_re str.replace_re str.replace_re_all"
     );
 }

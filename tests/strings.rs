@@ -1,7 +1,6 @@
 //! Strings, sequences and Z3's further arrays, from a file to a verdict.
 
 use crate::common::*;
-use crate::misbehaviour::LIAR;
 
 const CELL: &str = r#"(declare-const names (Array Int String)) (assert (= "key" (str.++ (select names 1) "y"))) (check-sat)"#;
 
@@ -37,7 +36,7 @@ fn a_wrong_sat_is_certified_and_reduced() {
          (assert (distinct file (select (entries (folder (store (entries n) 0 file))) 0)))",
     ] {
         let sandbox = Sandbox::new();
-        sandbox.stand_in("liar", LIAR).write("f.smt2", format!("{formula} (check-sat)"));
+        sandbox.stand_in("liar", "echo sat").write("f.smt2", format!("{formula} (check-sat)"));
         sandbox.run("run f.smt2 --solver 'liar=./liar {}' --certify --out r");
         assert_eq!(sandbox.columns("r", "liar", &["verdict", "evidence"]), ["wrong certificate"], "{formula}");
         sandbox.run("certify f.smt2 -o c.smt2");

@@ -43,10 +43,12 @@ pub fn benchmark(dice: &mut Dice, features: Features) -> Benchmark {
     }
     planter.plant(features);
     let mut assertions = Vec::new();
-    for _ in 0..2 + planter.dice.below(5) {
+    for _ in 0..1 + planter.dice.below(3) {
         planter.dice.next_block();
         assertions.extend(planter.fact());
     }
+    let ties = planter.ties(&assertions);
+    assertions.extend(ties);
     let description =
         "Facts about arrays of strings or sequences, which hold in a model that was chosen first.";
     let script = Script::asking(terms, &assertions);
@@ -145,21 +147,38 @@ impl<'a, 'b> Planter<'a, 'b> {
         }
     }
 
+    /// Equations that give most constants and cells of `facts` their values. With many unknowns, solvers time out.
+    fn ties(&mut self, facts: &[Term]) -> Vec<Term> {
+        let terms = &*self.terms;
+        let mut unknowns = terms.subterms(facts);
+        unknowns.retain(|&term| {
+            (terms.is_constant(term) && !terms.is_array(term)) || terms.op(term) == Op::Select
+        });
+        self.dice.shuffle(&mut unknowns);
+        let free = self.dice.pick(&[1, 2, 0, 3]);
+        unknowns.into_iter().skip(free).filter_map(|term| self.value_of(term)).collect()
+    }
+
     /// A formula that holds in the model, unless the term that was drawn has no value.
     fn fact(&mut self) -> Option<Term> {
         let array = self.terms.sort(self.leaves[0]);
         let sort = self.dice.pick(&[self.words[0], self.words[0], Sort::BOOL, Sort::BOOL, Sort::INT, array]);
-        let depth = 1 + self.dice.below(3) as u32;
+        let depth = self.dice.pick(&[1, 2, 2, 2, 3]);
         let mut term = self.term(sort, depth);
         if sort == array || (sort != Sort::BOOL && self.dice.one_in(3)) {
             let other = self.term(sort, 1);
             term = self.terms.equal(term, other);
         }
+        self.value_of(term)
+    }
+
+    /// The formula that `term` has the value which it has in the model.
+    fn value_of(&mut self, term: Term) -> Option<Term> {
         Some(match Evaluator::new(self.terms, &self.model).value(term)? {
             Value::Bool(true) => term,
             Value::Bool(false) => self.terms.not(term),
             value => {
-                let literal = self.terms.literal(sort, &value);
+                let literal = self.terms.literal(self.terms.sort(term), &value);
                 self.terms.equal(literal, term)
             }
         })
@@ -177,7 +196,7 @@ mod tests {
     fn scripts_keep_to_their_features_and_use_every_portable_operator() {
         let mut used = BTreeSet::new();
         for (number, features) in
-            (0..900).zip([Features::STRINGS, Features::SEQUENCES, Features::TEXT].into_iter().cycle())
+            (0..3000).zip([Features::STRINGS, Features::SEQUENCES, Features::TEXT].into_iter().cycle())
         {
             let text = benchmark(&mut Dice::new(&entropy(1, number)), features).text();
             let script = Script::parse(&text).unwrap();
