@@ -67,3 +67,43 @@ fn check_model_reads_named_arrays_and_tells_a_contradiction() {
     let printed = sandbox.expect(1, &format!("check-model {report}.smt2 pairs"));
     assert!(printed.contains("two different values"), "{printed}");
 }
+
+#[test]
+fn values_of_sequences_are_checked_and_regular_expressions_are_not_asked_for() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f.smt2",
+        r#"(declare-const q (Seq Int)) (assert (= q (seq.unit 1))) (assert (str.in_re "" (re.* re.allchar)))
+        (check-sat) (get-value (q))"#,
+    );
+    let answering = |value: &str| {
+        format!(
+            "echo sat; echo '((define-fun q () (Seq Int) (seq.unit 1)))'
+            if grep -q get-value \"$1\"; then echo '((q (seq.unit {value})) (p true) (r true))'; fi"
+        )
+    };
+    sandbox.stand_in("right", &answering("1")).stand_in("wrong", &answering("2"));
+    sandbox.run("run f.smt2 --solver 'right=./right {}' --solver 'wrong=./wrong {}' --reduce-time 0 --out r");
+    assert_eq!(sandbox.blames("r"), ["wrong wrong-value"]);
+}
+
+#[test]
+fn the_reference_looks_for_arrays_that_fit_a_model_which_only_names_them() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "f.smt2",
+        "(declare-const a (Array Int Int)) (declare-const i Int)
+        (assert (= (select a i) 7)) (assert (= (select a 4) 8)) (check-sat)",
+    );
+    let at = |index: u8| {
+        format!(
+            "echo sat; echo '((define-fun a () (Array Int Int) (as @3 (Array Int Int))) (define-fun i () Int {index}))'"
+        )
+    };
+    sandbox.stand_in("fitting", &at(5)).stand_in("clashing", &at(4));
+    sandbox.run("run f.smt2 --solver 'fitting=./fitting {}' --solver 'clashing=./clashing {}' --out r");
+    assert_eq!(
+        ["fitting", "clashing"].map(|solver| sandbox.columns("r", solver, &["model"])),
+        [["valid"], ["undecided"]]
+    );
+}

@@ -17,7 +17,7 @@ mod words;
 
 use std::collections::BTreeMap;
 
-use caext_smtlib::{Command, Script, Sort, Symbol, Term, Terms};
+use caext_smtlib::{Command, Script, Sort, SortKind, Symbol, Term, Terms};
 
 use crate::{Dice, logic};
 
@@ -229,7 +229,9 @@ impl<'a, 'b> Maker<'a, 'b> {
     ) -> Self {
         let mut maker = Self::new(dice, terms, features - Features::QUANTIFIERS - Features::LAMBDAS);
         subterms.iter().for_each(|&term| _ = maker.remember(term));
-        let sorts = maker.terms.sorts_within(maker.pool.keys().copied().chain([Sort::BOOL]));
+        let mut sorts = maker.terms.sorts_within(maker.pool.keys().copied().chain([Sort::BOOL]));
+        // No array can hold a regular expression.
+        sorts.retain(|&sort| maker.terms.kind(sort) != SortKind::Regex);
         (maker.arrays, maker.scalars) =
             sorts.into_iter().partition(|&sort| maker.terms.array_parts(sort).is_some());
         maker

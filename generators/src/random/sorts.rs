@@ -125,6 +125,7 @@ impl Maker<'_, '_> {
     pub(super) fn value(&mut self, sort: Sort) -> Option<Term> {
         let value = match self.terms.kind(sort) {
             SortKind::Declared(_) => return None,
+            SortKind::Sequence(_) if !self.terms.is_built_in(sort) => return None,
             SortKind::Array(..) => return self.constant_array(sort, |maker, element| maker.value(element)),
             SortKind::Datatype(_) => return self.datatype_value(sort, DEEPEST_VALUE),
             _ if self.computes_with(sort) => return Some(self.numeral(sort)),

@@ -5,6 +5,7 @@ use caext_smtlib::{Script, Status, Validity};
 
 use crate::base::{Answer, Evidence, ModelCheck, Result};
 use crate::judge::model_check::evaluation_deadline;
+use crate::judge::probing::Refutation;
 use crate::judge::{Checked, Effort, Judgement, Panel, Policy, SolverId, Truth, check_model, reference};
 use crate::process::Limits;
 use crate::script::{TestCase, as_terms, under_model, without_arrays};
@@ -88,6 +89,32 @@ impl Panel {
         {
             checked.check = ModelCheck::Certified;
             checked.reason.clear();
+        }
+        Ok(())
+    }
+
+    /// Settles a model that only names some arrays, if the reference finds contents for them that the evaluator accepts.
+    pub(super) fn fill_arrays(
+        &mut self,
+        case: &TestCase,
+        query: usize,
+        checked: &mut Checked,
+        limits: Limits,
+    ) -> Result<()> {
+        let script = || {
+            let parsed = case.parsed()?;
+            under_model::with_free_arrays(
+                &parsed.with_models().terms,
+                &parsed.query(query)?.assertions,
+                checked.model.as_ref()?,
+            )
+        };
+        if checked.check == ModelCheck::Undecided
+            && let Some(script) = script()
+            && let Refutation::Model(_) = self.refute(&script, limits)?
+        {
+            // The values that the gaps were first filled with are not those that fit.
+            *checked = Checked::unread(ModelCheck::Valid, "");
         }
         Ok(())
     }

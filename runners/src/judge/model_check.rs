@@ -108,6 +108,8 @@ pub fn why_undecided(terms: &Terms, assertions: &[Term], model: &Model) -> Strin
         "the formula depends on terms outside the evaluator's theories".into()
     } else if let Some(names) = names(&|symbol| model.get(symbol).is_none() && !is_recursive(symbol)) {
         format!("the model gives no value to {names}")
+    } else if !model.free_arrays().is_empty() {
+        "the model only names some arrays, and no contents were found that fit".into()
     } else if let Some(names) = names(&is_recursive) {
         format!(
             "the recursion of {names} goes past the evaluator's budget, or a quantifier ranges over too many values"

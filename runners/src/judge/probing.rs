@@ -248,7 +248,9 @@ fn check_values(
 
 /// A value as a term. Solvers print some as the terms that they could not evaluate, which claims nothing.
 fn literal(terms: &mut Terms, value: Sexp) -> Option<Term> {
-    let is_literal = |part: Sexp| !part.is_list() || matches!(part.head(), Some("_" | "fp" | "-" | "/"));
+    let is_literal = |part: Sexp| {
+        !part.is_list() || matches!(part.head(), Some("_" | "fp" | "-" | "/" | "seq.unit" | "seq.++"))
+    };
     // A long decimal may be rounded.
     let is_rounded = |part: Sexp| {
         part.word().and_then(|word| word.split_once('.')).is_some_and(|(_, places)| places.len() > 5)

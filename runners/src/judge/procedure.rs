@@ -179,6 +179,7 @@ impl Panel {
             for solver in self.ids() {
                 let model = judgement.replies[solver].model.as_deref();
                 let mut checked = check_model(case, query, model, policy.limits);
+                self.fill_arrays(case, query, &mut checked, policy.limits)?;
                 self.certify_model(case, query, &mut checked, policy.limits)?;
                 if exemptions[solver].is_some() && checked.check == ModelCheck::Invalid {
                     checked = Checked::unread(ModelCheck::Undecided, "");

@@ -4,7 +4,7 @@
 //! What is asked depends only on the queries, so the rewritten script gives the same probe again.
 
 use caext_smtlib::sexp::{self, Sexp};
-use caext_smtlib::{Command, Script, Status, Term, Terms, quote_symbol};
+use caext_smtlib::{Command, Script, SortKind, Status, Term, Terms, quote_symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::recovery::{failing_commands, limit_around};
@@ -229,11 +229,13 @@ fn of_values(script: &Script, assertions: &[Term]) -> Option<Question> {
     (!asked.is_empty()).then_some(Question::Values(asked))
 }
 
+/// A regular expression has none, since a solver may write its language in any way.
 fn has_plain_value(terms: &Terms, term: Term) -> bool {
     let sort = terms.sort(term);
     terms.value(term).is_none()
         && !terms.is_array(term)
         && !terms.is_datatype(sort)
+        && terms.kind(sort) != SortKind::Regex
         && terms.is_built_in(sort)
 }
 

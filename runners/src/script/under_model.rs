@@ -1,6 +1,6 @@
-//! What is left to show of a model that the evaluator cannot judge, as a script to refute.
+//! What is left to show of a model that the evaluator cannot judge, as a script to refute or to satisfy.
 //!
-//! A symbol that is not replaced stays free, as do unspecified values and the sizes of declared sorts. The
+//! In one to refute, a symbol that is not replaced stays free, as do unspecified values and the sizes of declared sorts. The
 //! script is then unsatisfiable only if the assertions hold whatever those are, which is more than is needed.
 
 use std::time::Instant;
@@ -48,6 +48,26 @@ pub(crate) fn denial(
     let mut copier = Copier::new(&terms);
     let denial = copier.copy(&[denial]);
     Some(Script::asking(copier.terms, &denial))
+}
+
+/// A script that has a model only if `model` makes all `assertions` true with some contents for the arrays that it
+/// merely names. There is none with declared sorts or unspecified values, which the script would leave free.
+pub(crate) fn with_free_arrays(source: &Terms, assertions: &[Term], model: &Model) -> Option<Script> {
+    if model.free_arrays().is_empty() {
+        return None;
+    }
+    let mut named = model.clone();
+    for &array in model.free_arrays() {
+        named.unset(array);
+    }
+    let mut terms = source.clone();
+    let claim = terms.and(assertions);
+    let claim = without_symbols(&mut terms, claim, &named)?;
+    let is_plain = terms.open_symbols_in(&[claim]).iter().all(|symbol| model.free_arrays().contains(symbol))
+        && terms.sorts_in(&[claim]).into_iter().all(|sort| terms.sort_name(sort).is_none());
+    let mut copier = Copier::new(&terms);
+    let claim = copier.copy(&[claim]);
+    is_plain.then(|| Script::asking(copier.terms, &claim))
 }
 
 /// The symbols whose interpretations `assertions` depend on, with the helpers that the model defines.

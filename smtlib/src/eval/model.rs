@@ -75,6 +75,12 @@ impl Model {
         self.contradicted
     }
 
+    /// The arrays that the model only names, if nothing else that it says, read or not, can constrain them.
+    #[doc(hidden)]
+    pub fn free_arrays(&self) -> &[Symbol] {
+        if self.facts.is_empty() && self.unreadable.is_empty() { &self.abstract_arrays } else { &[] }
+    }
+
     /// The part of the model that is about `symbols`.
     #[doc(hidden)]
     #[must_use]
