@@ -139,9 +139,9 @@ impl<'a, 'b> Planter<'a, 'b> {
         }
         if features.contains(Features::CONSTANTS) && self.dice.one_in(3) {
             let default = self.value(element);
-            // Some solvers take only a literal for the default, and a sequence is written as a term.
-            if !matches!(&default, Value::Sequence(elements) if !elements.fields().is_empty()) {
-                let default = self.terms.literal(element, &default);
+            let default = self.terms.literal(element, &default);
+            // Some solvers take no operator in a default, not even that of `(- 1)` or `(seq.unit 1)`.
+            if !["(-", "(seq."].iter().any(|start| self.terms.term_text(default).starts_with(start)) {
                 self.leaves.push(self.terms.const_array(array, default));
             }
         }

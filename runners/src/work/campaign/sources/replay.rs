@@ -46,7 +46,8 @@ impl<'a> Replay<'a> {
             None
         })?;
         let enough = entry.note.as_ref().map(|note| note.needs).filter(|enough| !enough.is_empty());
-        let needs = needs(&script) & enough.unwrap_or(Features::all());
+        // Few adapters name strings, and whoever adds a file by hand wants it tried.
+        let needs = needs(&script) & enough.unwrap_or(Features::all() - Features::TEXT);
 
         let is_wanted =
             profiles(work).iter().any(|profile| profile.contains(needs)) && focus.is_met_by(&script);
