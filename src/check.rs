@@ -61,11 +61,11 @@ pub fn fault(word: &str) -> Result<Kind, String> {
 }
 
 /// If this is `caext check` with arguments that `command` refuses, says why and gives the exit code.
-pub fn refuse_bad_usage(command: clap::Command) -> Option<ExitCode> {
+pub fn refuse_bad_usage(command: fn() -> clap::Command) -> Option<ExitCode> {
     if std::env::args_os().nth(1)? != "check" {
         return None;
     }
-    let error = command.try_get_matches().err().filter(clap::Error::use_stderr)?;
+    let error = command().try_get_matches().err().filter(clap::Error::use_stderr)?;
     let _ = error.print();
     Some(ExitCode::from(CANNOT_TELL))
 }

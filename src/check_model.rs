@@ -46,7 +46,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let (validity, model) = model.check_and_complete(
         &script.terms,
         &query.assertions,
-        Instant::now().checked_add(args.limits.timeout),
+        Instant::now().checked_add(args.limits.limits().time()),
     );
     let (mut text, code) = match validity {
         Validity::Valid => ("valid\n".into(), 0),

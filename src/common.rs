@@ -3,12 +3,14 @@
 use std::io::{IsTerminal, Read, Write};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::Duration;
 
 use annotate_snippets::{Level, Renderer, Snippet};
 use anyhow::{Result, anyhow, bail};
 use caext_runners::base::At;
 use caext_runners::process::Limits;
+use caext_runners::recording::{Session, read_script};
 use caext_runners::script::TestCase;
 use caext_runners::solvers::Finder;
 use caext_smtlib::{Error, Script, limits, source};
@@ -57,17 +59,20 @@ pub fn check_output(out: Option<&Path>, input: &Path) -> Result<()> {
 pub struct Input {
     pub name: String,
     pub text: String,
+    /// The session that the text was recorded in.
+    pub session: Option<Rc<Session>>,
 }
 
 impl Input {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path) -> Result<Self> {
         if path.as_os_str() != "-" {
-            return Ok(Self { name: path.display().to_string(), text: source::read(path).at(path)? });
+            let (text, session) = read_script(path).at(path)?;
+            return Ok(Self { name: path.display().to_string(), text, session: session.map(Rc::new) });
         }
         let mut bytes = Vec::new();
         std::io::stdin().take(limits::INPUT_BYTES as u64 + 1).read_to_end(&mut bytes).at("<stdin>")?;
-        Ok(Self { name: "<stdin>".into(), text: source::decode(&bytes).at("<stdin>")? })
+        Ok(Self { name: "<stdin>".into(), text: source::decode(&bytes).at("<stdin>")?, session: None })
     }
 
     /// An error in this text, with its place shown.
@@ -90,7 +95,8 @@ impl Input {
     }
 
     pub fn case(&self) -> Result<TestCase> {
-        TestCase::new(self.text.clone()).map_err(|error| self.error(&error))
+        let case = TestCase::new(self.text.clone()).map_err(|error| self.error(&error))?;
+        Ok(case.recorded_in(self.session.clone()))
     }
 }
 
@@ -106,9 +112,11 @@ pub fn finder() -> Result<Finder<'static>> {
 /// Limits for commands that run solvers on one file.
 #[derive(clap::Args)]
 pub struct LimitArgs {
-    /// Time for each solver on each script
-    #[arg(long, value_name = "SECS", value_parser = seconds, default_value = "10")]
-    pub timeout: Duration,
+    /// Time for each solver on each script [default: 10]
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    queries: QueryLimits,
     /// Resident memory for each solver, such as 512M or 8G
     #[arg(long, value_name = "SIZE", value_parser = size, default_value = "8G")]
     memory: u64,
@@ -116,7 +124,29 @@ pub struct LimitArgs {
 
 impl LimitArgs {
     pub fn limits(&self) -> Limits {
-        Limits { timeout_s: self.timeout.as_secs_f64(), memory_bytes: self.memory }
+        self.queries.limits(self.timeout, self.memory)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct QueryLimits {
+    /// Time for each query, after which the solver is started again for the next; a script then has no limit without --timeout
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub query_timeout: Option<Duration>,
+    /// Time for the reference on each query, in place of the solvers' limits
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub reference_timeout: Option<Duration>,
+}
+
+impl QueryLimits {
+    /// `timeout` is the time for a whole script, if the user has given one.
+    pub fn limits(&self, timeout: Option<Duration>, memory_bytes: u64) -> Limits {
+        let whole = Limits {
+            reference_timeout_s: self.reference_timeout.map(|time| time.as_secs_f64()),
+            ..Limits::new(timeout.map_or(10.0, |time| time.as_secs_f64()), memory_bytes)
+        };
+        let Some(time) = self.query_timeout else { return whole };
+        whole.for_each_query(time.as_secs_f64()).within(timeout.unwrap_or(Duration::MAX))
     }
 }
 

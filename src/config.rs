@@ -66,6 +66,10 @@ pub struct Config {
 pub struct Limits {
     #[serde(deserialize_with = "seconds")]
     pub timeout: Option<Duration>,
+    #[serde(deserialize_with = "seconds")]
+    pub query_timeout: Option<Duration>,
+    #[serde(deserialize_with = "seconds")]
+    pub reference_timeout: Option<Duration>,
     #[serde(deserialize_with = "size")]
     pub memory: Option<u64>,
     #[serde(deserialize_with = "count")]

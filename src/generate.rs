@@ -223,7 +223,7 @@ fn from_files(
     let mut failures = 0;
     let of_file = |file: &Input| {
         let text = file.read().map_err(|error| anyhow!("{}: {error}", file.name))?;
-        make(&inputs::stem(&file.name), &common::Input { name: file.name.clone(), text })
+        make(&inputs::stem(&file.name), &common::Input { name: file.name.clone(), text, session: None })
     };
     for file in &files {
         match of_file(file) {

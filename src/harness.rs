@@ -9,7 +9,6 @@ use anyhow::{Result, bail};
 use caext_runners::base::{interrupt, now};
 use caext_runners::folder::MOST_SHARDS;
 use caext_runners::history::{Comparison, FailOn, History};
-use caext_runners::process::Limits;
 use caext_runners::script::inputs::Source;
 use caext_runners::solvers::{Finder, Spec};
 use caext_runners::work::{RunPlan, slurm};
@@ -32,6 +31,8 @@ pub struct Args {
     /// Time for each solver on each script [default: 10, or 2 in a campaign]
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     timeout: Option<Duration>,
+    #[command(flatten)]
+    queries: common::QueryLimits,
     /// Resident memory for each solver with its children, such as 512M; a bare number is in MiB [default: 8G]
     #[arg(long, value_name = "SIZE", value_parser = common::size)]
     memory: Option<u64>,
@@ -108,7 +109,7 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
 pub struct Harness {
     pub plan: RunPlan,
     pub config: Config,
-    /// Whether `--timeout` was given.
+    /// Whether `--timeout` or a limit for each query was given.
     pub has_timeout: bool,
     pub config_file: Option<PathBuf>,
     fail_on: Vec<FailOn>,
@@ -134,6 +135,12 @@ impl Args {
             out => out.map_or_else(|| new_folder(mode), Ok)?,
         };
         let cores = if self.slurm { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        // The times of `[limits]` are meant for benchmarks, and are too long for a campaign.
+        let times = if mode == "fuzz" { &Default::default() } else { &config.limits };
+        let queries = common::QueryLimits {
+            query_timeout: self.queries.query_timeout.or(times.query_timeout),
+            reference_timeout: self.queries.reference_timeout.or(times.reference_timeout),
+        };
         let plan = RunPlan {
             command: ["caext".into()]
                 .into_iter()
@@ -151,10 +158,10 @@ impl Args {
             } else {
                 self.adapters.specs(&self.solvers)?
             },
-            limits: Limits {
-                timeout_s: self.timeout.or(config.limits.timeout).map_or(10.0, |time| time.as_secs_f64()),
-                memory_bytes: self.memory.or(config.limits.memory).unwrap_or(common::DEFAULT_MEMORY),
-            },
+            limits: queries.limits(
+                self.timeout.or(times.timeout),
+                self.memory.or(config.limits.memory).unwrap_or(common::DEFAULT_MEMORY),
+            ),
             jobs: self.jobs.or(config.limits.jobs).map_or(cores, |jobs| jobs.get().into()),
             out,
             resume: self.resume,
@@ -182,7 +189,7 @@ impl Args {
             .then(|| (self.shards.or(config.slurm.shards).map_or(8, |shards| shards.get().into()), options));
         Ok(Harness {
             plan,
-            has_timeout: self.timeout.is_some(),
+            has_timeout: self.timeout.or(queries.query_timeout).is_some(),
             config_file: self.config,
             fail_on: if self.fail_on.is_empty() { config.fail_on.clone() } else { self.fail_on },
             slurm,

@@ -17,6 +17,7 @@ mod harness;
 mod live_page;
 mod paper;
 mod progress;
+mod record;
 mod reduce;
 mod report;
 mod run;
@@ -40,6 +41,7 @@ enum Command {
     Run(run::Args),
     Fuzz(fuzz::Args),
     Solve(solve::Args),
+    Record(record::Args),
     Reduce(reduce::Args),
     Report(report::Args),
     Gen(generate::Args),
@@ -62,13 +64,14 @@ enum Command {
 }
 
 fn dispatch() -> anyhow::Result<ExitCode> {
-    if let Some(code) = check::refuse_bad_usage(Command::command()) {
+    if let Some(code) = check::refuse_bad_usage(Command::command) {
         return Ok(code);
     }
-    match Command::parse() {
+    match Command::parse_from(solve::with_own_flags(std::env::args_os().collect())) {
         Command::Run(args) => run::run(args),
         Command::Fuzz(args) => fuzz::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Record(args) => record::run(args),
         Command::Reduce(args) => reduce::run(args),
         Command::Report(args) => report::run(args),
         Command::Gen(args) => generate::run(args),

@@ -11,13 +11,14 @@ use crate::{common, harness};
 /// Run solvers on benchmarks, judge their answers and models, and report
 ///
 /// Without paths or --config, runs a quick built-in set at 1 s each; if no solver is named, on the
-/// reference, its `expand` engine and every known solver on PATH.
+/// reference, its `expand` engine and every known solver on PATH. The sessions of `caext record` are judged
+/// by their recorded replies, or replayed on the solvers that are named.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  caext run benchmarks --solver z3@5.5.0 --solver cvc5 --timeout 10 --out nightly"
 )]
 pub struct Args {
-    /// SMT-LIB files, and folders of them
+    /// SMT-LIB files or recorded sessions, and folders of them
     paths: Vec<PathBuf>,
     #[command(flatten)]
     shared: harness::Args,

@@ -1,12 +1,13 @@
 //! `caext solve`: the reference solver on standard input or a file.
 
 mod dialogue;
+mod foreign_flags;
 mod out_of_memory;
 mod watchdog;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use caext_reference::internal::Session;
 use caext_reference::{Engine, Options};
@@ -14,6 +15,7 @@ use caext_smtlib::Tolerance;
 
 use crate::common;
 use dialogue::Dialogue;
+pub use foreign_flags::with_own_flags;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum EngineName {
@@ -26,14 +28,28 @@ enum EngineName {
 }
 
 /// Solve an SMT-LIB script with the reference solver
+///
+/// It also takes the flags that tools give Z3 and cvc5, such as -in, -smt2, -T:SECS, -t:MS, --lang smt2,
+/// --incremental, --tlimit and --tlimit-per.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  caext solve formula.smt2 --timeout 10 --stats")]
+#[command(
+    version,
+    display_name = "caext",
+    args_override_self = true,
+    after_help = "Example:\n  caext solve formula.smt2 --timeout 10 --stats"
+)]
 pub struct Args {
     /// The script; standard input if left out or `-`
     file: Option<PathBuf>,
     /// Answer `unknown` after this many seconds for one check-sat, reading included
     #[arg(long, value_name = "SECS", value_parser = common::seconds)]
     timeout: Option<Duration>,
+    /// Answer `unknown` after this many seconds in all
+    #[arg(long, value_name = "SECS", value_parser = common::seconds)]
+    total_timeout: Option<Duration>,
+    /// An option, such as `:print-success`, that is true from the start
+    #[arg(long, value_name = "OPTION", hide = true)]
+    preset: Vec<String>,
     /// How to decide it
     #[arg(long, value_enum, default_value = "caext")]
     engine: EngineName,
@@ -71,7 +87,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let tolerance = if args.extensions { Tolerance::AnyExtension } else { Tolerance::KnownTheories };
     out_of_memory::report_when_it_happens();
     let dialogue = Dialogue::new(name, path, args.stats);
-    let new_session = move || Session::new(options.clone(), tolerance);
-    let has_failed = watchdog::converse(dialogue, args.timeout, new_session)?;
+    let end = args.total_timeout.and_then(|time| Instant::now().checked_add(time));
+    let new_session = move || Session::new(options.clone(), tolerance).until(end).with_flags(&args.preset);
+    let has_failed = watchdog::converse(dialogue, new_session)?;
     Ok(ExitCode::from(u8::from(has_failed)))
 }

@@ -129,3 +129,41 @@ fn a_model_has_no_elements_of_a_popped_sort() {
         (declare-sort U 0) (declare-const z U) (assert (= z z)) (check-sat) (get-model)";
     assert_eq!(Sandbox::new().shell("caext solve", script).stdout.matches("declare-fun").count(), 1);
 }
+
+#[test]
+fn solve_takes_the_flags_that_tools_give_other_solvers() {
+    let sandbox = Sandbox::new();
+    sandbox.write("goal.smt2", UNSAT);
+    for flags in [
+        "-smt2 -in -T:60",
+        "--incremental --lang smt2.6 --tlimit=60000 -q --produce-models",
+        "-smt2 -t:60000 sat.random_seed=42 model.compact=false nlsat.randomize=false -st goal.smt2",
+        "--stats --tlimit-per 60000 --lang=smt2 --rlimit=100 -i goal.smt2",
+    ] {
+        let outcome = sandbox.shell(&format!("caext solve {flags}"), UNSAT);
+        assert_eq!((outcome.code, &outcome.stdout[..]), (0, "unsat\n"), "{flags}: {}", outcome.stderr);
+    }
+    let script = "(reset)(declare-const p Bool)(assert (! false :named a))(check-sat)(get-unsat-core)";
+    let outcome = sandbox.shell("caext solve -in smtlib2_compliant=true --produce-unsat-cores", script);
+    assert_eq!(outcome.stdout, "success\nsuccess\nsuccess\nunsat\n(a)\n");
+    assert!(sandbox.run("solve -version").starts_with("caext 0."));
+    for flags in ["--lang sygus2", "--solve-int-as-bv=4", "rewriter.hi_div0=false goal.smt2", "-T:soon"] {
+        sandbox.expect(2, &format!("solve {flags}"));
+    }
+}
+
+#[test]
+fn solve_gives_up_at_the_limit_of_a_flag_or_of_an_option() {
+    let sandbox = Sandbox::new();
+    let script = |option: &str| {
+        format!("{option}(push)\n{}(check-sat)(get-info :reason-unknown)(pop)", crate::common::pigeons())
+    };
+    let gives_up = "unknown\n(:reason-unknown timeout)\n";
+    for flags in ["-t:20", "--tlimit-per=20", "--tlimit=20", "timeout=20"] {
+        assert_eq!(sandbox.shell(&format!("caext solve {flags}"), &script("")).stdout, gives_up, "{flags}");
+    }
+    let both =
+        script("(set-option :timeout 20)") + "(set-option :timeout 0)(check-sat)(set-option :timeout x)";
+    let said = sandbox.shell("caext solve", &both).stdout;
+    assert!(said.starts_with(&format!("{gives_up}sat\n(error ")) && said.contains("milliseconds"), "{said}");
+}

@@ -119,9 +119,11 @@ impl Report<'_> {
             "Wrong unsat",
             "Time (s)",
         ];
-        let limit = self.folder.info.setup.limits.timeout_s;
+        let limits = self.folder.info.setup.limits;
+        let limit = limits.timeout_s;
+        let unit = if limits.is_for_each_query() { "an" } else { "a benchmark with an" };
         let note = format!(
-            "Counts are of queries, and * marks one that includes wrong answers. Unsolved includes timeouts, memouts, unsupported, unknown, errors and crashes. Time is the sum of wall-clock seconds, in which a benchmark with an unsolved query counts as the limit of {limit} s."
+            "Counts are of queries, and * marks one that includes wrong answers. Unsolved includes timeouts, memouts, unsupported, unknown, errors and crashes. Time is the sum of wall-clock seconds, in which {unit} unsolved query counts as the limit of {limit} s."
         );
         table("Results", note, &header, 2, rows).grouped().with_later_columns(&["Timeouts", "Memouts"])
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use caext_runners::base::{Answer, ModelCheck, Result, Verdict};
 use caext_runners::folder::{Folder, Row};
 use caext_runners::history::BugState;
+use caext_runners::process::Limits;
 
 use crate::doubt::Doubt;
 
@@ -86,11 +87,11 @@ impl Summary {
     }
 
     /// Counts what each solver did on one benchmark.
-    fn add_solvers(&mut self, set: &mut Set, rows: &[Row], names: &[&str], limit: f64) {
+    fn add_solvers(&mut self, set: &mut Set, rows: &[Row], names: &[&str], limits: Limits) {
         let rows_of = |name: &&str| Vec::from_iter(rows.iter().filter(|row| row.solver == *name));
         let by_solver = Vec::from_iter(names.iter().map(rows_of));
         for (solver, own) in by_solver.iter().enumerate() {
-            set.scores[solver].add(own, limit);
+            set.scores[solver].add(own, limits);
             for (query, row) in own.iter().enumerate() {
                 self.models[solver].add(row, names);
                 self.errors[solver].add(row);
@@ -134,7 +135,7 @@ impl Summary {
                 set.first = set.first.min(entry.number);
                 set.benchmarks += 1;
                 set.queries += (entry.rows.len() / names.len().max(1)) as u64;
-                summary.add_solvers(set, &entry.rows, &names, setup.limits.timeout_s);
+                summary.add_solvers(set, &entry.rows, &names, setup.limits);
             }
             for row in entry.rows {
                 summary.contradictions.extend(contradiction(&row, &mut halves));
@@ -152,7 +153,7 @@ impl Summary {
 }
 
 impl Score {
-    fn add(&mut self, rows: &[&Row], limit: f64) {
+    fn add(&mut self, rows: &[&Row], limits: Limits) {
         for row in rows {
             let is_wrong = u64::from(row.verdict == Verdict::Wrong);
             match row.answer {
@@ -172,7 +173,12 @@ impl Score {
             .iter()
             .all(|row| row.verdict != Verdict::Unsolved)
             .then(|| rows.iter().map(|row| row.wall_s).sum::<f64>());
-        self.penalised += time.unwrap_or(limit);
+        let cost = |row: &&Row| if row.verdict == Verdict::Unsolved { limits.timeout_s } else { row.wall_s };
+        self.penalised += match time {
+            Some(time) => time,
+            None if limits.is_for_each_query() => rows.iter().map(cost).sum(),
+            None => limits.timeout_s,
+        };
         self.times.push(
             time.filter(|_| rows.iter().all(|row| row.verdict != Verdict::Wrong)).map(|time| time as f32),
         );

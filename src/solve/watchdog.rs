@@ -1,5 +1,5 @@
 //! The last resort for the time limit. The solver watches the clock itself, but one step of a library can take
-//! long. So with a limit the session runs on a thread of its own, and if it overruns, a stand-in takes over.
+//! long. So the session runs on a thread of its own, and if it overruns, a stand-in takes over.
 //!
 //! Only the thread whose turn it is may read or respond, so no command is answered twice.
 
@@ -26,9 +26,8 @@ struct State {
 /// The command that a session is working on.
 struct Running {
     request: Request,
-    started: Instant,
-    /// The time that earlier commands took of the same limit.
-    spent: Duration,
+    /// When it is left behind, if it has a limit.
+    overdue: Option<Instant>,
     prints_success: bool,
 }
 
@@ -42,20 +41,21 @@ struct Seat {
 /// Runs all commands, and returns whether there was an error.
 pub(super) fn converse(
     dialogue: Dialogue,
-    timeout: Option<Duration>,
     new_session: impl Fn() -> Session + Clone + Send + 'static,
 ) -> io::Result<bool> {
     let mut seat = Seat { state: Arc::new(Mutex::new(State { dialogue, turn: 0, running: None })), turn: 0 };
-    let Some(timeout) = timeout else { return seat.work(new_session(), None).unwrap_or(Ok(true)) };
-    let allowed = timeout.saturating_add(GRACE.max(timeout / 10));
     let (sender, receiver) = mpsc::channel();
-    seat.clone().spawn(new_session.clone(), None, sender.clone())?;
+    if seat.clone().spawn(new_session.clone(), None, sender.clone()).is_err() {
+        // A limit on address space may leave no room for a second stack.
+        return seat.work(new_session(), None).unwrap_or(Ok(true));
+    }
     loop {
         if let Ok(ending) = receiver.recv_timeout(TICK) {
             return ending.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
         let mut state = seat.lock();
-        let Some(stuck) = state.running.take_if(|own| own.spent + own.started.elapsed() > allowed) else {
+        let Some(stuck) = state.running.take_if(|own| own.overdue.is_some_and(|time| Instant::now() > time))
+        else {
             continue;
         };
         state.turn += 1;
@@ -95,10 +95,13 @@ impl Seat {
                     Ok(Some(request)) => request,
                     end => break end.map(drop),
                 };
+            let now = Instant::now();
+            let with_grace = |deadline: Instant| {
+                deadline.max(now).checked_add(GRACE.max(deadline.saturating_duration_since(now) / 10))
+            };
             state.running = Some(Running {
                 request: request.clone(),
-                started: Instant::now(),
-                spent: session.spent(),
+                overdue: session.deadline(now).and_then(with_grace),
                 prints_success: session.prints_success(),
             });
             drop(state);

@@ -25,6 +25,21 @@ pub fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// Assertions that take the reference far longer than any test: one pigeon more than there are holes.
+pub fn pigeons() -> String {
+    const HOLES: usize = 16;
+    let mut text = String::new();
+    for pigeon in 0..=HOLES {
+        let places = Vec::from_iter((0..HOLES).map(|hole| format!("p{pigeon}_{hole}")));
+        text.extend(places.iter().map(|place| format!("(declare-const {place} Bool)")));
+        text += &format!("(assert (or {}))\n", places.join(" "));
+        for (hole, place) in places.iter().enumerate() {
+            text.extend((0..pigeon).map(|other| format!("(assert (not (and {place} p{other}_{hole})))")));
+        }
+    }
+    text
+}
+
 /// Waits for something that is bound to happen soon.
 pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     let start = Instant::now();

@@ -31,6 +31,8 @@ const FLAGS: [&str; 9] = [
 /// The options that are accepted and change nothing, with their first values.
 const SETTINGS: [(&str, &str); 3] =
     [(":random-seed", "0"), (":verbosity", "0"), (":diagnostic-output-channel", "\"stderr\"")];
+/// The options that limit each check, in milliseconds, as other solvers name them. With 0 they set no limit.
+const TIME_LIMITS: [&str; 2] = [":timeout", ":tlimit-per"];
 /// The commands that need to know of no declaration or assertion.
 const CONTEXT_FREE: [&str; 6] = ["echo", "exit", "get-info", "get-option", "reset", "set-option"];
 
@@ -46,6 +48,10 @@ pub struct Session {
     solver: Solver,
     parser: Parser,
     timeout: Option<std::time::Duration>,
+    /// When the time for all commands together is up.
+    end: Option<Instant>,
+    /// The flags that are true from the start, and again after `reset`.
+    presets: BTreeMap<String, String>,
     /// The time spent reading since the last check, which counts toward the next one.
     spent: std::time::Duration,
     options: BTreeMap<String, String>,
@@ -64,6 +70,8 @@ impl Session {
     pub fn new(options: Options, tolerance: Tolerance) -> Self {
         Self {
             timeout: options.timeout,
+            end: None,
+            presets: BTreeMap::new(),
             solver: Solver::new(Terms::new(), options),
             parser: Parser::tolerating(tolerance),
             spent: std::time::Duration::ZERO,
@@ -85,13 +93,30 @@ impl Session {
         Self { is_stand_in: true, damage: Some((0, Unknown::Timeout)), ..self }
     }
 
-    pub fn prints_success(&self) -> bool {
-        self.flag(":print-success")
+    /// A session that answers `unknown` from `end` on.
+    #[must_use]
+    pub fn until(self, end: Option<Instant>) -> Self {
+        Self { end, ..self }
     }
 
-    /// The time that has gone into the next check already.
-    pub fn spent(&self) -> std::time::Duration {
-        self.spent
+    /// A session in which these options, such as `:print-success`, start out true.
+    #[must_use]
+    pub fn with_flags(self, flags: &[String]) -> Self {
+        let presets = BTreeMap::from_iter(flags.iter().map(|flag| (flag.clone(), "true".to_owned())));
+        Self { options: presets.clone(), presets, ..self }
+    }
+
+    /// When a command that starts at `start` must give up.
+    pub fn deadline(&self, start: Instant) -> Option<Instant> {
+        let set = TIME_LIMITS.iter().filter_map(|&name| self.options.get(name)?.parse().ok());
+        let timeout =
+            set.filter(|&millis| millis > 0).min().map(std::time::Duration::from_millis).or(self.timeout);
+        let own = timeout.and_then(|timeout| start.checked_add(timeout.saturating_sub(self.spent)));
+        own.into_iter().chain(self.end).min()
+    }
+
+    pub fn prints_success(&self) -> bool {
+        self.flag(":print-success")
     }
 
     /// The solver, for its counters and its trace.
@@ -109,9 +134,10 @@ impl Session {
         let start = Instant::now();
         let is_query = sexp.head().is_some_and(only_prints);
         let is_check = sexp.head().is_some_and(|head| head.starts_with("check-sat"));
-        let deadline = self.timeout.and_then(|timeout| start.checked_add(timeout.saturating_sub(self.spent)));
-        self.parser.set_deadline(deadline.filter(|_| !is_query && !is_check));
-        let command = if self.is_stand_in && !sexp.head().is_some_and(|head| CONTEXT_FREE.contains(&head)) {
+        let deadline = self.deadline(start);
+        let is_context_free = sexp.head().is_some_and(|head| CONTEXT_FREE.contains(&head));
+        self.parser.set_deadline(deadline.filter(|_| !is_query && !is_check && !is_context_free));
+        let command = if self.is_stand_in && !is_context_free {
             Err(Error::timeout(sexp.span()))
         } else {
             self.parser.command(self.solver.terms_mut(), sexp)
@@ -206,6 +232,11 @@ impl Session {
             {
                 return Err(format!("`{key}` takes `true` or `false`"));
             }
+            Command::SetOption(key, value)
+                if TIME_LIMITS.contains(&key.as_str()) && value.parse::<u64>().is_err() =>
+            {
+                return Err(format!("`{key}` takes a number of milliseconds"));
+            }
             Command::Reset if self.prints_success() => self.change(command).map(|()| "success".into())?,
             other => return self.change(other).map(|()| None),
         }))
@@ -240,7 +271,9 @@ impl Session {
                 self.solver.clear(command == Command::ResetAssertions);
                 (self.assertions, self.depth, self.damage) = (Vec::new(), 0, None);
                 self.is_stand_in = false;
-                self.options.retain(|_, _| command == Command::ResetAssertions);
+                if command == Command::Reset {
+                    self.options.clone_from(&self.presets);
+                }
             }
             _ => {
                 self.exited = command == Command::Exit;
@@ -353,7 +386,11 @@ impl Session {
 
 fn first_value(option: &str) -> Option<&'static str> {
     let setting = || SETTINGS.iter().find(|setting| setting.0 == option).map(|setting| setting.1);
-    FLAGS.contains(&option).then_some("false").or_else(setting)
+    FLAGS
+        .contains(&option)
+        .then_some("false")
+        .or(TIME_LIMITS.contains(&option).then_some("0"))
+        .or_else(setting)
 }
 
 fn list(items: impl Iterator<Item = String>) -> String {

@@ -43,7 +43,7 @@ impl Command {
     }
 
     fn new(info: &RunInfo, program: Vec<String>, mut words: Vec<String>) -> Self {
-        words.extend(["--timeout".into(), info.setup.limits.timeout_s.to_string()]);
+        words.extend(info.setup.limits.time_flags());
         Self { before: shell_words::join(program), after: shell_words::join(words) }
     }
 }

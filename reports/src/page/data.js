@@ -27,7 +27,8 @@ const truthOf = (query) => run.truths[query.truth];
 const hasOutcome = (query, test) => query.cells.some((cell) => cell && test(outcomeOf(cell)));
 
 /** The answer, with what is amiss in words, so that colour is never the only sign. */
-function labelOf({ answer, verdict, model, bugs }) {
+function labelOf({ answer, verdict, model, bugs, is_unreached }) {
+  if (is_unreached) return "not reached";
   if (verdict === "wrong") return `wrong ${answer}`;
   if (model === "invalid") return `${answer}, invalid model`;
   if (verdict === "disputed") return `${answer}, disputed`;
@@ -44,6 +45,8 @@ function timeText(seconds) {
   return seconds < 1 ? `${Math.max(1, Math.round(seconds * 1000))} ms` : `${seconds.toFixed(seconds < 100 ? 1 : 0)} s`;
 }
 
-const cellText = (cell) => `${outcomeOf(cell).label} (${timeText(secondsOf(cell))})`;
+/** A query that the solver never came to has no time. */
+const cellTime = (cell) => (outcomeOf(cell).is_unreached ? "" : timeText(secondsOf(cell)));
+const cellText = (cell) => outcomeOf(cell).label + (cellTime(cell) && ` (${cellTime(cell)})`);
 const countText = (count) => count.toLocaleString("en");
 const queriesText = (count) => `${countText(count)} ${count === 1 ? "query" : "queries"}`;

@@ -59,7 +59,7 @@ function answersTable(query) {
       make("td", {}, run.solvers[solver].name),
       make("td", { class: tone }, label),
       make("td", {}, model),
-      make("td", { class: "number" }, timeText(secondsOf(cell))),
+      make("td", { class: "number" }, cellTime(cell)),
       make("td", { class: "number" }, `${memoryOf(cell)} MiB`),
     );
   };

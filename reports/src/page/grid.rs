@@ -50,6 +50,7 @@ struct Outcome {
     bugs: Vec<String>,
     detail: String,
     doubt: Option<String>,
+    is_unreached: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Serialize)]
@@ -226,6 +227,7 @@ impl Builder<'_> {
             bugs: row.findings.split_whitespace().map(bug_id).collect(),
             detail: row.detail.clone(),
             doubt: doubt.map(Doubt::sentence),
+            is_unreached: row.is_unreached(),
         };
         Cell(self.outcomes.of(outcome), (row.wall_s * 1000.0).round() as u64, row.memory_mb.round() as u64)
     }

@@ -77,7 +77,7 @@ function tableRow(query) {
   const answerCell = (cell, solver) => {
     if (!cell) return make("td", {});
     const { label, tone } = outcomeOf(cell);
-    const button = make("button", { tabindex: -1, "data-solver": run.solvers[solver].name }, label, " ", make("small", {}, timeText(secondsOf(cell))));
+    const button = make("button", { tabindex: -1, "data-solver": run.solvers[solver].name }, label, " ", make("small", {}, cellTime(cell)));
     button.addEventListener("click", () => showDetails(query, solver));
     return make("td", { class: `answer ${tone}` }, button);
   };

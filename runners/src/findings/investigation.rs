@@ -43,8 +43,9 @@ impl Investigation<'_> {
         let time = start.elapsed();
         let original_options = self.options(panel);
         let mut reduced = None;
+        let can_be_asked = fault.party.solver().is_none_or(|solver| !panel.solver(solver).spec.is_recorded());
         // Reduction prints a script anew, and so would lose a difference in how it is read.
-        if !budget.is_zero() && fault.party != Party::Status && !judgement.is_misread {
+        if !budget.is_zero() && can_be_asked && fault.party != Party::Status && !judgement.is_misread {
             let mut oracle = Oracle::new(panel, limits, fault, self.judgements, query);
             if let Some(standing @ (Standing::Right | Standing::Wrong)) = earlier.clone() {
                 oracle.keep_earlier(standing, time);
@@ -56,7 +57,7 @@ impl Investigation<'_> {
             None => (case, query, judgement),
         };
         let mut files = self.write_up(panel, case, query, judgement);
-        if let Some(culprit) = fault.party.culprit() {
+        if can_be_asked && let Some(culprit) = fault.party.culprit() {
             files.finding.needs =
                 Some(needs::of(panel, culprit, Retest::of(case, query, fault, judgement), limits)?);
         }
@@ -148,9 +149,12 @@ impl Investigation<'_> {
         };
         let shows_in_model = kind == Kind::InvalidModel
             || (kind == Kind::Crash && matches!(answer, Answer::Sat | Answer::Unknown));
-        let reduced = self.probe_script(judgement).unwrap_or_else(|| match solver {
-            Some(solver) => case.render(&solver.dialect(), |number| shows_in_model && number == query),
-            None => case.text.clone(),
+        let session = solver.and_then(|solver| solver.session_of(case));
+        let reduced = self.probe_script(judgement).unwrap_or_else(|| match (solver, session) {
+            (Some(solver), None) => {
+                case.render(&solver.dialect(), |number| shows_in_model && number == query)
+            }
+            _ => case.text.clone(),
         });
         let mut finding = Finding {
             format: FORMAT,
@@ -165,9 +169,11 @@ impl Investigation<'_> {
             answer,
             expected: judgement.expected(),
             evidence: judgement.evidence(),
-            command: solver.map_or(String::new(), |solver| {
-                solver.shown_command("reduced.smt2", &reduced, case.is_incremental)
-            }),
+            command: match (solver, session) {
+                (_, Some(session)) => session.shown_command("reduced.smt2"),
+                (Some(solver), None) => solver.shown_command("reduced.smt2", &reduced, case.is_incremental),
+                (None, None) => String::new(),
+            },
             options,
             needs: None,
             reduced_bytes: reduced.len(),

@@ -65,7 +65,7 @@ impl Folder {
 
     /// The script in an entry's file, if it can still be read.
     pub(crate) fn script(&self, file: &str) -> Option<TestCase> {
-        let case = TestCase::new(caext_smtlib::source::read(&self.path.join(file)).ok()?).ok()?;
+        let case = TestCase::new(crate::recording::read_script(&self.path.join(file)).ok()?.0).ok()?;
         Some(if self.info.setup.ignore_status { case.without_statuses() } else { case })
     }
 

@@ -41,9 +41,7 @@ impl Folder {
             refuse!("{} is not a run folder: it has no run.json", path.display());
         }
         let info: RunInfo = read_versioned(&path.join("run.json"))?;
-        if !(0.0..=1e9).contains(&info.setup.limits.timeout_s)
-            || !(1..=MOST_SHARDS).contains(&info.shards.count)
-        {
+        if !info.setup.limits.is_in_range() || !(1..=MOST_SHARDS).contains(&info.shards.count) {
             refuse!(
                 "{}: the time limit or the number of shards is out of range",
                 path.join("run.json").display()

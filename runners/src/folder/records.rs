@@ -12,7 +12,7 @@ use crate::judge::SolverId;
 use crate::process::Limits;
 use crate::script::generated::BuiltIn;
 use crate::script::inputs::Source;
-use crate::solvers::{Build, Spec};
+use crate::solvers::{Build, NOT_REACHED, Spec};
 
 /// The contents of `run.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -175,6 +175,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether the solver never came to this query.
+    pub fn is_unreached(&self) -> bool {
+        self.detail == NOT_REACHED
+    }
+
     /// Whether it shows a fault, an error, or an answer that could not be judged.
     pub fn needs_a_look(&self) -> bool {
         !self.findings.is_empty()
@@ -250,9 +255,8 @@ impl Setup {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        let limits = |setup: &Self| {
-            format!("{} s and {} MiB", setup.limits.timeout_s, setup.limits.memory_bytes >> 20)
-        };
+        let limits =
+            |setup: &Self| format!("{} and {} MiB", setup.limits.times(), setup.limits.memory_bytes >> 20);
         if self == other {
             return None;
         }

@@ -10,7 +10,7 @@ use crate::process::Limits;
 use crate::script::{Dialect, TestCase};
 use crate::solvers::{Build, Finder, is_setting};
 
-const LIMITS: Limits = Limits { timeout_s: 30.0, memory_bytes: 8 << 30 };
+const LIMITS: Limits = Limits::new(30.0, 8 << 30);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Project {

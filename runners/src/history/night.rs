@@ -6,6 +6,7 @@ use super::queries::Changes;
 use crate::findings::{Finding, Witness, Witnesses};
 use crate::folder::{Answers, RunInfo};
 use crate::judge::Standing;
+use crate::process::Limits;
 use crate::solvers::Build;
 
 #[derive(Default)]
@@ -100,7 +101,7 @@ pub(super) fn workload(info: &RunInfo, set: &str) -> String {
     } else if !info.shards.missing().is_empty() {
         name += &format!(", shards {:?} of {}", info.shards.present, info.shards.count);
     }
-    format!("{name} at {} s", info.setup.limits.timeout_s)
+    format!("{name} at {}", Limits { reference_timeout_s: None, ..info.setup.limits }.times())
 }
 
 /// Whether one workload is the other with a shorter time limit.

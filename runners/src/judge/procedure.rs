@@ -62,10 +62,15 @@ impl Panel {
         Ok(judgements)
     }
 
-    /// The script's own options that a solver accepts. The reference gets none, since it is the yardstick.
+    /// The reference is the yardstick, and a recorded solver has had them.
+    fn gets_own_options(&self, solver: SolverId) -> bool {
+        solver != SolverId::REFERENCE && !self.solver(solver).spec.is_recorded()
+    }
+
+    /// The script's own options that a solver accepts.
     fn own_options_for(&mut self, solver: SolverId, case: &TestCase, policy: &Policy) -> Result<Vec<String>> {
         let (settings, _) = case.settings();
-        if solver == SolverId::REFERENCE || settings.is_empty() || policy.turn(solver).is_none() {
+        if !self.gets_own_options(solver) || settings.is_empty() || policy.turn(solver).is_none() {
             return Ok(Vec::new());
         }
         self.runners[solver].accepted_settings(&settings)
@@ -89,7 +94,7 @@ impl Panel {
         }
         let mut judgements = judgements?;
         let (settings, withheld) = case.settings();
-        for solver in self.ids().filter(|&solver| solver != SolverId::REFERENCE) {
+        for solver in self.ids().filter(|&solver| self.gets_own_options(solver)) {
             for judgement in &mut judgements {
                 judgement.replies[solver].settings.clone_from(&accepted[solver]);
             }

@@ -18,6 +18,7 @@ pub(crate) fn certificate(
 ) -> Result<std::result::Result<String, String>> {
     /// Solving, trimming and checking each get the time of a solver.
     const STEPS: f64 = 3.0;
+    let limits = Limits::new(limits.of_reference().timeout_s, limits.memory_bytes);
     let mut command = Command::new(reference.location());
     command.args(["certify", "-", "--query", &(query + 1).to_string()]);
     command.args(["--timeout", &limits.timeout_s.to_string()]);

@@ -2,6 +2,7 @@
 //! process with all its descendants, and dropping a `Process` ends them all.
 
 mod edge_map;
+mod limits;
 pub(crate) mod tool;
 mod tree;
 
@@ -10,10 +11,9 @@ use std::os::fd::AsRawFd;
 use std::process::{ChildStderr, ChildStdin, ChildStdout, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
 use crate::base::interrupt;
 pub(crate) use edge_map::EdgeMap;
+pub use limits::Limits;
 use tree::Tree;
 
 /// The most output that is read for one script.
@@ -22,24 +22,6 @@ const MOST_OUTPUT: usize = 64 << 20;
 const KEPT_ERRORS: usize = 512 << 10;
 /// How often memory is measured.
 const TICK: Duration = Duration::from_millis(10);
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Limits {
-    /// Wall-clock time for a whole script.
-    pub timeout_s: f64,
-    pub memory_bytes: u64,
-}
-
-impl Limits {
-    pub fn time(self) -> Duration {
-        Duration::from_secs_f64(self.timeout_s)
-    }
-
-    /// These limits, with no more time than `time`.
-    pub fn within(self, time: Duration) -> Self {
-        Self { timeout_s: self.timeout_s.min(time.as_secs_f64()), ..self }
-    }
-}
 
 /// Why an exchange ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +35,8 @@ pub(crate) enum End {
     Flood,
     /// It failed, and asked what to do next.
     Prompt,
+    /// Its recording stops before its end.
+    Unrecorded,
 }
 
 pub(crate) struct Output {
@@ -80,6 +64,8 @@ struct Captured {
     stderr: Vec<u8>,
     total: usize,
     has_prompt: bool,
+    /// How much of standard output has been searched for answers.
+    searched: usize,
 }
 
 impl Captured {
@@ -88,6 +74,23 @@ impl Captured {
         let tail = self.stdout.trim_ascii_end();
         let tail = tail.strip_suffix(b"\"").unwrap_or(tail);
         tail.ends_with(marker.as_bytes()) && self.stdout.ends_with(b"\n")
+    }
+
+    /// Whether a line with an answer has been completed since the last call.
+    fn has_new_answer(&mut self) -> bool {
+        const LONGEST_LINE: usize = 32;
+        let start = self.searched.saturating_sub(LONGEST_LINE);
+        let mut end = start;
+        let mut has_answer = false;
+        for line in self.stdout[start..].split_inclusive(|&byte| byte == b'\n') {
+            end += line.len();
+            let word = line.trim_ascii().split(|&byte| byte == b' ').next();
+            has_answer |= end > self.searched
+                && line.ends_with(b"\n")
+                && matches!(word, Some(b"sat" | b"unsat" | b"unknown"));
+        }
+        self.searched = end;
+        has_answer
     }
 
     /// Searches the newest `count` bytes of standard error, and the end of the read before them.
@@ -140,13 +143,17 @@ impl Process {
         let mut arrivals = Vec::<(usize, Duration)>::new();
         let mut memory = 0;
         let mut measured = None::<Duration>;
+        let mut deadline = limits.time();
         let end = loop {
             interrupt::check()?;
             input = self.feed(input, marker.is_none());
-            self.wait(!input.is_empty(), TICK.min(limits.time().saturating_sub(start.elapsed())));
+            self.wait(!input.is_empty(), TICK.min(deadline.saturating_sub(start.elapsed())));
             let has_exited = self.tree.has_exited();
             let has_read = self.drain(&mut captured);
             let now = start.elapsed();
+            if limits.is_for_each_query() && captured.has_new_answer() {
+                deadline = (now + limits.time()).min(limits.script_time());
+            }
             match arrivals.last_mut() {
                 Some(last) if now - last.1 < Duration::from_millis(1) => last.0 = captured.stdout.len(),
                 _ if has_read => arrivals.push((captured.stdout.len(), now)),
@@ -165,7 +172,7 @@ impl Process {
                 break Some(End::Ready);
             } else if has_exited {
                 break None;
-            } else if now >= limits.time() {
+            } else if now >= deadline {
                 break Some(End::Timeout);
             }
         };

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 use walkdir::WalkDir;
 
 use crate::base::{At, Result, refuse};
+use crate::recording::{self, Session};
 use crate::script::manifest::MANIFEST;
 
 /// A file or folder, and the name of its set if the user gave one.
@@ -61,7 +62,7 @@ pub fn stem(name: &str) -> String {
     unpacked(Path::new(name)).file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
-pub const SMT_LIB: &[&str] = &["smt2", "smt"];
+pub const SMT_LIB: &[&str] = &["smt2", "smt", recording::EXTENSION];
 
 /// A folder is a set, and files that are named one by one make up the set `files`. Each folder within
 /// a generated one is a set of its own. Run folders within a folder are passed over.
@@ -131,10 +132,22 @@ pub fn collect(sources: &[Source], extensions: &[&str]) -> Result<Vec<Input>> {
 
 impl Input {
     pub fn read(&self) -> std::io::Result<String> {
+        self.read_with_session().map(|(script, _)| script)
+    }
+
+    pub(crate) fn read_with_session(&self) -> std::io::Result<(String, Option<Session>)> {
         match &self.content {
-            Content::Text(text) => Ok(text.clone()),
-            Content::File(path) if path.metadata()?.is_file() => caext_smtlib::source::read(path),
+            Content::Text(text) => Ok((text.clone(), None)),
+            Content::File(path) if path.metadata()?.is_file() => recording::read_script(path),
             Content::File(_) => Err(std::io::Error::other("it is not a readable file")),
+        }
+    }
+
+    /// Its file, if that is a recording.
+    pub(crate) fn session_file(&self) -> Option<&Path> {
+        match &self.content {
+            Content::File(path) if recording::is_session(path) && path.is_file() => Some(path),
+            _ => None,
         }
     }
 }

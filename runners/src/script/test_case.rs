@@ -3,11 +3,13 @@
 
 use std::cell::OnceCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use caext_smtlib::sexp::{self, Sexp};
 use caext_smtlib::{Error, ErrorKind, Script, Status};
 use serde::{Deserialize, Serialize};
 
+use crate::recording::Session;
 use crate::script::as_terms::ScriptTerms;
 use crate::script::recovery::{RESOURCE_LIMIT, UNDECLARED};
 
@@ -134,6 +136,7 @@ impl Additions<'_> {
 }
 
 /// A command that solvers get to see.
+#[derive(Clone)]
 enum Part {
     Logic(Range<usize>),
     Check(Range<usize>),
@@ -167,6 +170,8 @@ pub struct TestCase {
     pub(crate) is_incremental: bool,
     /// Whether no answer to it is held against a solver.
     pub(crate) is_only_for_crashes: bool,
+    /// The session that it was recorded in. A script that is made from it has none.
+    pub(crate) session: Option<Rc<Session>>,
     has_constants: bool,
     has_global_declarations: bool,
     parts: Vec<Part>,
@@ -241,6 +246,7 @@ impl TestCase {
             probes,
             is_incremental,
             is_only_for_crashes: false,
+            session: None,
             has_constants,
             has_global_declarations,
             parts,
@@ -273,6 +279,28 @@ impl TestCase {
 
     pub fn queries(&self) -> usize {
         self.statuses.len()
+    }
+
+    pub fn recorded_in(self, session: Option<Rc<Session>>) -> Self {
+        Self { session, ..self }
+    }
+
+    /// The same commands for a solver, but for the first `count` queries.
+    pub(crate) fn without_first_queries(&self, count: usize) -> Self {
+        let mut number = 0;
+        let is_kept = |part: &&Part| {
+            number += usize::from(part.is_query());
+            !part.is_query() || number > count
+        };
+        Self {
+            text: self.text.clone(),
+            statuses: self.statuses[count..].into(),
+            probes: self.probes.clone(),
+            session: None,
+            parts: self.parts.iter().filter(is_kept).cloned().collect(),
+            parsed: OnceCell::new(),
+            ..*self
+        }
     }
 
     /// The script without what it says of its own answers.

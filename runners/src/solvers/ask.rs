@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::process::Command;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use caext_smtlib::Status;
 use rustc_hash::FxHashMap;
@@ -14,8 +14,8 @@ use crate::process::{EdgeMap, End, Limits, Output, Process};
 use crate::script::probe::{Question, Questionnaire};
 use crate::script::{Probe, TestCase};
 use crate::solvers::adapters::{self, Models, mentions};
-use crate::solvers::reply::{Reading, Request};
-use crate::solvers::{Reply, Solver, reply};
+use crate::solvers::reply::{NOT_REACHED, Reading, Request};
+use crate::solvers::{Reply, Solver, recorded, reply};
 
 /// What a solver echoes when it is done with a script. The Python drivers know it too.
 const MARKER: &str = "caext-ready";
@@ -138,6 +138,28 @@ impl Runner {
 
     /// One reply for each query.
     pub fn ask(&mut self, case: &TestCase, limits: Limits, start: Start) -> Result<Vec<Reply>> {
+        if self.solver.spec.is_recorded() {
+            return Ok(recorded::replies(case));
+        }
+        let limits = self.own_limits(limits);
+        let began = Instant::now();
+        let mut replies = self.ask_once(case, limits, start)?;
+        // Where each query has its own time, one that runs out costs the others nothing.
+        while limits.is_for_each_query()
+            && let Some(next) = replies.iter().position(|reply| reply.detail == NOT_REACHED)
+            && let Some(left) = limits.script_time().checked_sub(began.elapsed())
+        {
+            replies.truncate(next);
+            replies.extend(self.ask_once(&case.without_first_queries(next), limits.within(left), start)?);
+        }
+        Ok(replies)
+    }
+
+    fn own_limits(&self, limits: Limits) -> Limits {
+        if self.solver.name == "caext" { limits.of_reference() } else { limits }
+    }
+
+    fn ask_once(&mut self, case: &TestCase, limits: Limits, start: Start) -> Result<Vec<Reply>> {
         let mut replies = self.ask_with_models(case, limits, start)?;
         if let Some(refusal) = replies.iter().find(|reply| reply.is_refusal())
             && self.adapt_to(&refusal.detail, case, limits)?
@@ -264,6 +286,12 @@ impl Runner {
         start: Start,
         wants_model: &dyn Fn(usize) -> bool,
     ) -> Result<Reading> {
+        if self.solver.spec.is_recorded() {
+            return Ok(Reading { replies: recorded::unasked(case), crashed_before_model: None });
+        }
+        let limits = self.own_limits(limits);
+        // Answers without end must not buy time without end.
+        let limits = limits.within(limits.time().saturating_mul(case.queries() as u32 + 1));
         let run = self.run(script, case.is_incremental, limits, start).at(&self.solver.name)?;
         let declined = reply::count_declined(&run.output);
         let declines_only_settings =

@@ -94,6 +94,7 @@ impl Solver {
     /// Whether its adapter has what this probe needs.
     pub(crate) fn takes(&self, probe: Probe) -> bool {
         match probe {
+            _ if self.spec.is_recorded() => false,
             Probe::Values | Probe::Assignment | Probe::Core | Probe::Assumptions => true,
             Probe::Interpolants => self.interface.interpolants.is_some(),
             // Only a solver that goes on after an error is asked for models in this way.
@@ -108,11 +109,17 @@ impl Solver {
         if case.is_only_for_crashes {
             return Some("the script has been damaged on purpose".into());
         }
-        let options = &self.adapter.options;
+        let (options, words, settings) = match self.session_of(case) {
+            Some(session) => {
+                let (settings, withheld) = case.settings();
+                (&session.adapter().options, &session.command, &[settings, withheld].concat())
+            }
+            None => (&self.adapter.options, &self.words, &self.settings),
+        };
         // One argument may be a whole command, as after `sh -c`.
-        let given = self.words[1..].iter().chain(&self.interface.flags);
+        let given = words.iter().skip(1).chain(&self.interface.flags);
         let given = Vec::from_iter(given.flat_map(|argument| argument.split_whitespace()));
-        let mut all = given.iter().copied().chain(self.settings.iter().map(String::as_str));
+        let mut all = given.iter().copied().chain(settings.iter().map(String::as_str));
         if let Some(option) = all.find(|option| options.changes_the_question(option)) {
             return Some(format!("`{option}` changes what formulas mean"));
         }
@@ -260,6 +267,12 @@ impl Solver {
 
     /// How it was run, where that is not what [`Solver::shown_command`] says.
     pub(crate) fn provenance(&self) -> Option<String> {
+        if self.spec.is_recorded() {
+            return Some(
+                "This is a recorded session, which is not reduced. To reduce it, run it with `--solver`."
+                    .into(),
+            );
+        }
         let package = &self.adapter.package.as_ref().filter(|_| self.is_driven)?.name;
         Some(format!("Observed through the SMT-LIB parser of the PyPI package `{package}` {}.", self.version))
     }

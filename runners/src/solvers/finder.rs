@@ -64,6 +64,9 @@ impl Finder<'_> {
 
     pub fn find(&self, spec: &Spec) -> Result<Solver> {
         check_names(spec)?;
+        if spec.is_recorded() {
+            return Ok(Solver::recorded(spec));
+        }
         let family = spec.family();
         let own = spec.adapter.as_ref().map(|file| file.read().map(adapters::completed)).transpose()?;
         let known = own.as_ref().or_else(|| adapters::named(family));

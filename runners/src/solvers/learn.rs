@@ -8,7 +8,7 @@ use crate::base::{Answer, Result, refuse};
 use crate::process::Limits;
 use crate::script::TestCase;
 
-const LIMITS: Limits = Limits { timeout_s: 10.0, memory_bytes: 8 << 30 };
+const LIMITS: Limits = Limits::new(10.0, 8 << 30);
 
 /// The adapter of this very build. One that has an adapter already starts from that.
 pub fn learn(mut solver: Solver, announce: &dyn Fn(&str)) -> Result<Adapter> {

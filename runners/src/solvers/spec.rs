@@ -17,6 +17,8 @@ pub(super) const VARIANTS: [(&str, &[&str]); 5] = [
     ("caext-mbqi", &["--no-roc-recognition"]),
 ];
 
+const RECORDED: &str = "recorded";
+
 /// A solver as the user describes it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
@@ -65,14 +67,23 @@ impl From<&str> for Spec {
 }
 
 impl Spec {
+    /// The solver that gives the replies of recorded sessions.
+    pub fn recorded() -> Self {
+        RECORDED.into()
+    }
+
+    pub fn is_recorded(&self) -> bool {
+        self.text == RECORDED
+    }
+
     /// Whether it names a program of the user's, rather than a release or the reference.
     pub fn is_own_build(&self) -> bool {
-        !self.is_release() && VARIANTS.iter().all(|(name, _)| *name != self.text)
+        !self.is_release() && !self.is_recorded() && VARIANTS.iter().all(|(name, _)| *name != self.text)
     }
 
     /// Whether it names the reference, or one of its other configurations.
     pub fn is_built_in(&self) -> bool {
-        !self.is_release() && !self.is_own_build()
+        VARIANTS.iter().any(|(name, _)| *name == self.text)
     }
 
     pub(super) fn is_release(&self) -> bool {

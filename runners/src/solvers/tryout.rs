@@ -19,7 +19,7 @@ use crate::script::TestCase;
 const SCRIPTS: &str = include_str!("features.smt2");
 const JOBS: usize = 3;
 /// A program that nothing is known of may hang on every script, and must not hold up the run.
-const BRIEFLY: Limits = Limits { timeout_s: 1.5, memory_bytes: 8 << 30 };
+const BRIEFLY: Limits = Limits::new(1.5, 8 << 30);
 const PATIENTLY: Limits = Limits { timeout_s: 5.0, ..BRIEFLY };
 
 /// The flags and the logic that a build takes.

@@ -1,6 +1,7 @@
 //! A run: every solver on every benchmark, judged, with each fault reduced and filed.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use caext_smtlib::Script;
@@ -34,11 +35,21 @@ pub(crate) fn run(work: &Work, inputs: &[Input]) -> Result<()> {
 }
 
 fn run_and_record(work: &Work, panel: &mut Panel, input: &Input, number: u64) -> Result<()> {
-    let text = input.read();
+    let (text, session) = match input.read_with_session() {
+        Ok((text, session)) => (Ok(text), session.map(Rc::new)),
+        Err(error) => (Err(error), None),
+    };
+    if session.as_ref().is_some_and(|session| !session.has_end()) {
+        let name = &input.name;
+        work.observer.announce(&format!(
+            "{name} is cut short: the solver was killed or still runs, or the disk was full"
+        ));
+    }
     let case = match &text {
         Ok(text) => TestCase::new(text.clone()).map_err(|error| error.located(&input.name, text)),
         Err(error) => Err(format!("{}: {error}", input.name)),
     };
+    let case = case.map(|case| case.recorded_in(session));
     let case = case.map(|case| if work.plan.ignore_status { case.without_statuses() } else { case });
     let mut entry = match case {
         Ok(case) => Entry {

@@ -9,11 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::campaign::Corpus;
 use super::jobs::{EarlierSolver, Solvers, Work};
 use super::{benchmarks, campaign};
-use crate::base::{Error, FORMAT, Result, digest, now};
+use crate::base::{Error, FORMAT, Result, digest, now, refuse};
 use crate::findings::Finding;
 use crate::folder::{Folder, Machine, RunInfo, Setup, Shards, SolverInfo, Tally, Writer};
 use crate::history::{Lineup, Member, RecordSource};
 use crate::process::Limits;
+use crate::recording;
 use crate::script::generated::BuiltIn;
 use crate::script::inputs;
 use crate::script::inputs::{Input, Source};
@@ -146,7 +147,7 @@ impl RunPlan {
             None => inputs::collect(&self.sources, inputs::SMT_LIB)?,
         };
         let finder = Finder { reference, announce: &|message| observer.announce(message) };
-        let mut solvers = finder.panel(&self.solvers)?;
+        let mut solvers = finder.panel(&self.specs_for(&inputs)?)?;
         let record = self.record()?;
         if self.campaign.is_some() {
             for solver in &mut solvers {
@@ -182,6 +183,27 @@ impl RunPlan {
             solvers: Solvers { own: finder.reference()?, tonight: solvers, earlier },
             inputs,
         })
+    }
+
+    /// The solvers that the user has named. Without any, recordings are judged by their own replies.
+    fn specs_for(&self, inputs: &[Input]) -> Result<Vec<Spec>> {
+        let sessions = Vec::from_iter(inputs.iter().filter_map(Input::session_file));
+        sessions.iter().try_for_each(|file| recording::check_format(file))?;
+        let mut specs = self.solvers.clone();
+        if specs.is_empty() && !sessions.is_empty() && self.campaign.is_none() {
+            specs.push(Spec::recorded());
+        }
+        if specs.iter().any(Spec::is_recorded) {
+            if sessions.is_empty() || self.campaign.is_some() {
+                refuse!("the solver `recorded` needs a run on the sessions of `caext record`");
+            }
+            if self.baseline.is_some() || self.ledger.is_some() {
+                refuse!(
+                    "recorded replies cannot be asked for again, as a baseline or a ledger needs; name a solver with `--solver` to replay the sessions on it"
+                );
+            }
+        }
+        Ok(specs)
     }
 
     fn open_corpus(&self, observer: &dyn Observer) -> Result<Option<Corpus>> {

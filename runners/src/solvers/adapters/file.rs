@@ -84,6 +84,8 @@ pub(crate) struct Interface {
     pub tactics: bool,
     /// Whether `:reproducible-resource-limit` can be set between queries.
     pub resource_limit: bool,
+    /// Whether it never says `unsupported` to an assertion, a plain declaration, `push`, `pop` or a query.
+    pub takes_basic_commands: bool,
     pub interpolants: Option<Interpolation>,
     pub signal_exit: Option<SignalExit>,
 }
@@ -184,6 +186,7 @@ impl Adapter {
             models: package.and_then(|package| package.models).unwrap_or(Models::Unasked),
             logics: self.command.logics.clone(),
             resource_limit: self.command.resource_limit,
+            takes_basic_commands: self.command.takes_basic_commands,
             interpolants: self.command.interpolants.clone(),
             ..Interface::default()
         }
@@ -212,6 +215,7 @@ impl Default for Interface {
             logics: vec!["ALL".into()],
             tactics: false,
             resource_limit: false,
+            takes_basic_commands: false,
             interpolants: None,
             signal_exit: None,
         }

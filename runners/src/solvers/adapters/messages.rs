@@ -47,6 +47,9 @@ pub(crate) struct Messages {
     /// One of its options rules out models.
     #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
     pub forbids_models: Vec<String>,
+    /// The answer before this error is not the script's `:status`.
+    #[serde(skip_serializing_if = "Vec::is_empty", deserialize_with = "phrases")]
+    pub contradicts_status: Vec<String>,
 }
 
 impl Messages {
@@ -66,6 +69,7 @@ impl Messages {
             (&mut self.wrong_core, &other.wrong_core),
             (&mut self.wrong_interpolant, &other.wrong_interpolant),
             (&mut self.forbids_models, &other.forbids_models),
+            (&mut self.contradicts_status, &other.contradicts_status),
         ] {
             let unknown = Vec::from_iter(others.iter().filter(|phrase| !own.contains(phrase)).cloned());
             own.extend(unknown);

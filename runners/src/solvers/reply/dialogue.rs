@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::ending::{self, Ending};
 use super::phrases::Interpreter;
 use super::responses::{Kind, Responses};
-use super::{Complaint, Reading, Reply, Request, transcript};
+use super::{Complaint, NOT_REACHED, Reading, Reply, Request, transcript};
 use crate::base::{self, Answer};
 use crate::process::{End, Output};
 use crate::script::recovery::UNDECLARED;
@@ -37,17 +37,13 @@ pub(crate) fn read(request: &Request, output: &Output) -> Reading {
             }
         }
     }
-    dialogue.check_standard_error();
-    let ending = ending::read(request, &dialogue.interpreter, output, &remarks);
-    let mut reading = dialogue.end(ending);
-    add_shared_facts(&mut reading.replies, request, output);
-    reading
+    dialogue.finish(&remarks)
 }
 
-struct Dialogue<'a> {
+pub(super) struct Dialogue<'a> {
     request: &'a Request<'a>,
     output: &'a Output,
-    interpreter: Interpreter<'a>,
+    pub interpreter: Interpreter<'a>,
     /// One for each answer so far, be it void or not.
     replies: Vec<Reply>,
     /// The first error, which voids every later answer.
@@ -61,7 +57,7 @@ struct Dialogue<'a> {
 }
 
 impl<'a> Dialogue<'a> {
-    fn new(request: &'a Request<'a>, output: &'a Output) -> Self {
+    pub fn new(request: &'a Request<'a>, output: &'a Output) -> Self {
         Self {
             request,
             output,
@@ -78,20 +74,57 @@ impl<'a> Dialogue<'a> {
         self.replies.len() == self.request.queries
     }
 
-    fn answer(&mut self, answer: Answer, end: usize) {
+    pub fn answer(&mut self, answer: Answer, end: usize) {
         if self.is_complete() {
             if self.failure.is_none() {
                 self.void_all(Reply::new(Answer::Error, "it gave more answers than there are queries"));
             }
             return;
         }
-        let arrivals = &self.output.arrivals;
-        let arrival = arrivals.get(arrivals.partition_point(|&(length, _)| length < end));
-        let arrival = arrival.map_or(self.output.wall, |&(_, time)| time);
         self.awaits_model = (self.request.asks_for_model)(self.replies.len())
             || (self.request.gives_models_unasked && answer == Answer::Sat);
         let reply = self.pending.take().or_else(|| self.failure.clone()).unwrap_or(Reply::new(answer, ""));
-        self.push(reply, arrival);
+        self.push(reply, self.arrival(end));
+    }
+
+    /// The time by which standard output had this length.
+    pub fn arrival(&self, length: usize) -> Duration {
+        let arrivals = &self.output.arrivals;
+        let arrival = arrivals.get(arrivals.partition_point(|&(known, _)| known < length));
+        arrival.map_or(self.output.wall, |&(_, time)| time)
+    }
+
+    /// The time before the next query was sent is the tool's, and not the solver's.
+    pub fn start_query(&mut self, sent: Duration) {
+        self.clock = self.clock.max(sent);
+    }
+
+    /// Says whether the solver is at a command that cannot change the question.
+    pub fn set_printing(&mut self, is_printing: bool) {
+        self.awaits_model = is_printing && !self.replies.is_empty();
+    }
+
+    /// An error that drops no part of the question. It may still tell of a crash or a complaint.
+    pub fn harmless_error(&mut self, message: &str) {
+        if !self.replies.is_empty() {
+            self.set_printing(true);
+            self.error(message);
+            self.set_printing(false);
+        }
+    }
+
+    pub fn has_left_queries_silently(&self) -> bool {
+        !self.is_complete() && self.failure.is_none() && self.output.end == End::Exited(0)
+    }
+
+    /// `remarks` are the lines of standard output that were no response.
+    pub fn finish(mut self, remarks: &str) -> Reading {
+        let Self { request, output, .. } = self;
+        self.check_standard_error();
+        let ending = ending::read(request, &self.interpreter, output, remarks);
+        let mut reading = self.end(ending);
+        add_shared_facts(&mut reading.replies, request, output);
+        reading
     }
 
     fn push(&mut self, reply: Reply, arrival: Duration) {
@@ -121,7 +154,7 @@ impl<'a> Dialogue<'a> {
         }
     }
 
-    fn error(&mut self, message: &str) {
+    pub fn error(&mut self, message: &str) {
         let message =
             if message == "unsupported" { message.into() } else { self.interpreter.own_words(message) };
         let is_about_last = self.awaits_model || self.is_complete();
@@ -157,7 +190,7 @@ impl<'a> Dialogue<'a> {
         }
     }
 
-    fn fail(&mut self, failure: Reply) {
+    pub fn fail(&mut self, failure: Reply) {
         self.failure.get_or_insert_with(|| sequel(&failure));
         if failure.crash.is_some() || failure.complaint.is_some() {
             self.pending.get_or_insert(failure);
@@ -165,7 +198,7 @@ impl<'a> Dialogue<'a> {
     }
 
     /// Voids the answers so far too, but keeps their crashes.
-    fn void_all(&mut self, failure: Reply) {
+    pub fn void_all(&mut self, failure: Reply) {
         let void = sequel(&failure);
         for reply in &mut self.replies {
             *reply = Reply { crash: reply.crash.take(), wall: reply.wall, ..void.clone() };
@@ -234,6 +267,8 @@ impl<'a> Dialogue<'a> {
                 self.push(first, self.output.wall);
             }
         }
+        let is_at_limit = matches!(rest.answer, Answer::Timeout | Answer::Memout);
+        let rest = if is_at_limit { Reply::new(rest.answer, NOT_REACHED) } else { rest };
         self.replies.resize(self.request.queries, rest);
         if let Some(warning) = ending.warning {
             add_warning(&mut self.replies, warning);

@@ -84,6 +84,7 @@ fn without_report(
         End::Memout => return Reply::new(Answer::Memout, ""),
         End::Flood => return Reply::new(Answer::Error, "it printed more than the limit of 64 MiB"),
         End::Prompt => return crashed(messages, None, said, said),
+        End::Unrecorded => return Reply::new(Answer::Error, "the recording ends before its answer"),
         End::Ready | End::Exited(_) | End::Signalled(_) => {}
     }
     if mentions(said, &messages.out_of_time) || signal.is_some_and(|signal| TIMER_SIGNALS.contains(&signal)) {

@@ -3,9 +3,13 @@
 //! An answer counts only if no error came before it: solvers drop the command and answer anyway.
 //! A crash counts wherever it comes.
 
+mod commands;
 mod dialogue;
 mod ending;
 mod phrases;
+mod recorded;
+#[cfg(test)]
+mod recorded_tests;
 mod responses;
 #[cfg(test)]
 mod tests;
@@ -19,7 +23,11 @@ use crate::script::Probe;
 use crate::solvers::adapters::Adapter;
 use crate::solvers::crash::Crash;
 pub(crate) use dialogue::read;
+pub(crate) use recorded::read as read_recorded;
 pub(crate) use responses::{count_declined, has_answer};
+
+/// The detail of a query that comes after the one on which a limit was reached.
+pub(crate) const NOT_REACHED: &str = "not reached, since a limit ran out on an earlier query";
 
 /// What a solver was asked, as far as reading its output depends on it.
 pub(crate) struct Request<'a> {

@@ -39,6 +39,22 @@ impl<'a> Responses<'a> {
         Self { output: &output.stdout, at: 0, reads_lists: true }
     }
 
+    /// Where the next response starts in the output.
+    pub fn start(&self) -> usize {
+        self.output.len() - self.output[self.at..].trim_start().len()
+    }
+
+    /// Passes over these very lines, if they come next. No text is always there.
+    pub fn pass_over(&mut self, lines: &str) -> bool {
+        let start = self.start();
+        let ends_line = |rest: &str| rest.trim_start_matches([' ', '\r']).starts_with('\n');
+        let is_next = lines.is_empty() || self.output[start..].strip_prefix(lines).is_some_and(ends_line);
+        if is_next {
+            self.at = start + lines.len();
+        }
+        is_next
+    }
+
     /// The list that `rest` starts with.
     fn list(&mut self, rest: &'a str) -> Option<&'a str> {
         if !self.reads_lists || !rest.starts_with('(') || rest.starts_with("(C)ontinue") {

@@ -39,6 +39,7 @@ pub(super) fn how(end: End) -> String {
         End::Memout => "was stopped at the memory limit".into(),
         End::Flood => "was stopped at the limit on output".into(),
         End::Prompt => "was stopped while it waited for a person".into(),
+        End::Unrecorded => "has no recorded end".into(),
     }
 }
 

@@ -8,7 +8,7 @@ use std::process::Command;
 use crate::base::{At, Result, refuse};
 use crate::process::{End, Limits, Process};
 
-const GIT_LIMITS: Limits = Limits { timeout_s: 1800.0, memory_bytes: u64::MAX };
+const GIT_LIMITS: Limits = Limits::new(1800.0, u64::MAX);
 
 /// Variables that would point git in the clone back at the user's repository. Hooks and aliases set them.
 const REPOSITORY_VARIABLES: [&str; 6] =

@@ -122,7 +122,7 @@ mod tests {
     use super::*;
 
     const WORKLOAD: Workload = Workload::quickest(SolverId::TESTED);
-    const MOST: Limits = Limits { timeout_s: 10.0, memory_bytes: 0 };
+    const MOST: Limits = Limits::new(10.0, 0);
 
     #[test]
     fn a_slow_solver_gets_ever_more_time_until_its_usual_time_is_known() {
