@@ -93,15 +93,19 @@ fn dispatch() -> anyhow::Result<ExitCode> {
     }
 }
 
-fn main() -> ExitCode {
+fn dispatch_on_large_stack() -> anyhow::Result<ExitCode> {
     let worker = std::thread::Builder::new()
         .name("caext".into())
         .stack_size(caext_runners::base::STACK_BYTES)
         .spawn(dispatch);
-    let outcome = worker.map_or_else(
+    worker.map_or_else(
         |_| dispatch(),
         |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-    );
+    )
+}
+
+fn main() -> ExitCode {
+    let outcome = record::own_args().map_or_else(dispatch_on_large_stack, record::run);
     outcome.unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error}");
         ExitCode::from(common::CANNOT)

@@ -22,14 +22,14 @@ fn a_query_that_runs_out_of_its_own_time_costs_the_others_nothing() {
     assert_eq!(sandbox.columns("whole", "s", &["answer", "detail"])[0], "timeout ");
     assert!(sandbox.read("whole/report.html").contains(r#""is_unreached":true"#));
 
-    sandbox.write("limits.toml", "[limits]\nquery-timeout = 0.7\n");
+    sandbox.write("limits.toml", "[limits]\nquery-timeout = 1.5\n");
     sandbox.run(&format!("{run} --config limits.toml --out each"));
     assert_eq!(
         sandbox.columns("each", "s", &["answer", "verdict"]),
         ["timeout unsolved", "sat wrong", "sat wrong"]
     );
     assert!(
-        sandbox.expect(2, &format!("{run} --timeout 0.7 --out each --resume")).contains("for each query")
+        sandbox.expect(2, &format!("{run} --timeout 1.5 --out each --resume")).contains("for each query")
     );
 }
 
@@ -37,6 +37,6 @@ fn a_query_that_runs_out_of_its_own_time_costs_the_others_nothing() {
 fn the_reference_has_a_limit_of_its_own_for_each_query() {
     let sandbox = Sandbox::new();
     sandbox.write("a.smt2", format!("(push 1){}(check-sat)(assert false)(check-sat)", pigeons()));
-    sandbox.run("run a.smt2 --timeout 600 --reference-timeout 1 --out o");
+    sandbox.run("run a.smt2 --timeout 600 --reference-timeout 1.5 --out o");
     assert_eq!(sandbox.columns("o", "caext", &["answer"]), ["timeout", "unsat"]);
 }

@@ -155,15 +155,13 @@ fn solve_takes_the_flags_that_tools_give_other_solvers() {
 #[test]
 fn solve_gives_up_at_the_limit_of_a_flag_or_of_an_option() {
     let sandbox = Sandbox::new();
-    let script = |option: &str| {
-        format!("{option}(push)\n{}(check-sat)(get-info :reason-unknown)(pop)", crate::common::pigeons())
-    };
+    let script = |option: &str| format!("(push){option}\n{}(check-sat)(get-info :reason-unknown)", pigeons());
     let gives_up = "unknown\n(:reason-unknown timeout)\n";
     for flags in ["-t:20", "--tlimit-per=20", "--tlimit=20", "timeout=20"] {
         assert_eq!(sandbox.shell(&format!("caext solve {flags}"), &script("")).stdout, gives_up, "{flags}");
     }
     let both =
-        script("(set-option :timeout 20)") + "(set-option :timeout 0)(check-sat)(set-option :timeout x)";
+        script("(set-option :timeout 20)") + "(set-option :timeout 0)(pop)(check-sat)(set-option :timeout x)";
     let said = sandbox.shell("caext solve", &both).stdout;
     assert!(said.starts_with(&format!("{gives_up}sat\n(error ")) && said.contains("milliseconds"), "{said}");
 }
