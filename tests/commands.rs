@@ -33,7 +33,7 @@ fn every_subcommand_has_help_with_an_example() {
             .collect::<Vec<String>>()
     };
     let commands = listed("");
-    assert_eq!(commands.len(), 16);
+    assert_eq!(commands.len(), 17);
     assert!(commands.iter().flat_map(|command| listed(command)).all(|inner| listed(&inner).is_empty()));
     assert!(sandbox.run("completions bash").contains("check-certificate"));
 }
