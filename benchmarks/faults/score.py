@@ -20,7 +20,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import chain, count, islice, repeat, zip_longest
 from pathlib import Path
 
 MOST_TESTS = 150
@@ -105,7 +105,8 @@ def by_turns(sites: dict[int, str], is_wanted: Callable[[int], bool], seed: int)
     for fault, site in sites.items():
         by_file[site.split(":")[0]].append(fault)
     rng = random.Random(seed)
-    turns = zip_longest(*(rng.sample(faults, len(faults)) for faults in by_file.values()))
+    files = rng.sample(list(by_file.values()), len(by_file))
+    turns = zip_longest(*(rng.sample(faults, len(faults)) for faults in files))
     return (fault for fault in chain.from_iterable(turns) if fault and is_wanted(fault))
 
 
@@ -113,7 +114,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("subject", type=Path)
     parser.add_argument("gates", nargs="+", help="a caext program with flags, such as 'caext --no-guidance'")
-    parser.add_argument("--seed", type=int, default=1, help="chooses the sample, and the campaigns' formulas")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1], help="each chooses a sample, and the formulas")
     parser.add_argument("--faults", type=int, default=60, help="the size of the sample")
     parser.add_argument("--time", default="20", help="seconds of one core for each fault")
     parser.add_argument("--baseline", default="60", help="seconds of the campaign that the gate compares with")
@@ -124,21 +125,22 @@ def main() -> None:
     sites = {int(number): site for number, site in lines}
 
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        work = Path(scratch)
-        gates = [Gate(shlex.split(gate), program, work / str(n), args.seed) for n, gate in enumerate(args.gates)]
-        touched = list(pool.map(lambda gate: gate.touched(args.baseline), gates))
-        tests = Tests(program, work / "log")
+        tests = Tests(program, Path(scratch) / "log")
         print(f"{len(sites)} faults; the regression tests touch {len(tests.touching)}")
-        is_wanted = tests.catch if tests.touching else set().union(*touched).__contains__
-        sample = list(islice(by_turns(sites, is_wanted, args.seed), args.faults))
-        for gate, own in zip(gates, touched):
-            runs = [pool.submit(gate.catches, fault, args.time) for fault in [0, *sample]]
-            false_alarm, *caught = (run.result() for run in runs)
-            print(
-                f"{shlex.join(gate.words)}: in {args.baseline} s {len(own)} touched, {gate.edges()} edges;",
-                f"{sum(caught)} of {len(sample)} caught; false alarm: {false_alarm}",
-                flush=True,
-            )
+        for seed in args.seeds:
+            folders = (Path(scratch) / f"{seed}-{number}" for number in count())
+            gates = [Gate(shlex.split(gate), program, next(folders), seed) for gate in args.gates]
+            touched = list(pool.map(lambda gate: gate.touched(args.baseline), gates))
+            is_wanted = tests.catch if tests.touching else set().union(*touched).__contains__
+            sample = list(islice(by_turns(sites, is_wanted, seed), args.faults))
+            for gate, own in zip(gates, touched):
+                caught = sum(pool.map(gate.catches, sample, repeat(args.time)))
+                print(
+                    f"seed {seed}, {shlex.join(gate.words)}: {len(own)} faults touched and {gate.edges()} edges reached;",
+                    f"{caught} of {len(sample)} faults caught",
+                    flush=True,
+                )
+        print("false alarm:", any(pool.map(lambda gate: gate.catches(0, args.time), gates)))
 
 
 if __name__ == "__main__":
