@@ -136,7 +136,7 @@ def main() -> None:
             for gate, own in zip(gates, touched):
                 caught = sum(pool.map(gate.catches, sample, repeat(args.time)))
                 print(
-                    f"seed {seed}, {shlex.join(gate.words)}: {len(own)} faults touched and {gate.edges()} edges reached;",
+                    f"seed {seed}, {shlex.join(gate.words)}: {len(own)} faults touched, {gate.edges()} edges,",
                     f"{caught} of {len(sample)} faults caught",
                     flush=True,
                 )
