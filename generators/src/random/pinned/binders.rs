@@ -1,8 +1,8 @@
 //! Goals with binders. Each is made from a closed term, by putting a variable in the place of a constant.
 //!
-//! Either the variable has so few values that the evaluator tries them all, or only one of them matters.
+//! Either the variable has so few values that the evaluator tries them all, or only a few of them matter.
 
-use caext_smtlib::{Op, Sort, SortKind, Term};
+use caext_smtlib::{BigUint, Op, Sort, SortKind, Term};
 use rustc_hash::FxHashMap;
 
 use super::goal::Goal;
@@ -16,6 +16,10 @@ use Op::*;
 const MOST_VALUES: u64 = 16;
 /// The widest variable that a guard multiplies.
 const WIDEST_MULTIPLIED: u32 = 16;
+
+/// Operators whose results SMT-LIB leaves open for some operands. Solvers take special care of them under binders.
+const PARTIAL: [&str; 7] = ["fp.min", "fp.max", "fp.to_ubv", "fp.to_sbv", "div", "mod", "selector"];
+const COMPARISONS: [Op; 10] = [BvUlt, BvUle, BvUgt, BvUge, BvSlt, BvSle, BvSgt, BvSge, Eq, Distinct];
 
 /// A variable, the constant whose place it takes, and the term with that change.
 struct Abstraction {
@@ -47,12 +51,16 @@ impl Maker<'_, '_> {
 impl Sweep<'_, '_, '_> {
     /// Goals that use the binder of this name.
     pub fn binders(&mut self, name: &str) -> Vec<Goal> {
-        let formula = self.compound(Sort::BOOL, 2);
+        let formula = self.body();
         let quantifier = if name == "forall" { Forall } else { Exists };
         // Without constant arrays, only the cells that closed terms name have known values.
         let is_all_known = self.maker.arrays.is_empty() || self.maker.has(Features::CONSTANTS);
         if name == "lambda" {
             vec![self.beta_redex(formula)]
+        } else if self.maker.dice.one_in(3)
+            && let Some(goal) = self.over_all_words(quantifier)
+        {
+            vec![goal]
         } else if is_all_known && self.maker.dice.one_in(2) {
             self.shared_block(quantifier, formula)
         } else {
@@ -63,6 +71,41 @@ impl Sweep<'_, '_, '_> {
             }
             vec![Goal { term, ..formula.into() }]
         }
+    }
+
+    fn body(&mut self) -> Term {
+        let name = self.maker.dice.pick(&PARTIAL);
+        let Some(partial) = self.pattern(name) else { return self.compound(Sort::BOOL, 2) };
+        let other = self.leaf(self.maker.terms.sort(partial));
+        self.apply(Eq, &[partial, other])
+    }
+
+    /// A comparison with a term that takes every value as its variable does. Only the extremes matter, and the
+    /// other side itself, but a solver has to invert the term to see that.
+    fn over_all_words(&mut self, quantifier: Op) -> Option<Goal> {
+        let sort = self.maker.dice.pick(&self.maker.scalars);
+        let SortKind::BitVec(width) = self.maker.terms.kind(sort) else { return None };
+        let variable = self.maker.variable(sort);
+        let mut ranging = variable;
+        for _ in 0..=self.maker.dice.below(2) {
+            let image = self.injection(ranging);
+            if self.maker.terms.sort(image) == sort {
+                ranging = image;
+            }
+        }
+        let (relation, other) = (self.maker.dice.pick(&COMPARISONS), self.operand(sort, 1, None));
+        let branch = self.maker.dice.one_in(3).then(|| (self.constant(Sort::BOOL), self.leaf(sort)));
+        let is_swapped = self.maker.dice.one_in(2);
+        let terms = &mut self.maker.terms;
+        let (zero, sign) = (terms.bv(width, 0u8), terms.bv(width, BigUint::from(1u8) << (width - 1)));
+        let deciding = [zero, terms.make(BvNot, &[zero]), sign, terms.make(BvNot, &[sign]), other];
+        let mut compared = |side| {
+            let side = branch.map_or(side, |(condition, otherwise)| terms.ite(condition, side, otherwise));
+            terms.make(relation, &if is_swapped { [other, side] } else { [side, other] })
+        };
+        let (body, cases) = (compared(ranging), deciding.map(&mut compared));
+        let meaning = if quantifier == Forall { terms.and(&cases) } else { terms.or(&cases) };
+        Some(Goal { term: terms.quantify(quantifier, &[variable], body), ..meaning.into() })
     }
 
     /// `(select (lambda ((y S)) t[y]) x)`, which means `t[x]`.

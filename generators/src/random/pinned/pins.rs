@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use caext_smtlib::{
-    ArrayValue, Domain, Evaluator, Interpretation, Model, Op, Sort, Symbol, Term, Terms, Value,
+    ArrayValue, Domain, Evaluator, Interpretation, Model, Op, Sort, SortKind, Symbol, Term, Terms, Value,
 };
 use rustc_hash::FxHashSet;
 
@@ -22,7 +22,7 @@ const FUEL: u64 = 20_000;
 /// How a term is held to its value.
 #[derive(Clone, Copy, Default)]
 pub(super) enum Tie {
-    /// By an equation, which a solver substitutes and folds.
+    /// By equations, which a solver solves, substitutes and folds.
     #[default]
     Equation,
     /// From above and below, where the sort has an order.
@@ -188,8 +188,22 @@ impl Pins {
 
     fn tie(&mut self, maker: &mut Maker, term: Term, target: Term) {
         let way = if maker.dice.one_in(8) { Tie::Equation } else { self.usual };
+        let width = maker.terms.width(term) as usize;
+        let cut = if matches!(maker.terms.kind(maker.terms.sort(term)), SortKind::BitVec(_))
+            && maker.dice.one_in(3)
+        {
+            maker.dice.below(width) as u32
+        } else {
+            0
+        };
         let terms = &mut maker.terms;
         match (way, orders(terms, terms.sort(term))) {
+            (Tie::Equation, _) if cut > 0 => {
+                for slice in [Op::Extract(width as u32 - 1, cut), Op::Extract(cut - 1, 0)] {
+                    let [left, right] = [term, target].map(|whole| terms.make(slice, &[whole]));
+                    self.ties.push(terms.equal(left, right));
+                }
+            }
             (Tie::Equation, _) => self.ties.push(terms.equal(term, target)),
             (Tie::Bounds, Some(orders)) => self.ties.extend(orders.map(|op| terms.make(op, &[term, target]))),
             _ => self.ties.extend(equal_by_cases(terms, term, target)),

@@ -13,6 +13,8 @@ use crate::random::words::equal_by_cases;
 use crate::random::{Features, Maker};
 
 const WIDEST: u32 = 5;
+/// Each takes many instances.
+const MOST_WITH_BINDERS: usize = 3;
 
 impl Maker<'_, '_> {
     pub(super) fn affords_twins(&self) -> bool {
@@ -22,14 +24,17 @@ impl Maker<'_, '_> {
             SortKind::Float(..) => false,
             _ => true,
         };
-        !self.features.intersects(Features::QUANTIFIERS | Features::LAMBDAS)
-            && self.scalars.iter().all(is_easy)
+        self.scalars.iter().all(is_easy)
     }
 
-    /// A claim for each goal, and the ties under which they hold.
+    /// A claim for each goal, but for only a few with binders, and the ties under which they hold.
     pub(super) fn twin_claims(&mut self, goals: &[Goal]) -> (Vec<Claim>, [Term; 2]) {
         let (veil, truth) = (self.fresh(Sort::BOOL), Term::TRUE);
-        let roots = Vec::from_iter(goals.iter().map(|goal| goal.term));
+        let (mut goals, plain): (Vec<Goal>, Vec<Goal>) =
+            goals.iter().partition(|goal| self.terms.has_binder(goal.term));
+        goals.truncate(MOST_WITH_BINDERS);
+        goals.extend(plain);
+        let roots = Vec::from_iter(goals.iter().map(|goal| goal.meaning));
 
         let mut decoys = FxHashMap::default();
         let twins = self.terms.rebuild(&roots, &mut FxHashMap::default(), |terms, term, args| {
@@ -40,7 +45,8 @@ impl Maker<'_, '_> {
             // Some solvers take only values as defaults, factors and divisors.
             let needs_values =
                 matches!(terms.op(term), Op::ConstArray(_) | Op::Mul | Op::Div | Op::IntDiv | Op::Mod);
-            for (position, arg) in args.iter_mut().enumerate().filter(|_| !needs_values) {
+            let is_veiled = !needs_values && !terms.op(term).is_binder();
+            for (position, arg) in args.iter_mut().enumerate().filter(|_| is_veiled) {
                 let sort = terms.sort(*arg);
                 if matches!(
                     terms.kind(sort),
@@ -54,11 +60,11 @@ impl Maker<'_, '_> {
             }
             terms.with_args(term, &args)
         });
-        let claim = |(root, twin)| {
-            let truth = self.terms.equal(root, twin);
+        let claim = |(goal, twin): (Goal, Term)| {
+            let truth = self.terms.equal(goal.term, twin);
             Claim { truth, lies: vec![self.terms.not(truth)] }
         };
-        let claims = roots.into_iter().zip(twins).map(claim).collect();
+        let claims = goals.into_iter().zip(twins).map(claim).collect();
         (claims, equal_by_cases(&mut self.terms, veil, truth))
     }
 }

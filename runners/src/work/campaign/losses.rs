@@ -13,7 +13,7 @@ use crate::solvers::{Runner, Start};
 /// With this many, the gate has its answer.
 const MOST_LOSSES: usize = 5;
 /// The share of the time that may go to the formulas that a solver gave up on.
-const SHARE: f64 = 0.1;
+const SHARE: f64 = 0.04;
 
 /// What all jobs have found, and spent on it.
 #[derive(Default)]

@@ -72,11 +72,11 @@ impl<'a> Sources<'a> {
             all.push((Box::new(Focused(Random::default())), now(40, 1)));
         } else {
             let parts = if seeds.is_empty() { 2 } else { 1 };
-            all.push((Box::new(Random::default()), now(7 * parts, 9 * parts as usize)));
+            all.push((Box::new(Random::default()), now(6 * parts, 9 * parts as usize)));
             if !seeds.is_empty() {
-                all.push((Box::new(Seeds::new(seeds)), now(7, 9)));
+                all.push((Box::new(Seeds::new(seeds)), now(6, 9)));
             }
-            all.push((Box::new(Pinned), later(26, 6)));
+            all.push((Box::new(Pinned), later(28, 6)));
             all.push((Box::new(Malformed), later(1, 1)));
             if let Some(strings) = Strings::new(work) {
                 all.push((Box::new(strings), later(4, 2)));
