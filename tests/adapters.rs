@@ -88,7 +88,7 @@ fn a_solver_without_an_adapter_is_sent_what_it_accepts() {
     assert_eq!(sandbox.columns("r", "mine", &["answer"]), ["unsat", "sat"]);
     sandbox.run("fuzz --solver 'mine=./solver {}' --seed 1 --count 60 --out f");
     let counts = &campaign(&sandbox, "f")["solvers"][1];
-assert!(counts["accepted"] == counts["given"] && counts["given"].as_u64() > Some(50), "{counts}");
+    assert!(counts["accepted"] == counts["given"] && counts["given"].as_u64() > Some(50), "{counts}");
 
     sandbox.run("solvers learn mine=./solver -o mine.toml");
     let learnt = sandbox.read("mine.toml");

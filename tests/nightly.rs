@@ -89,8 +89,7 @@ fn a_solver_that_no_longer_runs_does_not_pass_the_gate() {
     sandbox.write("f.smt2", UNSAT).stand_in("s", "echo unsat").run("run f.smt2 --solver s=./s --out before");
     sandbox.stand_in("s", "echo 'ERROR: unknown parameter' >&2; exit 1");
     let printed = sandbox.expect(2, "run f.smt2 --solver s=./s --out after --baseline before --fail-on new");
-    for part in ["lost the answer", "s gave an error on 1 of 1", "unknown parameter", "s answered nothing"]
-    {
+    for part in ["lost the answer", "s gave an error on 1 of 1", "unknown parameter", "s answered nothing"] {
         assert!(printed.contains(part) && sandbox.read("after/summary.md").contains(part), "{printed}");
     }
     sandbox.run("run f.smt2 --solver s=./s --out ungated --baseline before");

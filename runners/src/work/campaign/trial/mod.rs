@@ -172,10 +172,24 @@ impl<'a> Trial<'a> {
         panel.judge(&self.case, &[], &self.work.policy(effort, limits).with_turns(turns))
     }
 
+    /// Whether another screening shows the fault. That is much quicker than to judge with full effort.
+    fn shows_again(&self, panel: &mut Panel, pace: &Pace, fault: &Fault) -> Result<bool> {
+        let mut judgements =
+            self.judge(panel, Effort::Screen, pace.for_evidence(Effort::Screen, self.limits), |solver| {
+                let limits = pace.fresh_limits(self.workload(solver), self.limits);
+                Turn { limits, start: Start::Reused, is_probed: fault.party == Party::Solver(solver) }
+            })?;
+        judgements.iter_mut().for_each(Judgement::presume);
+        Ok(first_faults(&judgements).iter().any(|(_, own)| own == fault))
+    }
+
     /// Judges with full effort, and with the reference and those whom the fault is about in fresh processes.
     fn judge_afresh(&self, panel: &mut Panel, pace: &Pace, fault: &Fault) -> Result<Vec<Judgement>> {
         self.judge(panel, Effort::Full, pace.for_evidence(Effort::Full, self.limits), |solver| {
-            if is_asked_afresh(solver, fault) {
+            // The reference has nothing to say about a crash.
+            if is_asked_afresh(solver, fault)
+                && (fault.crash.is_none() || fault.party == Party::Solver(solver))
+            {
                 let limits = pace.fresh_limits(self.workload(solver), self.limits);
                 return Turn { limits, start: Start::Fresh, is_probed: fault.party == Party::Solver(solver) };
             }
@@ -221,6 +235,9 @@ impl<'a> Trial<'a> {
         for options in fewest_first(&usual) {
             let is_as_screened = options == usual;
             panel.runners[solver].set_options(options);
+            if !is_as_screened && !self.shows_again(panel, pace, suspected)? {
+                continue;
+            }
             let judgements = self.judge_afresh(panel, pace, suspected)?;
             let faults = first_faults(&judgements);
             let other = || faults.iter().find(|(_, fault)| is_as_screened && is_in_its_place(fault));
