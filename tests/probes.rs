@@ -120,10 +120,34 @@ fn an_answer_that_is_wrong_only_after_a_setback_is_a_finding_whose_script_shows_
 }
 
 #[test]
-fn an_error_is_a_proper_end_to_a_crash_only_on_an_ill_formed_script() {
+fn a_crash_on_a_command_that_is_meant_to_fail_is_a_crash() {
+    for (message, code) in [("unknown constant", 0), ("Assertion violation at", 1)] {
+        let body = format!(
+            r#"grep -q caext_undeclared "$1" && echo '(error "{message} caext_undeclared")'
+            sed /caext_undeclared/d "$1" | caext solve"#
+        );
+        let sandbox = with_adapter("models = 'asked'\n[messages]\ncrashes = ['assertion violation']", &body);
+        sandbox.write("f.smt2", "(assert caext_undeclared) (check-sat)");
+        sandbox.expect(code, "check f.smt2 --adapter s.toml --fault crash");
+    }
+}
+
+#[test]
+fn an_error_is_a_proper_end_to_a_crash_only_at_an_ill_formed_command() {
+    const ILL_FORMED: &str =
+        "(declare-const x Int) (check-sat) (assert (not #b0)) (assert (> x 7)) (check-sat)";
+    const AT_ONCE: &str = "(declare-const x Int) (assert (not #b0)) (assert (> x 7)) (check-sat)";
     let sandbox = Sandbox::new();
-    sandbox.stand_in("s", r#"echo '(error "no")'"#);
-    for (script, code) in [("(assert (not #b0)) (check-sat)", 0), (SAT, 125)] {
+    let refusing = |word| format!(r#"grep -q '{word}' "$1" && echo '(error "no")' || echo unsat"#);
+    for (script, solver, code) in [
+        (ILL_FORMED, r#"caext solve "$1""#.into(), 0),
+        (AT_ONCE, refusing("#b0"), 0),
+        (AT_ONCE, refusing("check-sat"), 125),
+        (AT_ONCE, refusing("Int"), 125),
+        (AT_ONCE, refusing("> x"), 125),
+        (SAT, refusing("check-sat"), 125),
+    ] {
+        sandbox.stand_in("s", &solver);
         sandbox.write("f.smt2", script).expect(code, "check f.smt2 --solver 's=./s {}' --fault crash");
     }
 }

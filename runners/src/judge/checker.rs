@@ -35,7 +35,12 @@ pub struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub fn new(finder: &Finder, case: &'a TestCase, limits: Limits) -> Result<Self> {
         let reference = finder.reference()?;
-        Ok(Self { reference, case, policy: Policy::new(Effort::Full, limits), truths: Vec::new() })
+        Ok(Self {
+            reference,
+            case,
+            policy: Policy::new(Effort::Full, limits).tracing_errors(),
+            truths: Vec::new(),
+        })
     }
 
     pub fn check(&mut self, solver: Solver) -> Result<Report> {

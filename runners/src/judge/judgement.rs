@@ -83,8 +83,8 @@ pub struct Judgement {
     pub right_when_plain: Vec<SolverId>,
     /// Whether several solvers read the script otherwise than caext does. Nothing is then judged.
     pub is_misread: bool,
-    /// Whether some solver gave an error, and the script deserves one.
-    pub(super) is_ill_formed: bool,
+    /// The solvers whose error is their refusal of an ill-formed command.
+    pub(super) right_to_refuse: Vec<SolverId>,
 }
 
 impl Judgement {
@@ -101,7 +101,7 @@ impl Judgement {
             changed: Vec::new(),
             right_when_plain: Vec::new(),
             is_misread: false,
-            is_ill_formed: false,
+            right_to_refuse: Vec::new(),
         }
     }
 

@@ -43,6 +43,7 @@ pub struct Policy {
     pub(super) needed: Option<Answer>,
     pub(super) consults_earlier: bool,
     pub(super) looks_again: bool,
+    pub(super) traces_errors: bool,
     pub(super) own_options: OwnOptions,
 }
 
@@ -56,6 +57,7 @@ impl Policy {
             needed: None,
             consults_earlier: true,
             looks_again: effort == Effort::Full,
+            traces_errors: false,
             own_options: if effort == Effort::Full { OwnOptions::InSecondRun } else { OwnOptions::Dropped },
         }
     }
@@ -74,6 +76,11 @@ impl Policy {
     /// Judges nothing unless the reference gives this answer to some query.
     pub fn needing(self, needed: Option<Answer>) -> Self {
         Self { needed, ..self }
+    }
+
+    /// Finds out whether an error is the refusal of an ill-formed command, which clears a solver of a crash.
+    pub(super) fn tracing_errors(self) -> Self {
+        Self { traces_errors: true, ..self }
     }
 
     /// Whether an answer that nobody can judge is put to the earlier solver.

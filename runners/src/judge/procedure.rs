@@ -45,6 +45,7 @@ impl Panel {
         let mut judgements = self.weigh(case, replies, known, policy)?;
         for solver in self.ids() {
             self.follow_cores(solver, case, &mut judgements, policy)?;
+            self.trace_error(solver, case, &mut judgements, policy)?;
         }
         for solver in self.ids() {
             if policy.consults_earlier {
@@ -166,8 +167,6 @@ impl Panel {
         known: &[Option<Truth>],
         policy: &Policy,
     ) -> Result<Vec<Judgement>> {
-        let has_error = replies.iter().flatten().any(|reply| reply.answer == Answer::Error);
-        let is_ill_formed = has_error && case.is_ill_formed();
         let mut by_solver: Vec<_> = replies.into_iter().map(Vec::into_iter).collect();
         let is_constructed = case.statuses.iter().any(Option::is_some) && is_by_construction(&case.text);
         let exemptions: Vec<Option<String>> =
@@ -177,7 +176,6 @@ impl Panel {
             interrupt::check().or(Err(Error::Interrupted))?;
             let mut judgement = Judgement {
                 status,
-                is_ill_formed,
                 exemptions: exemptions.clone(),
                 ..Judgement::unanswered(by_solver.iter_mut().filter_map(Iterator::next).collect())
             };
@@ -198,6 +196,33 @@ impl Panel {
             judgements.push(judgement);
         }
         Ok(judgements)
+    }
+
+    /// Finds out whether a solver's errors are its refusal of an ill-formed command. A build that fails sooner,
+    /// say on a flag, has never seen that command.
+    fn trace_error(
+        &mut self,
+        solver: SolverId,
+        case: &TestCase,
+        judgements: &mut [Judgement],
+        policy: &Policy,
+    ) -> Result<()> {
+        let is_error = |reply: &Reply| reply.answer == Answer::Error;
+        if policy.traces_errors
+            && solver != SolverId::REFERENCE
+            && !self.solver(solver).spec.is_recorded()
+            && let Some(turn) = policy.turn(solver)
+            && let Some(first) = judgements.iter().position(|own| is_error(&own.replies[solver]))
+            && let Some(slip) = case.slip().filter(|slip| slip.query == first)
+        {
+            let mut ask = |case| self.runners[solver].ask(case, turn.limits, turn.start);
+            if ask(&slip.before)?[0].answer == Answer::Unsat && is_error(&ask(&slip.through)?[0]) {
+                for judgement in &mut judgements[first..] {
+                    judgement.right_to_refuse.push(solver);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Puts the answers that nobody can judge to the earlier solver. Its model may settle them. Otherwise a

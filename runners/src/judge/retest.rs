@@ -34,7 +34,8 @@ impl<'a> Retest<'a> {
         let policy = Policy::new(effort, limits).without_second_look().with_own_options(OwnOptions::Dropped);
         let reference = Turn { limits: limits.within(REFERENCE_TIME), ..policy.usual_turn().unprobed() };
         let needs_reference = !self.truth.is_some_and(Truth::is_firm);
-        let policy = policy.with_turns([(SolverId::REFERENCE, needs_reference.then_some(reference))]);
+        let policy =
+            policy.with_turns([(SolverId::REFERENCE, needs_reference.then_some(reference))]).tracing_errors();
         let mut judgements = pair.judge(self.case, &known, &policy)?;
         let has_crashed = |judgement: &Judgement| judgement.replies[SolverId::TESTED].crash.is_some();
         if judgements[..self.query].iter().any(has_crashed) {

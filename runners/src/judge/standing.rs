@@ -44,7 +44,7 @@ impl Judgement {
             // To give up politely is a proper end to a crash. After an error or a timeout, the solver may
             // not have come as far as the crash.
             (Some(Kind::Crash), Answer::Sat | Answer::Unsat | Answer::Unknown | Answer::Unsupported) => None,
-            (Some(Kind::Crash), Answer::Error) if self.is_ill_formed => None,
+            (Some(Kind::Crash), Answer::Error) if self.right_to_refuse.contains(&solver) => None,
             (_, answer) if answer.status().is_none() => {
                 Some(format!("it gives {answer} {}", reply.detail).trim_end().into())
             }

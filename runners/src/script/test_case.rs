@@ -161,6 +161,17 @@ fn is_constant_array(part: Sexp) -> bool {
     part.head() == Some("as") && part.items().get(1).is_some_and(|name| name.word() == Some("const"))
 }
 
+/// An ill-formed command, with two scripts that tell whether a solver refuses that very command. Both end in a
+/// query that takes no time.
+pub(crate) struct Slip {
+    /// The first query that it spoils.
+    pub query: usize,
+    /// The commands before it, without their queries.
+    pub before: TestCase,
+    /// Those, and the command itself.
+    pub through: TestCase,
+}
+
 pub struct TestCase {
     pub text: String,
     /// For each query, what the script says that the answer is.
@@ -358,10 +369,26 @@ impl TestCase {
         self.parsed.get_or_init(|| ScriptTerms::read(&self.standard_commands().join("\n"))).as_ref()
     }
 
-    /// Whether it breaks the rules of SMT-LIB, so that a solver is right to refuse it.
-    pub(crate) fn is_ill_formed(&self) -> bool {
-        let text = self.standard_commands().join("\n");
-        Script::parse(&text).is_err_and(|error| error.kind == ErrorKind::Invalid)
+    /// The first command that breaks the rules of SMT-LIB, so that a solver is right to refuse it.
+    pub(crate) fn slip(&self) -> Option<Slip> {
+        let commands = self.standard_commands();
+        let error = Script::parse(&commands.join("\n")).err().filter(|own| own.kind == ErrorKind::Invalid)?;
+        let mut end = 0;
+        let position = commands.iter().position(|command| {
+            end += command.len() + 1;
+            error.span.start < end
+        })?;
+        let is_query = |command: &&str| command[1..].trim_start().starts_with("check-sat");
+        let (queries, earlier): (Vec<&str>, Vec<&str>) =
+            commands[..position].iter().copied().partition(is_query);
+        let earlier = earlier.join("\n");
+        let ending_with =
+            |last: &str| Self::new(format!("{earlier}\n{last}\n(assert false)\n(check-sat)")).ok();
+        Some(Slip {
+            query: queries.len(),
+            before: ending_with("")?,
+            through: ending_with(commands[position])?,
+        })
     }
 
     /// [`TestCase::commands`] without tactics, which say how to solve a query and not what it means.

@@ -22,7 +22,7 @@ pub(crate) fn read(request: &Request, output: &Output) -> Reading {
             Kind::Answer(answer) => dialogue.answer(answer, response.end),
             Kind::Timeout => dialogue.fail(Reply::new(Answer::Timeout, "")),
             Kind::Declined if request.declines_only_settings => {}
-            Kind::Error if response.text.contains(UNDECLARED) => {}
+            Kind::Error if dialogue.is_provoked(response.text) => {}
             Kind::Declined | Kind::Error => dialogue.error(response.text),
             Kind::Model => dialogue.model(response.text),
             Kind::Remark if response.text == "success" => {}
@@ -72,6 +72,12 @@ impl<'a> Dialogue<'a> {
 
     fn is_complete(&self) -> bool {
         self.replies.len() == self.request.queries
+    }
+
+    /// Whether this is the error for a command that was meant to fail. A crash on such a command is still one.
+    fn is_provoked(&self, message: &str) -> bool {
+        message.contains(UNDECLARED)
+            && self.interpreter.failure(&self.interpreter.own_words(message)).crash.is_none()
     }
 
     pub fn answer(&mut self, answer: Answer, end: usize) {
