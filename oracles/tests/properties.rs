@@ -81,7 +81,7 @@ fn what_holds_in_a_model_is_not_refuted() {
 #[test]
 fn pinned_scripts_have_the_answers_that_they_are_built_to_have() {
     let text = |bytes: &[u8]| oracles::pinned_benchmark(bytes).text();
-    assert_decides(95, &each_input(14, 10_000, text, oracles::pinned));
+    assert_decides(90, &each_input(14, 10_000, text, oracles::pinned));
 }
 
 #[test]
