@@ -161,3 +161,40 @@ fn a_stored_recording_is_judged_whole_or_cut_and_a_later_format_is_refused() {
             .contains("later.session: the recording has format 2, and this caext reads format 1")
     );
 }
+
+#[test]
+fn an_abort_at_a_wrong_status_is_an_answer_and_no_crash() {
+    let sandbox = Sandbox::new();
+    let body = "cat > /dev/null; printf 'Fatal failure within f\\nExpected result unsat but got sat\\n' >&2; kill -ABRT $$";
+    sandbox.stand_in("cvc5", body);
+    for script in [format!("{SAT}(check-sat)"), UNSAT.into()] {
+        sandbox.shell("caext record --out rec -- ./cvc5", &format!("(set-info :status unsat){script}"));
+    }
+    sandbox.run("run rec --ignore-status --out o");
+    assert_eq!(
+        sandbox.columns("o", "recorded", &["answer", "verdict"]),
+        ["sat correct", "error unsolved", "sat wrong"]
+    );
+    assert_eq!(sandbox.blames("o"), ["recorded wrong-sat"]);
+}
+
+#[test]
+fn a_lie_before_a_refused_command_is_convicted_and_the_page_has_the_recorded_command() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("s", r#"cat > /dev/null; echo unsat; echo '(error "oops")'; echo unsat"#);
+    sandbox.shell("caext record --out rec -- ./s -in", &format!("{SAT}(assert oops)(check-sat)"));
+    sandbox.expect(1, "run rec --fail-on any --out o");
+    assert_eq!(sandbox.columns("o", "recorded", &["answer", "verdict"]), ["unsat wrong", "error unsolved"]);
+    assert!(sandbox.read("o/report.html").contains(r#"s -in &lt;" data-file"#));
+    assert!(sandbox.shell("caext solve rec/*", "").stdout.starts_with("sat\n(error "));
+}
+
+#[test]
+fn a_gate_cannot_tell_if_no_recorded_answer_is_judged() {
+    let sandbox = Sandbox::new();
+    sandbox.stand_in("s", r#"cat > /dev/null; echo unsat; echo '(error "no model")'; exit 1"#);
+    let script = "(declare-const b (Bag Int))(assert (= (bag.card b) 2))(check-sat)(get-model)(check-sat)";
+    sandbox.shell("caext record --out rec -- ./s", script);
+    assert!(sandbox.expect(2, "run rec --fail-on any").contains("No answer of recorded could be judged"));
+    assert!(sandbox.run("run rec").contains(r#"it stopped after (error "no model")"#));
+}

@@ -1,10 +1,11 @@
 //! The two ends of `solve`: commands come in as soon as they are complete, and responses and errors go out.
 
-use std::io::{IsTerminal, Read, Write};
+use std::io::{Cursor, IsTerminal, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use caext_reference::internal::Session;
+use caext_runners::recording::{is_session, read_script};
 use caext_smtlib::sexp::{Reader, Tree};
 use caext_smtlib::source::Stream;
 use caext_smtlib::{Error, quote_string};
@@ -67,6 +68,9 @@ impl Dialogue {
     /// Reads the file, or standard input if there is none.
     pub fn new(name: String, path: Option<PathBuf>, prints_stats: bool) -> Self {
         let input: std::io::Result<Box<dyn Read + Send>> = match path {
+            Some(path) if is_session(&path) => {
+                read_script(&path).map(|(script, _)| Box::new(Cursor::new(script)) as _)
+            }
             Some(path) => std::fs::File::open(path).map(|file| Box::new(file) as _),
             None => Ok(Box::new(std::io::stdin())),
         };

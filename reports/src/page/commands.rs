@@ -35,9 +35,16 @@ impl Command {
         Self::new(info, program, words)
     }
 
+    /// The command of a recorded finding, which names the file `reduced.smt2`. Only a session has recorded replies, so
+    /// `caext check` has nobody to ask about that file.
+    pub fn recorded(command: &str) -> Option<Self> {
+        let (before, after) = command.rsplit_once(" reduced.smt2")?;
+        Some(Self { before: before.into(), after: after.trim_start().into() })
+    }
+
     /// Asks all solvers, for a finding that blames none of them.
     pub fn run(info: &RunInfo) -> Self {
-        let others = info.setup.solvers.iter().skip(1);
+        let others = info.setup.solvers.iter().skip(1).filter(|solver| !solver.spec.is_recorded());
         let words = others.flat_map(|solver| ["--solver".into(), solver.spec.text.clone()]).collect();
         Self::new(info, vec!["caext".into(), "run".into()], words)
     }

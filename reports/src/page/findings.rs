@@ -1,7 +1,7 @@
 //! What the page says of each bug: its formula, its evidence, its history, and how to see it.
 
 use caext_runners::base::{At, Result, write_whole};
-use caext_runners::findings::Witness;
+use caext_runners::findings::{Finding, Witness};
 use caext_runners::history::{BugLifetimes, BugState};
 use minijinja::{Value, context};
 
@@ -40,7 +40,7 @@ impl Report<'_> {
             formula => shortened(script),
             evidence => own.map(|id| evidence(&read(id, "report.md"))).unwrap_or_default(),
             file,
-            command => self.command_for(bug),
+            command => self.command_for(bug, own),
             folders => Vec::from_iter(bug.findings.iter().map(files_of)),
             lifetimes => life.map(|life| &life.lifetimes),
             is_linked => bug.url.starts_with("https://") || bug.url.starts_with("http://"),
@@ -56,13 +56,21 @@ impl Report<'_> {
         write_whole(&path, &witness.script).map(|()| file)
     }
 
-    fn command_for(&self, bug: &BugState) -> Command {
+    fn command_for(&self, bug: &BugState, finding: Option<&String>) -> Command {
         let info = &self.folder.info;
         let solver = info.setup.solvers.iter().find(|solver| bug.solvers.contains(&solver.name));
         match solver.zip(bug.example.as_ref()) {
+            Some((solver, _)) if solver.spec.is_recorded() => {
+                finding.and_then(|id| self.recorded_command(id)).unwrap_or_else(|| Command::run(info))
+            }
             Some((solver, example)) => Command::check(info, solver, &example.options),
             None => Command::run(info),
         }
+    }
+
+    fn recorded_command(&self, id: &str) -> Option<Command> {
+        let json = std::fs::read(self.folder.home(id).join("finding.json")).ok()?;
+        Command::recorded(&serde_json::from_slice::<Finding>(&json).ok()?.command)
     }
 
     /// A row for each bug of the ledger, with its days as percentages of the ledger's whole time.

@@ -59,6 +59,16 @@ impl RunFacts {
         let total = |position: usize| Answers::sum(sets.iter().map(|set| set.by_solver[position]));
         let mut tested =
             Vec::from_iter(info.tested().map(|(position, solver)| (solver.name.clone(), total(position))));
+        // No earlier solver can vouch for a recording's answers.
+        for (position, solver) in info.tested().filter(|(_, solver)| solver.spec.is_recorded()) {
+            let Answers { answered, unjudged, .. } = total(position);
+            if answered > 0 && unjudged == answered {
+                gaps.push(format!(
+                    "No answer of {} could be judged. Raise --reference-timeout, or run another solver beside it.",
+                    solver.name
+                ));
+            }
+        }
         // A small run leaves nothing to do for some shards.
         if !needs_all_shards
             && info.campaign.is_none()

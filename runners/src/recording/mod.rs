@@ -10,5 +10,5 @@ mod signals;
 
 pub(crate) use format::EXTENSION;
 pub use relay::record;
-pub use session::{Session, read_script};
-pub(crate) use session::{check_format, is_session};
+pub(crate) use session::check_format;
+pub use session::{Session, is_session, read_script};

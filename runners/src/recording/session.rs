@@ -22,7 +22,7 @@ pub struct Session {
 }
 
 /// Whether this names a session, which may be packed.
-pub(crate) fn is_session(path: &Path) -> bool {
+pub fn is_session(path: &Path) -> bool {
     let is_named_so = |path: &Path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION));
     let is_packed = path
         .extension()

@@ -9,6 +9,8 @@ use caext_smtlib::{Copier, Query, QueryIndex, Script};
 
 pub(crate) struct ScriptTerms {
     pub script: Script,
+    /// Unset if it ends before a command that cannot be read.
+    pub is_whole: bool,
     queries: QueryIndex,
     /// A copy of the script that also holds the terms of the models that were read for it.
     with_models: OnceCell<RefCell<Script>>,
@@ -17,7 +19,24 @@ pub(crate) struct ScriptTerms {
 impl ScriptTerms {
     pub fn read(text: &str) -> Option<Self> {
         let script = Script::parse_tolerantly(text).ok()?;
-        Some(Self { queries: QueryIndex::of(&script.commands), script, with_models: OnceCell::new() })
+        Some(Self {
+            queries: QueryIndex::of(&script.commands),
+            script,
+            is_whole: true,
+            with_models: OnceCell::new(),
+        })
+    }
+
+    /// Reads the commands before the first that cannot be read. Later queries are missing.
+    pub fn read_start(commands: &[&str]) -> Option<Self> {
+        let fault = Script::parse_tolerantly(&commands.join("\n")).err()?.span.start;
+        let mut end = 0;
+        let is_before_fault = |command: &&&str| {
+            end += command.len() + 1;
+            end <= fault
+        };
+        let start = &commands[..commands.iter().take_while(is_before_fault).count()];
+        Some(Self { is_whole: false, ..Self::read(&start.join("\n"))? })
     }
 
     pub fn query(&self, number: usize) -> Option<Query> {

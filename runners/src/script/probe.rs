@@ -58,7 +58,9 @@ impl Questionnaire {
         if !answers.contains(&Some(wanted)) || (probe == Probe::Assumptions && !case.is_incremental) {
             return None;
         }
-        let parsed = case.parsed().filter(|parsed| probe == Probe::Core || parsed.script.is_understood())?;
+        let parsed = case
+            .parsed()
+            .filter(|parsed| parsed.is_whole && (probe == Probe::Core || parsed.script.is_understood()))?;
         let script = &parsed.script;
         // A recursive definition is read as an assertion, and no core can name it.
         if script.commands.iter().filter(|command| matches!(command, Command::Assert(..))).count()

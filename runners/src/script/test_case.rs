@@ -364,9 +364,15 @@ impl TestCase {
         }
     }
 
-    /// The script as terms, if it can be read.
+    /// The script as terms, if it can be read. A tool goes on after a command that was refused, having used the answers
+    /// so far, so a session is read up to there.
     pub(crate) fn parsed(&self) -> Option<&ScriptTerms> {
-        self.parsed.get_or_init(|| ScriptTerms::read(&self.standard_commands().join("\n"))).as_ref()
+        let read = || {
+            let commands = self.standard_commands();
+            ScriptTerms::read(&commands.join("\n"))
+                .or_else(|| self.session.as_ref().and_then(|_| ScriptTerms::read_start(&commands)))
+        };
+        self.parsed.get_or_init(read).as_ref()
     }
 
     /// The first command that breaks the rules of SMT-LIB, so that a solver is right to refuse it.
@@ -398,8 +404,9 @@ impl TestCase {
         self.global_option().into_iter().chain(self.without_settings().map(text)).collect()
     }
 
+    /// The whole script as terms.
     pub(crate) fn script(&self) -> Option<&Script> {
-        self.parsed().map(|parsed| &parsed.script)
+        self.parsed().filter(|parsed| parsed.is_whole).map(|parsed| &parsed.script)
     }
 
     /// The text for a solver, with `get-model` after the queries that `wants_model`. No standard logic

@@ -13,6 +13,7 @@ use super::dialogue::Dialogue;
 use super::responses::{Kind, Response, Responses};
 use super::{Reply, Request};
 use crate::base::Answer;
+use crate::process::{End, Output};
 use crate::recording::Session;
 use crate::solvers::adapters::{Adapter, mentions, plain_name};
 
@@ -47,6 +48,7 @@ pub(crate) fn read(script: &str, queries: usize, session: &Session, adapter: &Ad
         has_excused: false,
         has_mismatch: false,
         has_echoed_answer: false,
+        last_error: None,
         remarks: String::new(),
     };
     matcher.go_to(0);
@@ -58,7 +60,7 @@ pub(crate) fn read(script: &str, queries: usize, session: &Session, adapter: &Ad
         let Some(response) = responses.next() else { break };
         matcher.take(&response);
     }
-    matcher.end()
+    matcher.end(&session.output)
 }
 
 /// What a solver has told of its model of one query.
@@ -91,6 +93,8 @@ struct Matcher<'a> {
     has_mismatch: bool,
     /// Whether an `echo` has had a response that could also be an answer.
     has_echoed_answer: bool,
+    /// The latest response, if that was an error.
+    last_error: Option<String>,
     remarks: String,
 }
 
@@ -137,6 +141,7 @@ impl<'a> Matcher<'a> {
     fn take(&mut self, response: &Response) {
         let time = self.dialogue.arrival(response.end);
         let was_open = self.models.last_mut().is_some_and(|told| std::mem::take(&mut told.is_open));
+        self.last_error = matches!(response.kind, Kind::Error).then(|| response.text.into());
         match (response.kind, self.awaited(time)) {
             (Kind::Answer(answer), _) => self.answer(answer, response.end, time),
             (Kind::Timeout, _) => self.dialogue.fail(Reply::new(Answer::Timeout, "")),
@@ -278,7 +283,30 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    fn end(mut self) -> Vec<Reply> {
+    /// cvc5 aborts in place of an answer that is not the script's `:status`, and its last words give that answer.
+    fn answer_against_status(&self, output: &Output) -> Option<Answer> {
+        let mut lines = output.stderr.lines().chain(self.remarks.lines());
+        let line = lines.find(|line| mentions(line, &self.adapter.messages.contradicts_status))?;
+        match line.trim_end().rsplit_once(" but got ")?.1 {
+            "sat" => Some(Answer::Sat),
+            "unsat" => Some(Answer::Unsat),
+            _ => None,
+        }
+    }
+
+    fn end(mut self, output: &Output) -> Vec<Reply> {
+        let against_status = self.answer_against_status(output);
+        let stop = "it stopped at an answer that is not the script's `:status`";
+        if let Some(answer) = against_status {
+            self.answer(answer, output.stdout.len() + 1, output.wall);
+            self.dialogue.fail(Reply::new(Answer::Error, stop));
+        } else if let Some(error) = self.last_error.take()
+            && output.end == End::Exited(1)
+            && self.commands[self.next..].iter().any(|command| matches!(command.role, Role::Query))
+        {
+            // Some solvers leave at any error, even a harmless one.
+            self.dialogue.fail(Reply::new(Answer::Error, &format!("it stopped after {error}")));
+        }
         if self.has_echoed_answer && self.dialogue.has_left_queries_silently() {
             let why = "its replies cannot be matched to the commands: an `echo` may have taken an answer";
             self.dialogue.void_all(Reply::new(Answer::Error, why));
@@ -292,6 +320,12 @@ impl<'a> Matcher<'a> {
         }
         self.dialogue.set_printing(is_printing);
         let mut replies = self.dialogue.finish(&self.remarks).replies;
+        for reply in replies.iter_mut().filter(|_| against_status.is_some()) {
+            reply.crash = None;
+            if reply.answer == Answer::Crash {
+                (reply.answer, reply.detail) = (Answer::Error, stop.into());
+            }
+        }
         for (reply, told) in
             replies.iter_mut().zip(self.models).filter(|(reply, _)| reply.answer == Answer::Sat)
         {
