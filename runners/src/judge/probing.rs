@@ -77,7 +77,10 @@ impl Panel {
                 let claim = judgement.replies[solver].answer.status();
                 let is_contradicted =
                     claim.zip(judgement.presumed).is_some_and(|(own, truth)| own != truth.status);
-                is_contradicted || !judgement.kinds_of(solver).is_empty()
+                // After one probe has run out of time, the next most likely would too.
+                is_contradicted
+                    || !judgement.kinds_of(solver).is_empty()
+                    || judgement.replies[solver].is_probe_unfinished
             };
             if judgements.iter().any(is_suspect) {
                 break;

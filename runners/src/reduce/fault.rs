@@ -31,13 +31,15 @@ struct Reducer<'a, 'b> {
 pub(crate) fn reduce(oracle: &mut Oracle, case: &TestCase, budget: Duration) -> Result<Option<Reduced>> {
     let deadline = Instant::now() + budget;
     let Some(mut witness) = shrink(oracle, case, deadline)? else { return Ok(None) };
-    loop {
+    // Dropping options is worth some overtime, since they decide the finding's id.
+    while Instant::now() < deadline + budget.max(Duration::from_secs(2)) {
         match oracle.without_an_option(&witness.case.text) {
             Ok(Some(plainer)) => witness = shrink(oracle, &plainer.case, deadline)?.unwrap_or(plainer),
             Ok(None) | Err(Error::Interrupted) => return Ok(Some(witness)),
             Err(error) => return Err(error),
         }
     }
+    Ok(Some(witness))
 }
 
 fn shrink(oracle: &mut Oracle, case: &TestCase, deadline: Instant) -> Result<Option<Reduced>> {

@@ -34,8 +34,8 @@ impl Losses {
     }
 }
 
-/// The answer that a solver has lost, if its earlier build answers `query` within the `usual` limits that the
-/// solver had for it.
+/// The answer that a solver has lost, if its earlier build answers `query` within a third of the `usual` limit
+/// that the solver had for it.
 pub(super) fn find(
     panel: &mut Panel,
     solver: SolverId,
@@ -47,7 +47,8 @@ pub(super) fn find(
     let (tonight, reference) = (panel.solver(solver).clone(), panel.own.clone());
     let Some(pair) = panel.earlier_panel(solver) else { return Ok(None) };
     let look = |earlier: &mut Runner| {
-        if earlier.ask(case, usual, Start::Reused)?[query].answer.status().is_none() {
+        if earlier.ask(case, usual.within(usual.time() / 3), Start::Reused)?[query].answer.status().is_none()
+        {
             return Ok(None);
         }
         let test = LostTest { solver: tonight, earlier: earlier.solver.clone(), reference, limits };

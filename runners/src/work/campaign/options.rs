@@ -22,6 +22,8 @@ const NONE: &str = "none";
 const EPOCH: u64 = 50;
 /// The same for the usual options of a solver that starts anew for each formula anyway.
 const SHORT_EPOCH: u64 = 3;
+/// So many formulas come before any usual option, which may be slow, and show how long the solver should take.
+const PLAIN_START: u64 = 24;
 /// The most of the usual options that are on together. Most of them add a step and hide no other.
 const MOST_USUAL: usize = 8;
 /// In one epoch of this many, the solvers check their own models, cores and proofs.
@@ -174,6 +176,9 @@ impl<'a> Varier<'a> {
         let pool = &self.pools[solver];
         let bytes = entropy(!plan.seed, plan.number(epoch) << 8 | solver.position() as u64);
         let mut options = pool.draw(&mut Dice::new(&bytes));
+        if !pool.usual.is_empty() && epoch * pool.epoch < PLAIN_START {
+            options.clear();
+        }
         if epoch % CHECKING_ODDS == 1 {
             options.splice(..0, pool.checks.iter().cloned());
         }

@@ -12,6 +12,8 @@ use crate::process::Limits;
 const RECENT: usize = 128;
 /// With fewer times than these, a solver's usual time is not known.
 const FEWEST_TIMES: usize = 4;
+/// With fewer times than these, one slow formula would be their ninth decile, and let in ever slower ones.
+const FEWEST_FOR_DECILE: usize = 24;
 
 /// How long a campaign waits for a solver.
 #[derive(Clone, Copy)]
@@ -33,7 +35,7 @@ impl Patience {
     pub const BRISK: Self = Self {
         factor: 3,
         least: Duration::from_millis(30),
-        first: Duration::from_millis(500),
+        first: Duration::from_millis(250),
         to_start: Duration::from_secs(1),
         to_evaluate: Duration::from_millis(100),
         to_convict: Duration::from_secs(1),
@@ -90,7 +92,11 @@ impl Pace {
             return most.within(first.saturating_mul(2u32.saturating_pow(history.timeouts)));
         }
         let mut times = Vec::from(history.times.clone());
-        let position = times.len() * 9 / 10;
+        let (position, factor) = if times.len() < FEWEST_FOR_DECILE {
+            (times.len() / 2, 3 * factor)
+        } else {
+            (times.len() * 9 / 10, factor)
+        };
         most.within(least.max(*times.select_nth_unstable(position).1 * factor))
     }
 
@@ -132,9 +138,13 @@ mod tests {
             seconds.push(pace.limits(WORKLOAD, MOST).timeout_s);
             pace.note_timeout(WORKLOAD);
         }
-        assert_eq!((&seconds[..6], seconds[39]), (&[0.5, 1.0, 2.0, 4.0, 8.0, 10.0][..], 10.0));
+        assert_eq!((&seconds[..6], seconds[39]), (&[0.25, 0.5, 1.0, 2.0, 4.0, 8.0][..], 10.0));
 
         (0..FEWEST_TIMES).for_each(|_| pace.note_time(WORKLOAD, Duration::from_millis(250)));
+        pace.note_time(WORKLOAD, Duration::from_secs(2));
+        assert_eq!(pace.limits(WORKLOAD, MOST).timeout_s, 2.25);
+
+        (0..FEWEST_FOR_DECILE).for_each(|_| pace.note_time(WORKLOAD, Duration::from_millis(250)));
         assert_eq!(pace.limits(WORKLOAD, MOST).timeout_s, 0.75);
         assert_eq!(pace.fresh_limits(WORKLOAD, MOST).timeout_s, 8.5);
     }

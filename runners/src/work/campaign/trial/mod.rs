@@ -235,7 +235,8 @@ impl<'a> Trial<'a> {
         for options in fewest_first(&usual) {
             let is_as_screened = options == usual;
             panel.runners[solver].set_options(options);
-            if !is_as_screened && !self.shows_again(panel, pace, suspected)? {
+            let is_hurried = self.campaign.is_out_of_time() && !self.campaign.must_repeat();
+            if !is_as_screened && (is_hurried || !self.shows_again(panel, pace, suspected)?) {
                 continue;
             }
             let judgements = self.judge_afresh(panel, pace, suspected)?;

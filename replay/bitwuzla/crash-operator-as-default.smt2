@@ -1,0 +1,3 @@
+(set-logic ALL)
+(assert ((as const (Array Bool Bool)) distinct))
+(check-sat)

@@ -1,0 +1,5 @@
+(set-option :produce-unsat-assumptions true)
+(set-logic ALL)
+(declare-const a Bool)
+(check-sat-assuming ((not a) a))
+(get-unsat-assumptions)

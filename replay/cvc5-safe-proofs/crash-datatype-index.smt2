@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-datatypes ((Chain 0)) (((end) (link (item Int) (rest Chain)))))
+(declare-const a (Array Chain Int))
+(assert (>= (select a (link 0 end)) 8))
+(assert (not (>= (select (store a end 0) (link 0 end)) 0)))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-const a (Array RoundingMode RoundingMode))
+(declare-const b RoundingMode)
+(declare-const c RoundingMode)
+(assert (distinct (select a b) (select a c)))
+(check-sat)

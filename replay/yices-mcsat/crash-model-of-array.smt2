@@ -1,0 +1,6 @@
+(set-logic ALL)
+(declare-sort U 0)
+(declare-const a (Array U U))
+(declare-const b U)
+(assert (= #b1 (ite (= a (store a b b)) #b0 #b1)))
+(check-sat)

@@ -1,0 +1,6 @@
+(set-logic QF_UFNIA)
+(declare-const a Int)
+(assert (= (mod a 5) 3))
+(declare-fun b (Int) Int)
+(assert (= (b 0) 1))
+(check-sat)

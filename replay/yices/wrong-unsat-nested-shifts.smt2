@@ -1,0 +1,5 @@
+(set-logic ALL)
+(declare-const a (_ BitVec 1))
+(declare-const b (_ BitVec 1))
+(assert (distinct (bvshl (bvshl a a) a) (bvshl a b)))
+(check-sat)

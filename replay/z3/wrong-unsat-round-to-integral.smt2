@@ -1,0 +1,6 @@
+(declare-const a (_ FloatingPoint 2 9))
+(declare-const b Bool)
+(assert (or (= a (fp #b1 #b00 #b00000001)) b))
+(assert (or (= a (fp #b1 #b00 #b00000001)) (not b)))
+(assert (= (fp.roundToIntegral RNE a) (fp #b1 #b00 #b00000000)))
+(check-sat)
