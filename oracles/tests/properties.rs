@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use caext_generators::entropy;
 use caext_generators::random::Features;
+use caext_generators::{Dice, entropy, strings};
 use caext_oracles as oracles;
 use caext_reference::{Options, Solver};
 use caext_runners::judge::certify;
-use caext_smtlib::Status;
+use caext_smtlib::{Script, Status};
 use rayon::prelude::*;
 
 /// The part of a full-length count that applies to this run.
@@ -123,10 +123,31 @@ fn random_unsatisfiable_formulas_certify() {
     );
 }
 
+fn planted_strings(bytes: &[u8]) -> Script {
+    strings::benchmark(&mut Dice::new(bytes), Features::all() - Features::INCREMENTAL).script
+}
+
+#[test]
+fn strings_that_have_a_planted_model_are_never_refuted() {
+    let is_solved = |number| {
+        let (script, mut options) = (planted_strings(&entropy(15, number)), Options::default());
+        options.effort = Some(60);
+        let status = Solver::solve(&mut script.terms.clone(), &script.roots(), options).unwrap().status();
+        assert_ne!(status, Some(Status::Unsat), "{script}");
+        status.is_some()
+    };
+    assert_decides(10, &Vec::from_par_iter((0..share(4000)).into_par_iter().map(is_solved)));
+}
+
 #[test]
 fn random_formulas_reach_every_rule() {
-    let applied = |number| {
-        let script = oracles::script_of(&entropy(7, number), Features::empty()).0;
+    let applied = |number: u64| {
+        let bytes = entropy(7, number);
+        let script = if number.is_multiple_of(100) {
+            planted_strings(&bytes)
+        } else {
+            oracles::script_of(&bytes, Features::empty()).0
+        };
         let (roots, mut options) = (script.roots(), Options::default());
         options.effort = Some(60);
         let mut solver = Solver::new(script.terms, options);
