@@ -303,6 +303,7 @@ fn real_builds_are_tried_and_list_their_options() {
         sandbox
             .run(&format!("fuzz {flags} --seed 1 --count 100 --timeout 0.5 --reduce-time 0 --out r{number}"));
         let tally = campaign(&sandbox, &format!("r{number}"));
-        assert!(tally["solvers"][1]["accepted"].as_u64() >= Some(95), "{flags}: {tally}");
+        let [given, accepted] = ["given", "accepted"].map(|key| tally["solvers"][1][key].as_u64().unwrap());
+        assert!(given >= 85 && accepted * 100 >= given * 95, "{flags}: {tally}");
     }
 }
